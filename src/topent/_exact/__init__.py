@@ -1,0 +1,1 @@
+"""Proved statements about trees: enclosures, signs, equalities and zeros."""

@@ -1,0 +1,111 @@
+"""Derivatives, and the factors whose zeros are a tree's zeros."""
+
+from collections.abc import Callable
+
+from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, fold, number, postorder
+
+_OUTER: dict[str, Callable[[Expr], Expr]] = {
+    "exp": lambda u: apply("exp", u),
+    "log": lambda u: 1 / u,
+    "sin": lambda u: apply("cos", u),
+    "cos": lambda u: -apply("sin", u),
+    "tan": lambda u: 1 / apply("cos", u) ** 2,
+    "asin": lambda u: 1 / (1 - u**2) ** HALF,
+    "acos": lambda u: -1 / (1 - u**2) ** HALF,
+    "atan": lambda u: 1 / (1 + u**2),
+    "sinh": lambda u: apply("cosh", u),
+    "cosh": lambda u: apply("sinh", u),
+    "tanh": lambda u: 1 / apply("cosh", u) ** 2,
+    "abs": lambda u: apply("sign", u),
+    "neg": lambda u: number(-1),
+    "sign": lambda u: ZERO,
+    "floor": lambda u: ZERO,
+}
+
+
+def _times(a: Expr, b: Expr) -> Expr:
+    return ZERO if ZERO in (a, b) else a * b
+
+
+def _minus(a: Expr, b: Expr) -> Expr:
+    return -b if a is ZERO else a - b
+
+
+def _slope(node: Expr, slopes: list[Expr]) -> Expr:
+    if not node.has_x:
+        return ZERO
+    if node.op == "x":
+        return ONE
+    if node.op in _OUTER:
+        return _times(slopes[0], _OUTER[node.op](node.args[0]))
+    (u, v), (du, dv) = node.args[-2:], slopes[-2:]
+    match node.op:
+        case "add":
+            return du + dv
+        case "sub":
+            return _minus(du, dv)
+        case "mul":
+            return _times(du, v) + _times(u, dv)
+        case "div" if dv is ZERO:
+            return _times(du, 1 / v)
+        case "div":
+            return _minus(_times(du, v), u * dv) / v**2
+        case "pow" if dv is ZERO:
+            return _times(_times(v, du), ONE if v is ONE else u ** (v - 1))
+        case "pow":
+            return node * (dv * apply("log", u) + _times(du, v / u))
+    test = {"min": u - v, "max": v - u}.get(node.op, node.args[0])
+    return du if du is dv else apply("where", test, du, dv)
+
+
+def derivative(tree: Expr) -> Expr:
+    """The derivative in x, wherever the tree is analytic."""
+    return fold(tree, _slope)
+
+
+def _fraction(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
+    if node.has_x and node.op == "neg":
+        return -parts[0][0], parts[0][1]
+    if not node.has_x or node.op not in ("add", "sub", "mul", "div", "pow"):
+        return node, ONE
+    (a, b), (c, d) = parts
+    if node.op == "mul":
+        return a * c, b * d
+    if node.op == "div":
+        return a * d, b * c
+    if node.op != "pow":
+        return (apply(node.op, a, c), b) if b is d else (apply(node.op, a * d, c * b), b * d)
+    base, exponent = node.args
+    if not exponent.is_number:
+        return node, ONE
+    top, bottom = (a, b) if exponent.is_integer else (base, ONE)
+    if exponent.value < 0:
+        return bottom**-exponent, top**-exponent
+    return top**exponent, bottom**exponent
+
+
+def numerator(tree: Expr) -> Expr:
+    """The tree with its denominators cleared: it has the same zeros wherever the tree is defined.
+
+    Unlike 1 - 1/sqrt(x), sqrt(x) - 1 can be evaluated at the end of its domain.
+    """
+    return fold(tree, _fraction)[0]
+
+
+def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:
+    """The arguments of which one is zero exactly when the node is, if there are such."""
+    if not node.has_x:
+        return None
+    if node.op in ("mul", "neg", "sinh", "tanh", "atan", "asin"):
+        return node.args
+    if node.op in ("exp", "cosh"):
+        return ()
+    if node.op == "pow" and node.args[1].is_number:
+        return node.args[:1] if node.args[1].value > 0 else ()
+    return node.args[:1] if node.op == "div" else None
+
+
+def factors(tree: Expr) -> list[Expr]:
+    """Trees of which one is zero exactly where this one is, at points where it is defined."""
+    nodes = postorder(tree, enter=lambda node: _vanishes_with(node) or ())
+    return [node for node in nodes if _vanishes_with(node) is None]

@@ -1,0 +1,1 @@
+"""Interval maps, their monotone branches, and the ways to make one."""

@@ -1,0 +1,1 @@
+"""Entropy over grids of parameters: the compiled kernel, storage and clusters."""

@@ -1,0 +1,1 @@
+"""Itineraries, min-max symbols and lap numbers."""
