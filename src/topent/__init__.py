@@ -1,0 +1,60 @@
+"""Topological entropy of piecewise monotone interval maps, with proved bounds.
+
+The public names are those in ``__all__`` here and in `topent.plots`.
+
+>>> import topent
+>>> topent.entropy(topent.IntervalMap("r*x*(1-x)", on=(0, 1), params={"r": 3.8}))
+h = 0.468147266559 nats (proved)
+0.46814726655855 <= h <= 0.46814726655857
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from topent._errors import InputError
+from topent._maps.interval_map import IntervalMap
+from topent._methods.choice import entropy
+from topent._methods.result import Entropy
+from topent._symbolic.minmax import MinMaxSymbol
+from topent._symbolic.sequences import (
+    itinerary,
+    kneading_sequences,
+    lap_numbers,
+    minmax_counts,
+    minmax_sequences,
+)
+from topent._version import __version__
+
+if TYPE_CHECKING:
+    from topent import plots
+    from topent._sweeps.api import open_sweep, sweep
+
+__all__ = [
+    "Entropy",
+    "InputError",
+    "IntervalMap",
+    "MinMaxSymbol",
+    "__version__",
+    "entropy",
+    "itinerary",
+    "kneading_sequences",
+    "lap_numbers",
+    "minmax_counts",
+    "minmax_sequences",
+    "open_sweep",
+    "plots",
+    "sweep",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # These need xarray or Matplotlib, which take longer to import than a proof takes to run.
+    if name == "plots":
+        return import_module("topent.plots")
+    if name in ("sweep", "open_sweep"):
+        return getattr(import_module("topent._sweeps.api"), name)
+    raise AttributeError(f"module 'topent' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,8 @@
 """Derivatives, and the factors whose zeros are a tree's zeros."""
 
+from collections import Counter
 from collections.abc import Callable
+from math import prod
 
 from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, fold, number, postorder
 
@@ -27,8 +29,31 @@ def _times(a: Expr, b: Expr) -> Expr:
     return ZERO if ZERO in (a, b) else a * b
 
 
-def _minus(a: Expr, b: Expr) -> Expr:
-    return -b if a is ZERO else a - b
+def _multiplicands(product: Expr) -> Counter[Expr]:
+    found: Counter[Expr] = Counter()
+    stack = [product]
+    # A cap, because shared subtrees can hold exponentially many.
+    for _ in range(200):
+        if not stack:
+            break
+        top = stack.pop()
+        if top.op == "mul":
+            stack.extend(reversed(top.args))
+        elif top.op == "neg":
+            stack.extend((top.args[0], number(-1)))
+        else:
+            found[top] += 1
+    return found + Counter(stack)
+
+
+def _plus(a: Expr, b: Expr) -> Expr:
+    """a + b with common factors taken out, so that the chain rule's factors stay apart."""
+    left, right = _multiplicands(a), _multiplicands(b)
+    common = Counter({node: count for node, count in (left & right).items() if not node.is_number})
+    if not common:
+        return a + b
+    shared, a, b = (prod(c.elements(), start=ONE) for c in (common, left - common, right - common))
+    return shared * (a + b)
 
 
 def _slope(node: Expr, slopes: list[Expr]) -> Expr:
@@ -41,15 +66,15 @@ def _slope(node: Expr, slopes: list[Expr]) -> Expr:
     (u, v), (du, dv) = node.args[-2:], slopes[-2:]
     match node.op:
         case "add":
-            return du + dv
+            return _plus(du, dv)
         case "sub":
-            return _minus(du, dv)
+            return _plus(du, -dv)
         case "mul":
-            return _times(du, v) + _times(u, dv)
+            return _plus(_times(du, v), _times(u, dv))
         case "div" if dv is ZERO:
             return _times(du, 1 / v)
         case "div":
-            return _minus(_times(du, v), u * dv) / v**2
+            return _plus(_times(du, v), -(u * dv)) * v**-2
         case "pow" if dv is ZERO:
             return _times(_times(v, du), ONE if v is ONE else u ** (v - 1))
         case "pow":
@@ -100,9 +125,9 @@ def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:
         return node.args
     if node.op in ("exp", "cosh"):
         return ()
-    if node.op == "pow" and node.args[1].is_number:
-        return node.args[:1] if node.args[1].value > 0 else ()
-    return node.args[:1] if node.op == "div" else None
+    if node.op == "pow" and node.args[1].is_number and node.args[1].value <= 0:
+        return ()
+    return node.args[:1] if node.op in ("div", "pow") else None
 
 
 def factors(tree: Expr) -> list[Expr]:

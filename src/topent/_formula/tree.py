@@ -151,8 +151,9 @@ def _rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
         base = root
     if base in (0, 1, -1) and exponent != 0:
         return base ** (int(exponent.p % 2) + 2 if exponent > 0 else int(exponent.p % 2) - 2)
-    check_size((base.height_bits() - 1) * abs(int(exponent.p)))
-    return base ** int(exponent.p)
+    power = int(exponent.p)
+    check_size((abs(base.p.bit_length() - base.q.bit_length()) - 1) * abs(power))
+    return base**power if base.height_bits() * abs(power) <= _limits.NUMBER_BITS else None
 
 
 _ON_RATIONALS: dict[str, Callable[..., Any]] = {
@@ -180,8 +181,11 @@ def apply(op: str, *operands: Operand) -> Expr:
         except ZeroDivisionError:
             # The node stays, since it may lie in an arm of a `where` that is never taken.
             value = None
-        if value is not None:
+        # A value with too many digits stays a tree, which balls can still evaluate.
+        if value is not None and fmpq(value).height_bits() <= _limits.NUMBER_BITS:
             return number(value)
+    if op == "pow" and args[1].is_number and abs(args[1].value) > _limits.EXPONENT:
+        raise LimitError(f"an exponent is too large: the limit is {_limits.EXPONENT:,}")
     if op == "where" and args[0].is_number:
         return args[1] if args[0].value < 0 else args[2]
     if args[-1] is _RIGHT_IDENTITY.get(op):

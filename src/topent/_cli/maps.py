@@ -1,0 +1,124 @@
+"""The arguments that describe a map, which every command shares."""
+
+from argparse import ArgumentParser, Namespace
+
+from topent._errors import InputError
+from topent._maps.interval_map import IntervalMap
+from topent._maps.template import read_template
+
+# Each way to give a map, with the options that go with it.
+_SOURCES = {
+    "map": ("on", "params", "turning_points", "allow_escape"),
+    "points": ("params", "allow_escape"),
+    "permutation": ("params",),
+    "kneading": ("shape",),
+    "data": ("columns", "modality", "decimal"),
+    "series": ("columns", "modality", "decimal"),
+}
+
+
+def add_formula_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("a map from a formula")
+    add = group.add_argument
+    add("map", nargs="?", metavar="MAP", help="a formula, or a name from `topent families`")
+    add(
+        "--on", nargs=2, metavar=("A", "B"), help="the interval; the ends may be expressions or inf"
+    )
+    add("-p", "--param", dest="params", action="append", metavar="NAME=VALUE", help="a parameter")
+    add("--turning-points", metavar="LIST", help="where the map turns, to be checked")
+    add("--allow-escape", action="store_true", help="study the points that never leave")
+    add("--then", action="append", metavar="MAP", help="apply this map next; may be repeated")
+    add("--iterate", type=int, default=1, metavar="N", help="apply the whole map N times")
+
+
+def add_map_arguments(parser: ArgumentParser) -> None:
+    add_formula_arguments(parser)
+    add = parser.add_argument_group("a map in another form").add_argument
+    add("--points", metavar="LIST", help='a broken line, as "0,0 1/2,1 1,0"')
+    add("--permutation", metavar="P", help='as "2 3 1", or in cycles, "(1 2 3)"')
+    add(
+        "--kneading", action="append", metavar="WORD", help='as "RL(R)"; one for each turning point'
+    )
+    add("--shape", choices=("+", "-"), help="+ if the first turning point is a maximum")
+    add("--data", metavar="FILE", help="pairs x, f(x) to fit; - is standard input")
+    add("--series", metavar="FILE", help="one orbit to fit; - is standard input")
+    add("--columns", metavar="LIST", help="the columns to read, by name or by number from 1")
+    add("--decimal", choices=(".", ","), help="the file's decimal mark, where that is ambiguous")
+    add("--modality", type=int, metavar="L", help="the number of turning points to fit")
+
+
+def read_params(args: Namespace) -> dict[str, str]:
+    params: dict[str, str] = {}
+    for assignment in args.params or ():
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"a parameter is given as -p NAME=VALUE, not as {assignment!r}")
+        if name in params:
+            raise InputError(f"the parameter {name!r} is given twice")
+        params[name] = value
+    return params
+
+
+def read_list(text: str | None) -> list[str] | None:
+    if text is None:
+        return None
+    return [part.strip() for part in text.split(",")] if "," in text else text.split()
+
+
+def _flag(name: str) -> str:
+    return {"map": "a formula", "params": "-p"}.get(name, "--" + name.replace("_", "-"))
+
+
+def _source(args: Namespace) -> str:
+    given = [source for source in _SOURCES if getattr(args, source) is not None]
+    if len(given) != 1:
+        found = " and ".join(map(_flag, given)) or "none"
+        raise InputError(
+            f"give one map, as one of {', '.join(map(_flag, _SOURCES))}; found {found}"
+        )
+    for option in {option for options in _SOURCES.values() for option in options}:
+        is_set = getattr(args, option) is not None and getattr(args, option) is not False
+        if is_set and option not in _SOURCES[given[0]]:
+            raise InputError(f"{_flag(option)} does not go with {_flag(given[0])}")
+    return given[0]
+
+
+def _from_points(args: Namespace) -> IntervalMap:
+    text = args.points.replace(";", " ")
+    pairs = [point.split(",") for point in ",".join(map(str.strip, text.split(","))).split()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError('points are pairs x,y with spaces between them, as in "0,0 1/2,1 1,0"')
+    x, y = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    return IntervalMap.from_points(x, y, allow_escape=args.allow_escape)
+
+
+def _from_file(args: Namespace, source: str) -> IntervalMap:
+    from topent._data.tables import read_columns
+
+    count = 2 if source == "data" else 1
+    columns = read_columns(getattr(args, source), count, read_list(args.columns), args.decimal)
+    make = IntervalMap.from_samples if source == "data" else IntervalMap.from_series
+    return make(*columns, modality=args.modality)
+
+
+def read_map(args: Namespace) -> IntervalMap:
+    source, params, later = _source(args), read_params(args), args.then or []
+    if source == "map":
+        # The maps of a composition are read together: only the whole need keep the interval.
+        points = read_list(args.turning_points)
+        template = read_template([args.map, *later], args.on, params, turning_points=points)
+        f = IntervalMap._from_template(template.clamped() if args.allow_escape else template)
+    else:
+        if source == "points":
+            f = _from_points(args)
+        elif source == "permutation":
+            f = IntervalMap.from_permutation(args.permutation)
+        elif source == "kneading":
+            f = IntervalMap.from_kneading(args.kneading, shape=args.shape)
+        else:
+            f = _from_file(args, source)
+        if later:
+            f = f._followed_by(read_template(later, None, params))
+        elif params:
+            raise InputError(f"the parameter {next(iter(params))!r} is unused: -p needs a formula")
+    return f if args.iterate == 1 else f.iterate(args.iterate)

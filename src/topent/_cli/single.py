@@ -1,0 +1,90 @@
+"""The commands that are about one map."""
+
+import dataclasses
+import json
+from argparse import Namespace
+from typing import Any
+
+from topent._cli.maps import add_map_arguments, read_map
+from topent._maps.families import FAMILIES
+from topent._methods.choice import METHODS, entropy
+from topent._symbolic.sequences import kneading_sequences, lap_numbers, minmax_sequences
+
+_ENTROPY_EXAMPLES = """\
+examples:
+  topent entropy "3.8x(1-x)" --on 0 1
+  topent entropy cubic -p v1=0.9 -p v2=0.1 --base 2 --method minmax-2014 --eps 1e-4
+  topent entropy --points "0,0 1/2,1 1,0"
+  topent entropy --kneading RLC"""
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser("entropy", help="the entropy of a map", epilog=_ENTROPY_EXAMPLES)
+    add_map_arguments(parser)
+    add = parser.add_argument
+    add("--digits", type=int, default=12, metavar="N", help="decimals to find (12; at most 1000)")
+    add("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
+    add("--method", default="auto", metavar="M", help=", ".join(METHODS))
+    add("--max-depth", type=int, metavar="N", help="the most symbols to use of each orbit")
+    add("--eps", type=float, metavar="E", help="the min-max methods' halt criterion (1e-6)")
+    add("--max-loops", type=int, metavar="N", help="the min-max methods' loop limit (100000)")
+    add("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(run=_entropy)
+
+    for name, run, summary in (
+        ("laps", _laps, "the lap numbers of a map's iterates"),
+        ("symbols", _symbols, "the kneading and min-max sequences of a map"),
+    ):
+        example = f"example:\n  topent {name} logistic -p r=3.8 -n 10"
+        parser = commands.add_parser(name, help=summary, epilog=example)
+        add_map_arguments(parser)
+        parser.add_argument("-n", type=int, default=20, help="how many (20)")
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+        parser.set_defaults(run=run)
+
+    commands.add_parser("families", help="list the named families").set_defaults(run=_families)
+
+
+def _entropy(args: Namespace) -> int:
+    f = read_map(args)
+    options = ("digits", "base", "method", "max_depth", "eps", "max_loops")
+    h = entropy(f, **{name: getattr(args, name) for name in options})
+    if args.json:
+        about = {"map": str(f), "interval": f.interval, "turning_points": f.turning_points}
+        print(json.dumps(dataclasses.asdict(h) | about))
+    else:
+        print(f, h, sep="\n")
+    return 0 if h.status == "converged" else 3
+
+
+def _laps(args: Namespace) -> int:
+    f = read_map(args)
+    laps = lap_numbers(f, args.n)
+    if args.json:
+        print(json.dumps({"laps": laps}))
+    else:
+        print(
+            f, *(f"{n:>5}  {count}" for n, count in [("n", "laps"), *enumerate(laps, 1)]), sep="\n"
+        )
+    return 0
+
+
+def _symbols(args: Namespace) -> int:
+    f = read_map(args)
+    kneading = [" ".join(word) for word in kneading_sequences(f, args.n)]
+    minmax = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
+    if args.json:
+        print(json.dumps({"shape": f.shape, "kneading": kneading, "minmax": minmax}))
+        return 0
+    print(f, f"shape: {f.shape}", sep="\n")
+    for name, words in (("kneading", kneading), ("min-max", minmax)):
+        for i, word in enumerate(words, 1):
+            print(f"{name} c{i}: {word}")
+    return 0
+
+
+def _families(_: Namespace) -> int:
+    for name, family in FAMILIES.items():
+        print(f"{name} ({', '.join(family.parameters)}): {family.note}")
+        print(f"    {family.formula}  on [{family.on[0]}, {family.on[1]}]")
+    return 0

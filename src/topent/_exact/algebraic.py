@@ -1,0 +1,79 @@
+"""Deciding whether an algebraic number is zero, by Liouville's inequality.
+
+A non-zero number of degree D and absolute logarithmic height H (in bits) has modulus at least
+2^(-D H). Both are bounded from the tree, so a ball that is smaller still proves a zero.
+"""
+
+from math import prod
+
+from flint import arb, fmpq
+
+from topent._exact.balls import ball, precision
+from topent._exact.polynomials import coefficients
+from topent._formula.tree import PI, Expr, node, number, postorder
+
+_MOST_BITS = 1 << 18
+
+
+def cos_pi(turns: fmpq) -> Expr:
+    """cos(turns * pi), in the one form that is recognised as algebraic."""
+    turns = abs(turns - 2 * ((turns + 1) / 2).floor())
+    return node("cos", (node("mul", (number(turns), PI)),))
+
+
+def _angle(tree: Expr) -> fmpq | None:
+    if tree.op == "cos" and tree.args[0].op == "mul":
+        turns, unit = tree.args[0].args
+        if turns.is_number and unit is PI:
+            return turns.value  # type: ignore[no-any-return]
+    return None
+
+
+def _parts(tree: Expr) -> tuple[Expr, ...]:
+    if tree.op == "root":
+        return tuple(coefficients(tree.value.tree) or ())
+    return () if _angle(tree) is not None else tree.args
+
+
+def _separation_bits(constant: Expr) -> int | None:
+    """D times H, or None if the tree does not show the number to be algebraic."""
+    heights: dict[Expr, int] = {}
+    extensions: dict[object, int] = {}
+    for each in postorder(constant, enter=_parts):
+        parts = _parts(each)
+        total = sum(heights[part] for part in parts)
+        if each.is_number:
+            heights[each] = each.value.height_bits()
+        elif each.op in ("add", "sub", "mul", "div", "neg"):
+            heights[each] = total + (each.op in ("add", "sub"))
+        elif each.op == "pow" and parts[1].is_number:
+            exponent = parts[1].value
+            heights[each] = int((abs(exponent) * heights[parts[0]]).ceil())
+            extensions[parts[0], exponent.q] = int(exponent.q)
+        elif each.op == "root" and parts:
+            heights[each], extensions[each] = total + 1, len(parts) - 1
+        elif (turns := _angle(each)) is not None:
+            # Twice the cosine is an algebraic integer whose conjugates lie in [-2, 2].
+            heights[each], extensions[each] = 2, int(turns.q)
+        else:
+            return None
+    return prod(extensions.values()) * heights[constant]
+
+
+def is_algebraic(constant: Expr) -> bool:
+    return _separation_bits(constant) is not None
+
+
+def is_algebraic_zero(constant: Expr) -> bool:
+    """True only if the number is proved to be zero."""
+    bits = _separation_bits(constant)
+    if bits is None or bits > _MOST_BITS:
+        return False
+    for working in (bits + 256, 3 * bits + 1024):
+        with precision(working):
+            value = ball(constant)
+            if value.is_finite() and not value.contains(0):
+                return False
+            if abs(value) < arb(2) ** -bits:
+                return True
+    return False

@@ -1,0 +1,277 @@
+"""Proving that a constant with pi, exp or sin in it is zero.
+
+The constant is rewritten, by true identities only, as a quotient of sums of terms. A term is an
+algebraic coefficient times powers of atoms: values such as pi or sin(1) that are left as they are.
+If every coefficient above the line is zero, so is the constant. The converse does not hold.
+"""
+
+from fractions import Fraction
+from functools import reduce
+from math import prod
+from typing import TypeAlias
+
+from flint import arb, fmpq
+
+from topent._errors import LimitError
+from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
+from topent._exact.balls import precision, sharp_ball, simple_rational
+from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
+
+Monomial: TypeAlias = frozenset[tuple[Expr, Fraction]]
+Sum: TypeAlias = dict[Monomial, Expr]
+Quotient: TypeAlias = tuple[Sum, Sum]
+
+_UNIT: Monomial = frozenset()
+_ONE: Sum = {_UNIT: ONE}
+_MOST_TERMS = 400
+_GUESS_BITS = 192
+
+
+def _rational(exponent: Fraction) -> Expr:
+    return number(fmpq(exponent.numerator, exponent.denominator))
+
+
+def _fraction(rational: Expr) -> Fraction:
+    return Fraction(int(rational.value.p), int(rational.value.q))
+
+
+def _atom(tree: Expr, exponent: Fraction = Fraction(1)) -> Sum:
+    return {frozenset({(tree, exponent)}): ONE}
+
+
+def _add(a: Sum, b: Sum, weight: Expr = ONE) -> Sum:
+    total = dict(a)
+    for monomial, coefficient in b.items():
+        total[monomial] = total.get(monomial, ZERO) + weight * coefficient
+    return {monomial: c for monomial, c in total.items() if c is not ZERO}
+
+
+def _multiply(a: Sum, b: Sum) -> Sum:
+    if len(a) * len(b) > _MOST_TERMS:
+        raise LimitError("too many terms")
+    total: Sum = {}
+    for left, u in a.items():
+        for right, v in b.items():
+            powers = dict(left)
+            for atom, exponent in right:
+                powers[atom] = powers.get(atom, 0) + exponent
+            monomial = frozenset(item for item in powers.items() if item[1])
+            total[monomial] = total.get(monomial, ZERO) + u * v
+    return {monomial: c for monomial, c in total.items() if c is not ZERO}
+
+
+def _raise_term(monomial: Monomial, coefficient: Expr, power: Fraction) -> Sum:
+    raised = frozenset((atom, exponent * power) for atom, exponent in monomial)
+    return {raised: coefficient ** _rational(power)}
+
+
+def _tree(terms: Sum) -> Expr:
+    """The sum as a tree. Equal sums give the same tree while their atoms live."""
+
+    def term(monomial: Monomial) -> Expr:
+        powers = sorted(monomial, key=lambda item: id(item[0]))
+        return prod((atom ** _rational(q) for atom, q in powers), start=terms[monomial])
+
+    order = sorted(terms, key=lambda monomial: sorted((id(atom), q) for atom, q in monomial))
+    return sum(map(term, order), ZERO)
+
+
+def _plainest(coefficient: Expr) -> Expr:
+    """An algebraic number as a rational, if it is one."""
+    if coefficient.is_number:
+        return coefficient
+    guess = simple_rational(sharp_ball(coefficient, _GUESS_BITS))
+    proved = guess is not None and is_algebraic_zero(coefficient - guess)
+    return number(guess) if guess is not None and proved else coefficient
+
+
+def _tidy(terms: Sum) -> Sum:
+    return _add({}, {monomial: _plainest(c) for monomial, c in terms.items()})
+
+
+def _is_positive_term(terms: Sum) -> bool:
+    parts = [*terms.values(), *(atom for monomial in terms for atom, _ in monomial)]
+    return len(terms) == 1 and all(sharp_ball(part) > 0 for part in parts)
+
+
+class _Rewriter:
+    def __init__(self) -> None:
+        self._forms: dict[Expr, Quotient] = {}
+        # For each transcendental root, a sum that is zero, and the term that it eliminates.
+        self._relations: list[tuple[Monomial, Sum]] = []
+
+    def is_zero(self, constant: Expr) -> bool:
+        return not _tidy(self._form(constant)[0])
+
+    def _form(self, constant: Expr) -> Quotient:
+        for each in postorder(constant, enter=lambda n: () if n in self._forms else n.args):
+            if each not in self._forms:
+                self._forms[each] = self._rewrite(each)
+        top, bottom = self._forms[constant]
+        return self._eliminate(top), self._eliminate(bottom)
+
+    def _eliminate(self, terms: Sum) -> Sum:
+        for pivot, relation in self._relations:
+            if pivot in terms:
+                terms = _add(terms, relation, -terms[pivot] / relation[pivot])
+                terms.pop(pivot, None)
+        return terms
+
+    def _sum(self, constant: Expr) -> Sum:
+        """The constant with no denominator, as an atom if need be."""
+        top, bottom = map(_tidy, self._form(constant))
+        reciprocal = _raise_term(*self._pivot(bottom), Fraction(-1))
+        if len(bottom) == 1 or not top:
+            return _multiply(top, reciprocal)
+        for monomial, coefficient in top.items():
+            ratio = _multiply({monomial: coefficient}, reciprocal)
+            if not _tidy(_add(top, _multiply(ratio, bottom), -ONE)):
+                return _tidy(ratio)
+        return _atom(_tree(top) / _tree(bottom))
+
+    def _pivot(self, terms: Sum) -> tuple[Monomial, Expr]:
+        """A term that is proved not to be zero."""
+        for monomial, coefficient in terms.items():
+            if sharp_ball(_tree({monomial: coefficient})) != 0:
+                return monomial, coefficient
+        raise LimitError("no term to divide by")
+
+    def _rewrite(self, each: Expr) -> Quotient:
+        if each.op == "root" and not is_algebraic(each):
+            return self._transcendental_root(each)
+        if not each.args:
+            return (_atom(each) if each is PI else _add({}, {_UNIT: each})), _ONE
+        if each.op not in ("add", "sub", "mul", "div", "neg", "pow"):
+            return self._function(each.op, self._sum(each.args[0]))
+        (a, b), (c, d) = self._form(each.args[0]), self._form(each.args[-1])
+        match each.op:
+            case "neg":
+                return _add({}, a, -ONE), b
+            case "mul":
+                return _multiply(a, c), _multiply(b, d)
+            case "div":
+                return _multiply(a, d), _multiply(b, c)
+            case "pow":
+                return self._power(each.args[0], self._sum(each.args[1]))
+        weight = ONE if each.op == "add" else -ONE
+        if b == d:
+            return _add(a, c, weight), b
+        return _add(_multiply(a, d), _multiply(c, b), weight), _multiply(b, d)
+
+    def _transcendental_root(self, root: Expr) -> Quotient:
+        self._forms[root] = _atom(root), _ONE
+        relation = _tidy(self._form(root.value.tree.at(root))[0])
+        for monomial, coefficient in reversed(relation.items()):
+            if root in postorder(*(atom for atom, _ in monomial)) and sharp_ball(coefficient) != 0:
+                self._relations.append((monomial, relation))
+                break
+        return self._forms[root]
+
+    def _power(self, base: Expr, exponent: Sum) -> Quotient:
+        rational = _tree(exponent)
+        if rational.is_integer:
+            n, (top, bottom) = int(rational.value.p), self._form(base)
+            return (
+                self._integer_power(top, bottom, n)
+                if n >= 0
+                else self._integer_power(bottom, top, -n)
+            )
+        terms = self._sum(base)
+        if not terms and sharp_ball(rational) > 0:
+            return {}, _ONE
+        if rational.is_number and _is_positive_term(terms):
+            return _raise_term(*next(iter(terms.items())), _fraction(rational)), _ONE
+        if rational.is_number:
+            return _atom(_tree(terms), _fraction(rational)), _ONE
+        if sharp_ball(base) > 0:
+            return self._form(apply("exp", rational * apply("log", base)))
+        return _atom(_tree(terms) ** rational), _ONE
+
+    def _integer_power(self, top: Sum, bottom: Sum, n: int) -> Quotient:
+        def raised(terms: Sum) -> Sum:
+            if len(terms) == 1 and n:
+                return _raise_term(*next(iter(terms.items())), Fraction(n))
+            if terms and n > _MOST_TERMS:
+                raise LimitError("too many terms")
+            return reduce(_multiply, [terms] * min(n, _MOST_TERMS), _ONE)
+
+        return raised(top), raised(bottom)
+
+    def _function(self, op: str, terms: Sum) -> Quotient:
+        u = _tree(terms)
+        if u.op == "a" + op:
+            return self._form(u.args[0])
+        match op:
+            case "exp":
+                return self._exp(terms)
+            case "log":
+                return self._log(terms)
+            case "tan" | "tanh":
+                sine, cosine = (apply(op.replace("tan", name), u) for name in ("sin", "cos"))
+                return self._form(sine / cosine)
+            case "sinh" | "cosh":
+                up, down = apply("exp", u), apply("exp", -u)
+                return self._form((up + down if op == "cosh" else up - down) / 2)
+            case "sin" | "cos":
+                return self._sine_or_cosine(op, terms)
+        return self._inverse(op, u)
+
+    def _exp(self, terms: Sum) -> Quotient:
+        top, bottom = _ONE, _ONE
+        for monomial, coefficient in terms.items():
+            power = coefficient if coefficient.is_number else ONE
+            u = _tree({monomial: coefficient / power})
+            if u.op == "log":
+                a, b = self._form(u.args[0] ** power)
+            else:
+                a, b = _atom(apply("exp", u), _fraction(power)), _ONE
+            top, bottom = _multiply(top, a), _multiply(bottom, b)
+        return top, bottom
+
+    def _log(self, terms: Sum) -> Quotient:
+        u = _tree(terms)
+        if u.op == "exp":
+            return self._form(u.args[0])
+        if u.is_number and u.value.height_bits() <= 64:
+            primes = u.value.p.factor() + [(p, -n) for p, n in u.value.q.factor()]
+            return {next(iter(_atom(apply("log", p)))): number(n) for p, n in primes}, _ONE
+        if u.op == "pow" and sharp_ball(u.args[0]) > 0:
+            return self._form(u.args[1] * apply("log", u.args[0]))
+        if u.op == "mul" and all(sharp_ball(arg) > 0 for arg in u.args):
+            return self._form(apply("log", u.args[0]) + apply("log", u.args[1]))
+        return _atom(apply("log", u)), _ONE
+
+    def _sine_or_cosine(self, op: str, terms: Sum) -> Quotient:
+        u, turns = _tree(terms), _tree(_multiply(terms, _atom(PI, Fraction(-1))))
+        if turns.is_number:
+            angle = turns if op == "cos" else HALF - turns
+            return _add({}, {_UNIT: _plainest(cos_pi(angle.value))}), _ONE
+        if u.op in ("asin", "acos"):
+            return self._form((1 - u.args[0] ** 2) ** HALF)
+        if sharp_ball(u) < 0:
+            mirrored = _atom(node(op, (_tree(_add({}, terms, -ONE)),)))
+            return _add({}, mirrored, ONE if op == "cos" else -ONE), _ONE
+        return _atom(node(op, (u,))), _ONE
+
+    def _inverse(self, op: str, u: Expr) -> Quotient:
+        """An inverse trigonometric value, as a rational multiple of pi if it is one."""
+        value = node(op, (u,))
+        with precision(_GUESS_BITS):
+            turns = simple_rational(sharp_ball(value, _GUESS_BITS) / arb.pi())
+        least, most = (0, 2) if op == "acos" else (-1, 1)
+        principal = turns is not None and least <= 2 * turns <= most and turns.q <= 10_000
+        if turns is not None and principal and (op != "atan" or abs(2 * turns) < 1):
+            angle = number(turns) * PI
+            if self.is_zero(apply(op[1:], angle) - u):
+                return self._form(angle)
+        return _atom(value), _ONE
+
+
+def is_zero(constant: Expr) -> bool:
+    """True only if the constant is proved to be zero."""
+    if is_algebraic(constant):
+        return is_algebraic_zero(constant)
+    try:
+        return _Rewriter().is_zero(constant)
+    except LimitError:
+        return False

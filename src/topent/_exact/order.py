@@ -1,0 +1,99 @@
+"""The signs and the order of exact constants."""
+
+from functools import cmp_to_key, lru_cache
+
+from flint import arb, fmpq
+
+from topent._errors import LimitError
+from topent._exact.balls import approximate, ball, edges, precision
+from topent._exact.identities import is_zero
+from topent._exact.roots import UnprovedError
+from topent._formula.tree import Expr, number
+
+_LADDER = (64, 256, 1024, 4096, 16384)
+
+
+def ball_sign(value: arb) -> int | None:
+    """The sign of everything in the ball, or None."""
+    return 1 if value > 0 else -1 if value < 0 else 0 if value.is_zero() else None
+
+
+@lru_cache(maxsize=4096)
+def _decide(constant: Expr) -> int | None:
+    for bits in _LADDER:
+        with precision(bits):
+            found = ball_sign(ball(constant))
+        if found is not None:
+            return found
+        if bits == _LADDER[1] and is_zero(constant):
+            return 0
+    return None
+
+
+def sign(constant: Expr) -> int:
+    """-1, 0 or 1, proved. Raises UnprovedError rather than guess."""
+    if constant.is_number:
+        return int(constant.value > 0) - int(constant.value < 0)
+    found = _decide(constant)
+    if found is None:
+        raise UnprovedError("a number is too close to zero to be given a sign")
+    return found
+
+
+def _is_same_root(a: Expr, b: Expr) -> bool:
+    if a.op != "root":
+        return False
+    low, high = number(a.value.low), number(a.value.high)
+    return _decide(b - low) == _decide(high - b) == 1 and is_zero(a.value.tree.at(b))
+
+
+def compare(a: Expr, b: Expr) -> int:
+    """The sign of a - b, proved."""
+    if a is b:
+        return 0
+    if a.is_number and b.is_number:
+        return 1 if a.value > b.value else -1
+    if "root" in (a.op, b.op):
+        with precision(256):
+            close = ball(a).overlaps(ball(b))
+        if close and (_is_same_root(a, b) or _is_same_root(b, a)):
+            return 0
+    try:
+        return sign(a - b)
+    except UnprovedError:
+        raise UnprovedError(
+            f"two numbers near {approximate(a):.15g} could be neither told apart nor proved equal"
+        ) from None
+
+
+def proved_equal(a: Expr, b: Expr) -> bool:
+    try:
+        return compare(a, b) == 0
+    except (UnprovedError, LimitError):
+        return False
+
+
+def ordered(constants: list[Expr]) -> list[Expr]:
+    """The distinct values in increasing order. Of equal ones, a rational is kept if there is one."""
+    result: list[Expr] = []
+    for each in sorted(dict.fromkeys(constants), key=cmp_to_key(compare)):
+        if not result or compare(result[-1], each):
+            result.append(each)
+        elif each.is_number:
+            result[-1] = each
+    return result
+
+
+def between(low: Expr, high: Expr) -> Expr:
+    """A short rational near the middle of (low, high), off the round numbers where zeros lie."""
+    for bits in _LADDER:
+        with precision(bits):
+            left, right = ball(low), ball(high)
+            if left < right:
+                a, b = edges(left)[1], edges(right)[0]
+                break
+    else:
+        raise UnprovedError("an interval is too narrow to be divided")
+    width = b - a
+    scale = fmpq(2) ** (width.q.bit_length() - width.p.bit_length() + 12)
+    return number(((a + width * fmpq(503, 1021)) * scale).floor() / scale)

@@ -1,0 +1,157 @@
+"""Cutting an interval into pieces on which a formula is defined, analytic and free of switches."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from topent import _limits
+from topent._errors import LimitError, UndefinedError
+from topent._exact.balls import approximate, sharp_ball
+from topent._exact.order import between, compare, sign
+from topent._exact.zeros import integer_crossings, sign_inside, zeros
+from topent._formula.printing import show
+from topent._formula.tree import ONE, SWITCHES, ZERO, Expr, apply, number, postorder, substitute
+
+
+class Piece(NamedTuple):
+    """``tree`` is the formula on (low, high), and extends continuously to both ends."""
+
+    low: Expr
+    high: Expr
+    tree: Expr
+    # True if the formula is known to be continuous at `low`, as it is at a corner of abs.
+    joined: bool = False
+
+
+def switch_test(node: Expr) -> Expr:
+    """The tree whose sign decides what a switch other than floor stands for."""
+    return node.args[0] - node.args[1] if node.op in ("min", "max") else node.args[0]
+
+
+def switch_arm(node: Expr, test_sign: int) -> Expr:
+    match node.op:
+        case "abs":
+            return -node.args[0] if test_sign < 0 else node.args[0]
+        case "sign":
+            return number(test_sign)
+        case "where":
+            return node.args[1 if test_sign < 0 else 2]
+    return node.args[0 if (test_sign < 0) == (node.op == "min") else 1]
+
+
+def domain_conditions(node: Expr) -> list[tuple[Expr, tuple[int, ...]]]:
+    """Trees, each with the signs that it may take if the node is to be defined."""
+    first, last = node.args[0], node.args[-1]
+    match node.op:
+        case "div":
+            return [(last, (-1, 1))]
+        case "tan":
+            return [(apply("cos", first), (-1, 1))]
+        case "log":
+            return [(first, (1,))]
+        case "asin" | "acos":
+            return [(1 - first, (0, 1)), (1 + first, (0, 1))]
+        case "pow" if last.is_integer:
+            return [] if last.value >= 0 else [(first, (-1, 1))]
+        case "pow":
+            return [(first, (0, 1) if not last.has_x and sign(last) > 0 else (1,))]
+    return []
+
+
+def next_unsettled(tree: Expr, settled: frozenset[Expr] | set[Expr]) -> Expr | None:
+    """The innermost switch or partial function. The arms of a `where` wait for its test."""
+    for node in postorder(tree, enter=lambda n: n.args[:1] if n.op == "where" else n.args):
+        partial = node.op in ("div", "tan", "log", "asin", "acos", "pow")
+        if node.op in SWITCHES or (partial and node not in settled):
+            return node
+    return None
+
+
+def pieces(tree: Expr, low: Expr, high: Expr) -> list[Piece]:
+    """The pieces, from left to right. What the formula does at single points is ignored."""
+    done: list[Piece] = []
+    work = [(Piece(low, high, tree), set[Expr]())]
+    while work:
+        piece, settled = work.pop()
+        node = next_unsettled(piece.tree, settled)
+        if node is None:
+            done.append(piece)
+            if len(done) > _limits.PIECES:
+                raise LimitError(f"the map has more than {_limits.PIECES:,} pieces, the limit")
+        elif node.op in SWITCHES:
+            work += [(part, set(settled)) for part in reversed(list(_resolve(piece, node)))]
+        else:
+            parts = _check_domain(piece, node)
+            work += [(part, settled | {node}) for part in reversed(parts)]
+    return done
+
+
+def settle(constant: Expr) -> Expr:
+    """The constant without switches, once it is known to be defined and of a usable size."""
+    if constant.is_number:
+        return constant
+    value = pieces(constant, ZERO, ONE)[0].tree
+    if not abs(sharp_ball(value)) < 1 << _limits.NUMBER_BITS:
+        raise LimitError(f"the number {show(value)[:60]} is too large")
+    return value
+
+
+def _floor(constant: Expr) -> Expr:
+    value = sharp_ball(constant)
+    if not abs(value) < 1e18:
+        raise LimitError("a value in the formula is too large for floor or mod")
+    nearest = number(0 if abs(value) < 0.25 else value.mid().fmpq().round())
+    return nearest if compare(constant, nearest) >= 0 else nearest - 1
+
+
+def _resolve(piece: Piece, node: Expr) -> Iterator[Piece]:
+    test = switch_test(node)
+    find = integer_crossings if node.op == "floor" else zeros
+    cuts = find(test, piece.low, piece.high) if test.has_x else []
+    is_corner = node.op in ("abs", "min", "max") and _is_continuous(piece.tree)
+    for low, high in pairwise([piece.low, *(cuts or ()), piece.high]):
+        if node.op == "floor":
+            arm = _floor(test.at(between(low, high)))
+        else:
+            arm = switch_arm(node, 0 if cuts is None else sign_inside(test, low, high))
+        joined = piece.joined if low is piece.low else is_corner
+        yield Piece(low, high, substitute(piece.tree, {node: arm}), joined)
+
+
+def _is_continuous(tree: Expr) -> bool:
+    return not any(n.has_x and n.op in ("sign", "floor", "where") for n in postorder(tree))
+
+
+def _check_domain(piece: Piece, node: Expr) -> list[Piece]:
+    """The piece, cut where the node meets the edge of its domain, as sqrt(x^2) does at 0."""
+    for condition, allowed in domain_conditions(node):
+        if not condition.has_x:
+            if sign(condition) not in allowed:
+                raise UndefinedError(f"the formula is not defined: {show(node)[:60]} has no value")
+            continue
+        inside = zeros(condition, piece.low, piece.high)
+        if inside is None and 0 in allowed:
+            # The argument sits on the edge throughout, where the chain rule would divide by zero.
+            edge = ZERO if node.op == "pow" else number(sign_inside(node.args[0], *piece[:2]))
+            constant = apply(node.op, edge, *node.args[1:])
+            return [piece._replace(tree=substitute(piece.tree, {node: constant}))]
+        points = [piece.low, *(inside or ()), piece.high]
+        for low, high in pairwise(points):
+            if (0 if inside is None else sign_inside(condition, low, high)) not in allowed:
+                raise _undefined(node, f"between {approximate(low):g} and {approximate(high):g}")
+        for point in points if 0 not in allowed else ():
+            if point in points[1:-1] or sign(condition.at(point)) == 0:
+                raise _undefined(node, f"at x = {approximate(point):g}")
+        if inside:
+            joined = _is_continuous(piece.tree)
+            parts = [Piece(low, high, piece.tree, joined) for low, high in pairwise(points)]
+            parts[0] = parts[0]._replace(joined=piece.joined)
+            return [part for cut in parts for part in _check_domain(cut, node)]
+    return [piece]
+
+
+def _undefined(node: Expr, place: str) -> UndefinedError:
+    return UndefinedError(
+        f"the formula is not defined {place}, where {show(node)[:60]} has no finite real value; "
+        "choose an interval within its domain"
+    )

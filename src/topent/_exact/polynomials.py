@@ -1,0 +1,116 @@
+"""Trees that are polynomials in x."""
+
+from functools import lru_cache, reduce
+from itertools import zip_longest
+
+from flint import fmpq_poly, fmpz_poly
+
+from topent import _limits
+from topent._exact.balls import edges, precision
+from topent._exact.roots import Root
+from topent._formula.tree import ONE, ZERO, X, Expr, number, postorder
+
+# Above these degrees, expanding costs more than working on the tree as it stands.
+_RATIONAL_DEGREE = 200
+_GENERAL_DEGREE = 24
+
+
+def _degree(tree: Expr) -> int | None:
+    """A bound on the degree, or None if the tree is not a polynomial as written."""
+    degrees = {X: 1}
+    for node in postorder(tree):
+        if node.has_x and node.args:
+            a, b = degrees.get(node.args[0], 0), degrees.get(node.args[-1], 0)
+            last = node.args[-1]
+            if node.op in ("add", "sub", "neg") or (node.op == "div" and not last.has_x):
+                degrees[node] = max(a, b)
+            elif node.op == "mul":
+                degrees[node] = a + b
+            elif node.op == "pow" and last.is_integer and last.value >= 0:
+                degrees[node] = a * int(last.value.p)
+            else:
+                return None
+            if degrees[node] > _RATIONAL_DEGREE:
+                return None
+    return degrees.get(tree, 0)
+
+
+def rational_polynomial(tree: Expr) -> fmpq_poly | None:
+    """The tree as a polynomial with rational coefficients, if it is one of modest size."""
+    if _degree(tree) is None:
+        return None
+    values = {X: fmpq_poly([0, 1])}
+    for node in postorder(tree):
+        if node.is_number:
+            values[node] = fmpq_poly([node.value])
+        elif not node.has_x:
+            return None
+        elif node.args:
+            a, b = values[node.args[0]], values[node.args[-1]]
+            match node.op:
+                case "add" | "sub":
+                    values[node] = a + b if node.op == "add" else a - b
+                case "neg":
+                    values[node] = -a
+                case "mul":
+                    values[node] = a * b
+                case "div":
+                    values[node] = a / b[0]
+                case "pow":
+                    values[node] = a ** int(b[0].p)
+            if values[node].numer().height_bits() > _limits.NUMBER_BITS // 2:
+                return None
+    return values[tree]
+
+
+def _product(a: list[Expr], b: list[Expr]) -> list[Expr]:
+    result = [ZERO] * (len(a) + len(b) - 1)
+    for i, u in enumerate(a):
+        for j, v in enumerate(b):
+            if ZERO not in (u, v):
+                result[i + j] += u * v
+    return result
+
+
+@lru_cache(maxsize=1024)
+def coefficients(tree: Expr) -> list[Expr] | None:
+    """The coefficients, lowest power first. The last may be a zero in disguise."""
+    if (polynomial := rational_polynomial(tree)) is not None:
+        return [number(c) for c in polynomial.coeffs()] or [ZERO]
+    degree = _degree(tree)
+    if degree is None or degree > _GENERAL_DEGREE:
+        return None
+    values = {X: [ZERO, ONE]}
+    for node in postorder(tree):
+        if not node.has_x:
+            values[node] = [node]
+        elif node.args:
+            a, b = values[node.args[0]], values[node.args[-1]]
+            match node.op:
+                case "add" | "sub":
+                    pairs = zip_longest(a, b, fillvalue=ZERO)
+                    values[node] = [u + v if node.op == "add" else u - v for u, v in pairs]
+                case "neg":
+                    values[node] = [-u for u in a]
+                case "mul":
+                    values[node] = _product(a, b)
+                case "div":
+                    values[node] = [ZERO if u is ZERO else u / b[0] for u in a]
+                case "pow":
+                    values[node] = reduce(_product, [a] * int(b[0].value.p), [ONE])
+    return values[tree]
+
+
+def real_roots(polynomial: fmpq_poly) -> list[Expr]:
+    """The distinct real roots, in no order. Equal roots of any two polynomials are one node."""
+    return [root for factor, _ in polynomial.numer().factor()[1] for root in _isolate(factor)]
+
+
+def _isolate(irreducible: fmpz_poly) -> list[Expr]:
+    if irreducible.degree() == 1:
+        return [number(-irreducible[0]) / number(irreducible[1])]
+    tree = reduce(lambda rest, c: rest * X + c, reversed(irreducible.coeffs()), ZERO)
+    # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
+    with precision(64):
+        spans = [edges(z.real) for z, _ in irreducible.complex_roots() if z.imag.is_zero()]
+    return [Root(tree, low, high, irreducible(high) > 0).expr for low, high in spans]

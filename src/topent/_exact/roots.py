@@ -1,0 +1,77 @@
+"""A number defined as the zero of a tree."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from flint import arb, fmpq
+
+from topent._errors import InputError
+from topent._exact.balls import enclosure, precision
+from topent._formula.calculus import derivative
+from topent._formula.tree import Expr, node
+
+
+class UnprovedError(InputError):
+    """A step could not be proved within its budget. The message says which."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """The only zero of ``tree`` in [low, high]. It is simple, and lies strictly inside."""
+
+    tree: Expr
+    low: fmpq
+    high: fmpq
+    rising: bool
+
+    @property
+    def expr(self) -> Expr:
+        return node("root", value=self)
+
+    def ball(self, bits: int) -> arb:
+        # Powers of two, so that few enclosures are made and each starts from the one before.
+        return _enclose(self, 1 << max(6, (bits - 1).bit_length()))
+
+    def __float__(self) -> float:
+        return float(self.ball(128))
+
+
+@lru_cache(maxsize=8192)
+def _enclose(root: Root, bits: int) -> arb:
+    start = _enclose(root, bits // 2).mid() if bits > 128 else None
+    for extra in (32, 256, 2048, 16384):
+        with precision(bits + extra):
+            found = _newton(root, bits, start)
+        if found is not None:
+            return found
+    raise UnprovedError("a zero of the formula or its derivative could not be enclosed")
+
+
+def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
+    """Guarded Newton steps find the zero. The proof is the change of sign around it."""
+    function = enclosure(root.tree if root.rising else -root.tree)
+    slope = enclosure(derivative(root.tree if root.rising else -root.tree))
+    first, last = arb(root.low), arb(root.high)
+    left, right = first.mid(), last.mid()
+    radius = (max(abs(left), abs(right)) * arb(2) ** -bits).upper()
+    x, stride = ((left + right) / 2).mid() if start is None else start, right - left
+    for _ in range(2 * bits):
+        value = function(x)
+        step = (value / slope(x)).mid()
+        if value.contains(0) or abs(step) < radius / 4 or right - left < radius / 4:
+            # Within the isolating interval, a point of either sign bounds the zero on one side.
+            below, above = (x - radius).lower(), (x + radius).upper()
+            if not first < below:
+                below = first
+            elif not (below < last and function(below) < 0):
+                return None
+            if not above < last:
+                above = last
+            elif not (first < above and function(above) > 0):
+                return None
+            return below.union(above)
+        left, right = (left, x) if value > 0 else (x, right)
+        if not (left < x - step < right and abs(step) < stride):
+            step = (x - (left + right) / 2).mid()
+        x, stride = (x - step).mid(), abs(step) / 2
+    return None

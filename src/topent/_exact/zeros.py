@@ -1,0 +1,165 @@
+"""All the zeros of a tree in an open interval, with a proof that there are no others.
+
+The tree must be analytic inside the interval and have finite limits at its ends, once its
+denominators are cleared.
+"""
+
+from itertools import pairwise
+
+from topent import _limits
+from topent._errors import LimitError
+from topent._exact.balls import ball, enclosure, precision, sharp_ball, simple_rational
+from topent._exact.order import between, compare, ordered, proved_equal, sign
+from topent._exact.polynomials import coefficients, rational_polynomial, real_roots
+from topent._exact.roots import Root, UnprovedError
+from topent._formula.calculus import derivative, factors, numerator
+from topent._formula.tree import HALF, ONE, PI, Expr, number, postorder
+
+_MOST_OPERATIONS = 4_000_000
+_MOST_CELLS = 40_000
+_HIGHEST_ORDER = 12
+
+
+def check_count(count: int) -> None:
+    if count > _limits.TURNING_POINTS:
+        raise LimitError(
+            f"the map has more than {_limits.TURNING_POINTS} turning points or jumps, the limit"
+        )
+
+
+def zeros(tree: Expr, low: Expr, high: Expr) -> list[Expr] | None:
+    """The zeros in (low, high), in increasing order; None if the tree is zero throughout."""
+    found: list[Expr] = []
+    for factor in factors(numerator(tree)):
+        more = _factor_zeros(factor, low, high)
+        if more is None:
+            return None
+        found += more
+        check_count(len(found) // 2)  # Some may be inflections, which do not count.
+    return ordered(found)
+
+
+def sign_inside(tree: Expr, low: Expr, high: Expr) -> int:
+    """The sign of a tree that has no zero in (low, high), or is zero throughout."""
+    point = between(low, high)
+    with precision(128):
+        value = enclosure(tree)(ball(point))
+    return 1 if value > 0 else -1 if value < 0 else sign(tree.at(point))
+
+
+def integer_crossings(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
+    """The points of (low, high) where the tree is an integer, unless it is constant."""
+    extremes = zeros(derivative(tree), low, high)
+    if extremes is None:
+        return []
+    values = [sharp_ball(tree.at(point)) for point in (low, *extremes, high)]
+    if not all(abs(value) < 1e18 for value in values):
+        raise LimitError("a value in the formula is too large for floor, mod, sin or cos")
+    with precision(128):
+        least = min(int(value.lower().fmpq().ceil()) for value in values)
+        most = max(int(value.upper().fmpq().floor()) for value in values)
+    check_count(most - least - 2)
+    return ordered([z for k in range(least, most + 1) for z in zeros(tree - k, low, high) or ()])
+
+
+def _factor_zeros(factor: Expr, low: Expr, high: Expr) -> list[Expr] | None:
+    if not factor.has_x:
+        return [] if sign(factor) else None
+    if (polynomial := rational_polynomial(factor)) is not None:
+        return None if polynomial.is_zero() else _within(real_roots(polynomial), low, high)
+    if (terms := coefficients(factor)) is not None:
+        degree = next((n for n in reversed(range(len(terms))) if sign(terms[n])), None)
+        if degree is None or degree == 0:
+            return None if degree is None else []
+        if degree == 1:
+            return _within([_closed_form(-terms[0] / terms[1])], low, high)
+    if factor.op in ("sin", "cos") and zeros(derivative(factor.args[0]), low, high) is not None:
+        half_turns = factor.args[0] / PI
+        return integer_crossings(half_turns if factor.op == "sin" else half_turns - HALF, low, high)
+    return _Search(factor).zeros(low, high)
+
+
+def _within(points: list[Expr], low: Expr, high: Expr) -> list[Expr]:
+    return [point for point in points if compare(low, point) < 0 and compare(point, high) < 0]
+
+
+class _Search:
+    """Bisect until some derivative keeps its sign on each cell; then Rolle's theorem finishes."""
+
+    def __init__(self, tree: Expr) -> None:
+        self._chain = [tree]
+        self._sizes = [len(postorder(tree))]
+        self._operations = 0
+
+    def zeros(self, low: Expr, high: Expr) -> list[Expr]:
+        found: list[Expr] = []
+        cells = [(low, high, 0)]
+        for _ in range(_MOST_CELLS):
+            if not cells:
+                return found
+            a, b, depth = cells.pop()
+            order = self._order_without_zero(a, b, depth)
+            if order is None:
+                middle = between(a, b)
+                cells += [(middle, b, depth + 1), (a, middle, depth + 1)]
+                if self._sign(0, middle) == 0:
+                    found.append(middle)
+            else:
+                found += self._descend(order, a, b)
+                check_count(len(found))
+            if self._operations > _MOST_OPERATIONS or depth > 1200:
+                break
+        raise UnprovedError("the zeros of the formula's derivative could not be isolated")
+
+    def _order_without_zero(self, a: Expr, b: Expr, depth: int) -> int | None:
+        with precision(64 * (2 + depth // 24)):
+            cell = ball(a).union(ball(b))
+            # High derivatives are large, and only a multiple zero needs them.
+            for order in range(min(2 + depth // 5, _HIGHEST_ORDER) + 1):
+                if order == len(self._chain):
+                    if self._sizes[-1] > 2000 and order > 2:
+                        break
+                    self._chain.append(numerator(derivative(self._chain[-1])))
+                    self._sizes.append(len(postorder(self._chain[-1])))
+                self._operations += self._sizes[order]
+                if enclosure(self._chain[order])(cell) != 0:
+                    return order
+        return None
+
+    def _sign(self, order: int, point: Expr) -> int:
+        with precision(128):
+            value = enclosure(self._chain[order])(ball(point))
+        return 1 if value > 0 else -1 if value < 0 else sign(self._chain[order].at(point))
+
+    def _descend(self, order: int, a: Expr, b: Expr) -> list[Expr]:
+        """Between the zeros of each tree of the chain, the one before it is strictly monotone."""
+        found: list[Expr] = []
+        for level in reversed(range(order)):
+            points = [(point, self._sign(level, point)) for point in (a, *found, b)]
+            found = []
+            for (u, left), (v, right) in pairwise(points):
+                if left * right < 0:
+                    found.append(self._root(level, u, v, right))
+                elif right == 0 and v is not b:
+                    found.append(v)
+        return found
+
+    def _root(self, level: int, low: Expr, high: Expr, last_sign: int) -> Expr:
+        # Both ends move inward: then they are rational, and the tree is analytic at them.
+        ends = low, high
+        while low is ends[0] or high is ends[1]:
+            middle = between(low, high)
+            found = self._sign(level, middle)
+            if found == 0:
+                return middle
+            low, high = (low, middle) if found == last_sign else (middle, high)
+        return _closed_form(Root(self._chain[level], low.value, high.value, last_sign > 0).expr)
+
+
+def _closed_form(zero: Expr) -> Expr:
+    """The number as a rational or a rational multiple of pi, if it is one."""
+    for unit in (ONE, PI):
+        guess = simple_rational(sharp_ball(zero / unit, 192))
+        if guess is not None and proved_equal(zero, number(guess) * unit):
+            return number(guess) * unit if guess else number(0)
+    return zero

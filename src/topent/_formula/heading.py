@@ -1,0 +1,69 @@
+"""What may stand around a formula: `f(x) =`, an arrow, the left side of a recurrence."""
+
+import re
+import unicodedata
+
+from topent._errors import InputError
+
+_NAME = r"\\?[A-Za-zΑ-Ωα-ω][A-Za-zΑ-Ωα-ω0-9]*"
+_LOWERED = "₀-₉ₙₜₖ₊₋"
+_FUNCTION = rf"{_NAME}(?:_\{{[^{{}}]*\}}|_\\?\w+)?"
+_STEP = r"\s*[a-z]\s*(?:[-+]\s*[0-9]+\s*)?"
+_ARROW = r"(?:\|?-+>|=>|↦|→|⟼|\\(?:mapsto|to|rightarrow|longmapsto)(?![A-Za-z]))"
+_IS = r"\s*(?::=|=(?![=>])|<-|←)"
+_RECURRENCE = re.compile(
+    rf"\s*({_NAME})(?:_\{{{_STEP}\}}|_\({_STEP}\)|_[a-z](?:\+1)?|[{_LOWERED}]+|\[{_STEP}\]"
+    rf"|\(\s*[a-z]\s*\+\s*1\s*\)){_IS}"
+)
+_DECLARATIONS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"\s*(?:{_NAME}\s*=\s*)?lambda\s+({_NAME})\s*(?:,[\w\s,]*)?:",
+        rf"\s*(?:{_NAME}\s*=\s*)?@\(\s*({_NAME})\s*(?:,[\w\s,]*)?\)",
+        rf"\s*(?:{_FUNCTION}\s*(?::|=|\\colon)\s*)?({_NAME})\s*{_ARROW}",
+        rf"\s*{_FUNCTION}\s*(?:\\left)?[(\[]\s*({_NAME}?(?:_\w+)?)_?\s*(?:[,;][^=()\[\]]*)?"
+        rf"(?:\\right)?[)\]]{_IS}",
+    )
+]
+_ASSIGNMENT = re.compile(rf"\s*{_FUNCTION}['′]?{_IS}")
+
+
+def _blank(text: str, start: int, end: int) -> str:
+    return text[:start] + " " * (end - start) + text[end:]
+
+
+def _without_indices(text: str, variable: str, bracket: str) -> str:
+    """x_n, x[n] or x(n) as plain x. Round brackets are an index only if the left side has them."""
+    index = rf"_\{{{_STEP}\}}|_\({_STEP}\)|_[a-z]|[{_LOWERED}]+|\[{_STEP}\]"
+    if bracket:
+        index += rf"|\(\s*{bracket}\s*(?:[-+]\s*[0-9]+\s*)?\)"
+    uses = list(re.finditer(rf"{re.escape(variable)}({index})", text))
+    steps = {re.sub(r"[][_{}()\s]", "", unicodedata.normalize("NFKC", use[1])) for use in uses}
+    if len(steps) > 1:
+        raise InputError(
+            f"the formula uses {variable} at several steps ({', '.join(sorted(steps))}), "
+            "so it is not a map of one variable"
+        )
+    for use in uses:
+        text = _blank(text, *use.span(1))
+    return text
+
+
+def remove_heading(text: str) -> tuple[str, str | None]:
+    """The text with all but the formula blanked out, and the variable if one is declared."""
+    text = text.rstrip().removesuffix(";")
+    if "#" in text and text.endswith("&") and "x" not in text.replace("Exp", "").replace("Max", ""):
+        return text[:-1].replace("#1", "x ").replace("#", "x"), "x"
+    recurrence = _RECURRENCE.match(text)
+    # f[x] = ... and f_r = ... look like recurrences, but their name does not recur.
+    if recurrence:
+        body = _blank(text, *recurrence.span())
+        bracket = re.search(r"(?<!_)\(\s*([a-z])", recurrence[0])
+        stripped = _without_indices(body, recurrence[1], bracket[1] if bracket else "")
+        if stripped != body:
+            return stripped, recurrence[1]
+    for pattern in _DECLARATIONS:
+        if declaration := pattern.match(text):
+            return _blank(text, *declaration.span()), declaration[1]
+    other = recurrence or _ASSIGNMENT.match(text)
+    return (_blank(text, *other.span()) if other else text), None

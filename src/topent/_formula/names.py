@@ -1,0 +1,82 @@
+"""What the words of a formula mean: which is the variable, and how `rx` splits into r and x."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+from topent._errors import InputError
+from topent._formula.vocabulary import CONSTANTS, FUNCTIONS
+
+_GREEK = {
+    chr(code): unicodedata.name(chr(code)).split()[-1].replace("LAMDA", "LAMBDA").lower()
+    for code in range(ord("α"), ord("ω") + 1)
+}
+_GREEK |= {letter.upper(): name.capitalize() for letter, name in _GREEK.items()}
+_LONGEST_WORD = 100
+
+
+def canonical(name: str) -> str:
+    r"""One spelling for μ, \mu and mu, and one for v_1, v_{1}, v₁ and v1."""
+    name = re.sub(r"\\var|[\\_{}\s]", "", unicodedata.normalize("NFKC", name))
+    return "".join(_GREEK.get(letter, letter) for letter in name)
+
+
+def nearest(word: str, choices: Collection[str]) -> str:
+    """A clause that suggests the closest choice, if any is close."""
+    close = difflib.get_close_matches(word, choices, n=1, cutoff=0.7)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def _readings(word: str, known: Collection[str]) -> list[list[str]]:
+    """Up to two ways to write the word as known names in a row."""
+    if word in known or word.lower() in FUNCTIONS:
+        return [[word]]
+    if len(word) > _LONGEST_WORD:
+        return []
+    ways: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(word) + 1):
+        ends = [(i, word[i:end]) for i in range(end)]
+        pieces = [(i, piece) for i, piece in ends if piece in known or piece in FUNCTIONS]
+        ways.append([[*way, piece] for i, piece in pieces for way in ways[i]][:2])
+    return ways[-1]
+
+
+def split(word: str, known: Collection[str]) -> list[str]:
+    """The known names of which the word is the product."""
+    readings = _readings(word, known)
+    if len(readings) > 1:
+        first, second = (" ".join(reading) for reading in readings)
+        raise InputError(f"{word!r} is ambiguous: it could be '{first}' or '{second}'; put in a *")
+    if not readings:
+        hint = nearest(word, [*known, *FUNCTIONS])
+        stem = word[:-1] if word.endswith("x") and len(word) > 1 and not hint else word
+        raise InputError(
+            f"unknown name {word!r} in the formula{hint}; if {stem!r} is a parameter, give it a "
+            f"value with -p {stem}=VALUE (in Python, params={{{stem!r}: VALUE}})"
+        )
+    return readings[0]
+
+
+def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
+    """The one name that makes sense of all the words, or else the likeliest."""
+    known = {*parameters, *CONSTANTS}
+    spelled = {canonical(word): word for word in words}
+    unknown = sorted((word for word in spelled if not _readings(word, known)), key=len)
+    uses = [canonical(word) for word in words]
+
+    def is_one_name(word: str) -> bool:
+        # `ax` or `ay` on its own is far likelier a product with a forgotten parameter.
+        if len(word) == 1 or spelled[word] != word or word in _GREEK.values():
+            return True
+        if word[1:].isdigit() or word == "xn":
+            return True
+        return "x" not in (word[0], word[-1]) and (len(word) > 2 or uses.count(word) > 1)
+
+    letters = dict.fromkeys(unknown[0] if unknown else "")
+    for candidate in ["x", *filter(is_one_name, unknown[:5]), *letters]:
+        if all(_readings(word, {candidate, *known}) for word in unknown):
+            return candidate
+    if any("x" in word for word in unknown):
+        return "x"
+    return max(unknown, key=uses.count)

@@ -1,0 +1,125 @@
+"""The functions and constants that a formula may name, in terms of the tree's few operations."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import NamedTuple
+
+from topent._formula.tree import ELEMENTARY, HALF, ONE, PI, ZERO, E, Expr, apply, node
+
+UNDEFINED = node("div", (ZERO, ZERO))
+CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "e": E, "E": E, "True": ONE, "true": ONE}
+
+
+def compare(left: Expr, relation: str, right: Expr) -> Expr:
+    """1 where the relation holds and 0 elsewhere."""
+    if relation in ("==", "!="):
+        test = -apply("abs", left - right)
+    else:
+        test = left - right if relation in ("<", ">=") else right - left
+    return apply("where", test, *((ONE, ZERO) if relation in ("<", ">", "!=") else (ZERO, ONE)))
+
+
+def choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+    """``then`` where the condition is not zero, and ``otherwise`` where it is."""
+    if condition.op == "where" and condition.args[1:] == (ONE, ZERO):
+        return apply("where", condition.args[0], then, otherwise)
+    if condition.op == "where" and condition.args[1:] == (ZERO, ONE):
+        return apply("where", condition.args[0], otherwise, then)
+    return apply("where", -apply("abs", condition), then, otherwise)
+
+
+def truth(condition: Expr) -> Expr:
+    return choose(condition, ONE, ZERO)
+
+
+def cases(rows: list[tuple[Expr, Expr]], otherwise: Expr) -> Expr:
+    """The value of the first (value, condition) row whose condition holds."""
+    return reduce(lambda rest, row: choose(row[1], row[0], rest), reversed(rows), otherwise)
+
+
+def mod(a: Expr, b: Expr) -> Expr:
+    return a - b * apply("floor", a / b)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    return apply("exp", exponent) if base is E else base**exponent
+
+
+def root(index: Expr, a: Expr) -> Expr:
+    """The real root: an odd root of a negative number is negative."""
+    if index.is_integer and index.value.p % 2:
+        return apply("sign", a) * apply("abs", a) ** (1 / index)
+    return a ** (1 / index)
+
+
+def logarithm(a: Expr, base: Expr = E) -> Expr:
+    return apply("log", a) if base is E else apply("log", a) / apply("log", base)
+
+
+def _truncate(a: Expr) -> Expr:
+    return apply("sign", a) * apply("floor", apply("abs", a))
+
+
+def _alternating_cases(*args: Expr) -> Expr:
+    rows = list(zip(args[1::2], args[::2], strict=False))
+    return cases(rows, args[-1] if len(args) % 2 else UNDEFINED)
+
+
+class Function(NamedTuple):
+    build: Callable[..., Expr]
+    fewest: int = 1
+    most: int | None = 1
+
+
+FUNCTIONS: dict[str, Function] = {
+    **{op: Function(partial(apply, op)) for op in (*ELEMENTARY, "abs", "sign", "floor")},
+    "log": Function(logarithm, 1, 2),
+    "log2": Function(lambda a: logarithm(a, ONE + 1)),
+    "log10": Function(lambda a: logarithm(a, ONE * 10)),
+    "log1p": Function(lambda a: logarithm(1 + a)),
+    "expm1": Function(lambda a: apply("exp", a) - 1),
+    "sqrt": Function(lambda a: a**HALF),
+    "cbrt": Function(partial(root, ONE * 3)),
+    "nthroot": Function(lambda a, index: root(index, a), 2, 2),
+    "square": Function(lambda a: a**2),
+    "pow": Function(power, 2, 2),
+    "cot": Function(lambda a: apply("cos", a) / apply("sin", a)),
+    "sec": Function(lambda a: 1 / apply("cos", a)),
+    "csc": Function(lambda a: 1 / apply("sin", a)),
+    "sech": Function(lambda a: 1 / apply("cosh", a)),
+    "asinh": Function(lambda a: logarithm(a + (a**2 + 1) ** HALF)),
+    "acosh": Function(lambda a: logarithm(a + (a**2 - 1) ** HALF)),
+    "atanh": Function(lambda a: logarithm((1 + a) / (1 - a)) / 2),
+    "min": Function(lambda *args: reduce(partial(apply, "min"), args), 2, None),
+    "max": Function(lambda *args: reduce(partial(apply, "max"), args), 2, None),
+    "clip": Function(lambda a, low, high: apply("min", apply("max", a, low), high), 3, 3),
+    "ceil": Function(lambda a: -apply("floor", -a)),
+    "round": Function(lambda a: apply("floor", a + HALF)),
+    "trunc": Function(_truncate),
+    "mod": Function(mod, 2, 2),
+    "rem": Function(lambda a, b: a - b * _truncate(a / b), 2, 2),
+    "fractionalpart": Function(lambda a: a - _truncate(a)),
+    "frac": Function(lambda a: mod(a, ONE)),
+    "heaviside": Function(lambda a, at_zero=HALF: choose(a, compare(a, ">", ZERO), at_zero), 1, 2),
+    "where": Function(choose, 3, 3),
+    "piecewise": Function(_alternating_cases, 2, None),
+}
+_SYNONYMS = {
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "ln": "log",
+    "fabs": "abs",
+    "absolute": "abs",
+    "sgn": "sign",
+    "power": "pow",
+    "cuberoot": "cbrt",
+    "surd": "nthroot",
+    "minimum": "min",
+    "maximum": "max",
+    "ceiling": "ceil",
+    "fix": "trunc",
+    "fmod": "rem",
+    "unitstep": "heaviside",
+    "ifelse": "where",
+    "which": "piecewise",
+}
+FUNCTIONS |= {synonym: FUNCTIONS[name] for synonym, name in _SYNONYMS.items()}

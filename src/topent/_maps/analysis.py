@@ -1,0 +1,98 @@
+"""From a template with no open parameters to its branches: proved if possible, else sampled."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from topent._errors import EscapeError, InputError, UndefinedError
+from topent._exact.balls import approximate
+from topent._exact.order import compare
+from topent._exact.roots import UnprovedError
+from topent._formula.printing import show
+from topent._formula.tree import Expr
+from topent._maps.branches import Partition, check_self_map, find_branches
+from topent._maps.template import Template
+
+if TYPE_CHECKING:
+    from topent._maps.sampling import SampledPartition
+
+
+class Analysis(NamedTuple):
+    """``doubt`` says why nothing about this map can be certified, if that is so."""
+
+    template: Template
+    partition: Partition | SampledPartition
+    doubt: str | None
+
+
+def analyse(template: Template) -> Analysis:
+    if template.low is None or template.high is None:
+        return _analyse_unbounded(template)
+    if compare(template.low, template.high) >= 0:
+        raise InputError(
+            f"the interval [{show(template.low)}, {show(template.high)}] is empty or reversed: "
+            "its lower end must come first"
+        )
+    analysis = _analyse_bounded(template, template.low, template.high)
+    if template.turning_points is not None:
+        _check_given(template.turning_points, analysis.partition)
+    return analysis
+
+
+def _analyse_bounded(template: Template, low: Expr, high: Expr) -> Analysis:
+    doubt = "a Python function can only be sampled; give a formula for a proof"
+    if (tree := template.tree) is not None:
+        try:
+            partition = find_branches(tree, low, high)
+            check_self_map(partition)
+            return Analysis(template, partition, None)
+        except UnprovedError as error:
+            doubt = f"{error}, so the map was sampled"
+    from topent._maps.sampling import sample_branches
+
+    a, b = approximate(low), approximate(high)
+    given = {point for point in map(approximate, template.turning_points or ()) if a < point < b}
+    sampled = sample_branches(partial(template, values={}), [a, *sorted(given), b])
+    return Analysis(template, sampled, doubt)
+
+
+def _analyse_unbounded(template: Template) -> Analysis:
+    from topent._maps.invariant import candidate_intervals, no_interval_error
+
+    for low, high, doubt in candidate_intervals(template):
+        try:
+            analysis = analyse(replace(template, low=low, high=high))
+        except (EscapeError, UndefinedError):
+            continue
+        return analysis._replace(doubt=analysis.doubt or doubt)
+    raise no_interval_error()
+
+
+def as_float(point: Expr | float) -> float:
+    return approximate(point) if isinstance(point, Expr) else point
+
+
+def _check_given(given: tuple[Expr, ...], partition: Partition | SampledPartition) -> None:
+    """Given turning points guide the sampling, but are never taken on trust."""
+    claimed, found = sorted(map(approximate, given)), [as_float(cut) for cut in partition.cuts]
+    tolerance = 1e-3 * (as_float(partition.high) - as_float(partition.low))
+    agree = len(claimed) == len(found) and all(
+        abs(a - b) <= tolerance or _on_one_plateau(partition, a, b)
+        for a, b in zip(claimed, found, strict=True)
+    )
+    if not agree:
+        listed = ", ".join(f"{point:.6g}" for point in found[:20]) or "none"
+        raise InputError(
+            f"the turning points given are not the map's own, which are: {listed}; "
+            "correct them or leave them out"
+        )
+
+
+def _on_one_plateau(partition: Partition | SampledPartition, a: float, b: float) -> bool:
+    if isinstance(partition, Partition):
+        return False
+    import numpy as np
+
+    return bool(np.ptp(partition.function(np.linspace(a, b, 9))) == 0)

@@ -1,0 +1,142 @@
+"""The monotone branches of an exactly given map, proved to be all that it has."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cmp_to_key, reduce
+from itertools import pairwise
+
+from flint import arb
+
+from topent._errors import EscapeError
+from topent._exact.balls import approximate, ball, enclosure
+from topent._exact.order import between, compare
+from topent._exact.pieces import pieces
+from topent._exact.zeros import check_count, sign_inside, zeros
+from topent._formula.calculus import derivative
+from topent._formula.tree import Expr
+
+_BY_VALUE = cmp_to_key(compare)
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A stretch on which the map is continuous, and strictly monotone or (direction 0) constant.
+
+    It follows ``trees[i]`` between ``joints[i - 1]`` and ``joints[i]``. ``limits`` are its values
+    at its two ends.
+    """
+
+    direction: int
+    trees: tuple[Expr, ...]
+    joints: tuple[Expr, ...]
+    limits: tuple[Expr, Expr]
+
+    def tree_at(self, x: Expr) -> Expr:
+        return self.trees[bisect_left(self.joints, _BY_VALUE(x), key=_BY_VALUE)]
+
+    def __call__(self, x: Expr) -> Expr:
+        return self.tree_at(x).at(x)
+
+    def enclosure(self) -> Callable[[arb], arb]:
+        """A function that encloses the values at those points of a ball that lie in the branch."""
+        if not self.joints:
+            return enclosure(self.trees[0])
+        joints = [ball(joint) for joint in self.joints]
+
+        def evaluate(x: arb) -> arb:
+            # Each search moves only on a comparison that is certain, so no tree is missed.
+            trees = self.trees[bisect_left(joints, x) : bisect_right(joints, x) + 1]
+            return reduce(arb.union, (enclosure(tree)(x) for tree in trees))
+
+        return evaluate
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """A self-map of [low, high]. Branch j lies between ``cuts[j - 1]`` and ``cuts[j]``."""
+
+    low: Expr
+    high: Expr
+    cuts: tuple[Expr, ...]
+    jumps: tuple[bool, ...]
+    branches: tuple[Branch, ...]
+
+    @property
+    def directions(self) -> tuple[int, ...]:
+        return tuple(branch.direction for branch in self.branches)
+
+    @property
+    def limits(self) -> tuple[tuple[Expr, Expr], ...]:
+        return tuple(branch.limits for branch in self.branches)
+
+
+def _stretches(tree: Expr, low: Expr, high: Expr) -> Iterator[tuple[Expr, bool, Branch]]:
+    """Each stretch with one tree and one direction: its start, whether that is known to be a
+    point of continuity, and the stretch."""
+    for piece in pieces(tree, low, high):
+        slope = derivative(piece.tree)
+        critical = zeros(slope, piece.low, piece.high)
+        if critical is None:
+            level = piece.tree.at(between(piece.low, piece.high))
+            yield piece.low, piece.joined, Branch(0, (level,), (), (level, level))
+            continue
+        for a, b in pairwise([piece.low, *critical, piece.high]):
+            limits = piece.tree.at(a), piece.tree.at(b)
+            branch = Branch(sign_inside(slope, a, b), (piece.tree,), (), limits)
+            yield a, piece.joined or a is not piece.low, branch
+
+
+def find_branches(tree: Expr, low: Expr, high: Expr) -> Partition:
+    """The branches of a tree on an interval, which need not be invariant."""
+    cuts: list[Expr] = []
+    jumps: list[bool] = []
+    branches: list[Branch] = []
+    for start, joined, new in _stretches(tree, low, high):
+        if not branches:
+            branches.append(new)
+            continue
+        old = branches.pop()
+        continuous = joined or compare(old.limits[1], new.limits[0]) == 0
+        if continuous and old.direction == new.direction:
+            more = () if new.trees[0] is old.trees[-1] else new.trees
+            joints = old.joints + (start,) * len(more)
+            limits = old.limits[0], new.limits[1]
+            branches.append(Branch(old.direction, old.trees + more, joints, limits))
+            continue
+        if continuous:
+            # One tree for the shared value, so that both sides share one orbit.
+            value = (
+                new.limits[0] if new.direction == 0 or new.limits[0].is_number else old.limits[1]
+            )
+            old = replace(old, limits=(old.limits[0], value))
+            new = replace(new, limits=(value, new.limits[1]))
+        cuts.append(start)
+        jumps.append(not continuous)
+        branches += [old, new]
+        check_count(len(cuts))
+    return Partition(low, high, tuple(cuts), tuple(jumps), tuple(branches))
+
+
+def check_self_map(partition: Partition) -> None:
+    """Raise EscapeError, naming the worst point, unless the interval is invariant."""
+    low, high = partition.low, partition.high
+    spans = pairwise([low, *partition.cuts, high])
+    escapes = [
+        (abs(approximate(value - end)), x, value)
+        for span, limits in zip(spans, partition.limits, strict=True)
+        for x, value in zip(span, limits, strict=True)
+        for end, outward in ((low, -1), (high, 1))
+        if compare(value, end) == outward
+    ]
+    if escapes:
+        distance, x, value = max(escapes, key=lambda escape: escape[0])
+        raise escape_error(*map(approximate, (low, high, x, value)), distance=distance)
+
+
+def escape_error(low: float, high: float, x: float, y: float, *, distance: float) -> EscapeError:
+    return EscapeError(
+        f"the map leaves the interval [{low:.12g}, {high:.12g}]: f({x:.12g}) = {y:.12g}, which is "
+        f"outside by {distance:.3g}. Choose an invariant interval, or use --allow-escape (in "
+        "Python, allow_escape=True) for the entropy of the points that never leave"
+    )

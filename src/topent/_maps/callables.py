@@ -1,0 +1,94 @@
+"""A user's Python function, made to work on arrays."""
+
+import inspect
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._errors import InputError
+from topent._exact.balls import approximate
+from topent._formula import arrays
+from topent._formula.tree import Expr
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Opaque:
+    """A function that can only be called. ``arguments`` are trees in the open parameters."""
+
+    function: Callable[..., Any]
+    arguments: Mapping[str, Expr]
+
+    def __call__(self, x: Floats, values: Mapping[str, Floats]) -> Floats:
+        keywords = {
+            name: arrays.evaluate(tree, params=values) if values else approximate(tree)
+            for name, tree in self.arguments.items()
+        }
+        if x.size == 0:
+            return x
+        with np.errstate(all="ignore"):
+            result = self._on_arrays(x, keywords)
+            if result is None:
+                result = np.vectorize(self._on_floats, otypes=[float])(x, **keywords)
+        return result
+
+    def _on_arrays(self, x: Floats, keywords: dict[str, Any]) -> Floats | None:
+        try:
+            result = np.asarray(self.function(x.copy(), **keywords))
+        except Exception:  # Whatever it is, calling with floats will show if it is real.
+            return None
+        if result.shape != x.shape or result.dtype.kind not in "fiu":
+            return None
+        # np.max([x, 1 - x]) runs on arrays too, but means something else.
+        first = {name: float(np.ravel(value)[0]) for name, value in keywords.items()}
+        alone, together = self._on_floats(float(x.flat[0]), **first), float(result.flat[0])
+        same = not math.isfinite(together) or math.isclose(alone, together, abs_tol=1e-300)
+        return result.astype(float) if same else None
+
+    def _on_floats(self, x: float, /, **keywords: float) -> float:
+        try:
+            result = self.function(float(x), **{k: float(v) for k, v in keywords.items()})
+        except (ArithmeticError, ValueError):
+            return math.nan
+        try:
+            return math.nan if isinstance(result, complex) else float(result)
+        except (TypeError, ValueError):
+            raise InputError(f"the function must return a real number, not {result!r}") from None
+
+
+def accepted_names(function: Callable[..., Any], names: Collection[str]) -> list[str]:
+    """Those of the names that the function takes as keywords. It must need no others."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return []
+    if isinstance(function, np.ufunc):
+        return []
+    rest = list(signature.parameters.values())[1:]
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in rest)
+    accepted = [name for name in names if takes_any or name in (p.name for p in rest)]
+    try:
+        signature.bind(0.0, **dict.fromkeys(accepted))
+    except TypeError as error:
+        raise InputError(
+            f"the function is called as f(x, **params), and cannot be: {error}"
+        ) from None
+    return accepted
+
+
+def extended(
+    function: Callable[[Floats], Floats], low: Expr, high: Expr, left: Expr, right: Expr
+) -> Opaque:
+    """The function on [low, high], continued by a tree on each side."""
+    a, b = approximate(low), approximate(high)
+
+    def continued(x: Floats) -> Floats:
+        outside = np.where(x < a, arrays.evaluate(left, x), arrays.evaluate(right, x))
+        return np.where((x < a) | (x > b), outside, function(np.asarray(np.clip(x, a, b))))
+
+    return Opaque(continued, {})

@@ -1,0 +1,163 @@
+"""A compact invariant interval that carries the entropy of a map on a line or half-line.
+
+An invariant interval that holds every turning point and jump carries all the entropy, by the
+argument of the paper's Theorem 3. Floats only propose intervals; the caller's analysis checks them.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from flint import fmpq
+
+from topent._errors import InputError
+from topent._exact.balls import approximate, sharp_ball
+from topent._exact.order import compare, ordered, sign
+from topent._exact.pieces import domain_conditions, next_unsettled, switch_arm, switch_test
+from topent._exact.polynomials import coefficients
+from topent._exact.roots import UnprovedError
+from topent._formula.calculus import derivative, factors, numerator
+from topent._formula.tree import SWITCHES, ZERO, Expr, number, substitute
+from topent._maps.branches import Partition, find_branches
+from topent._maps.callables import Floats
+from topent._maps.template import Template
+
+UNCHECKED_TAIL = (
+    "only samples show that this interval carries all the entropy; "
+    "give it with --on for a proof on the interval itself"
+)
+
+
+def _beyond_zeros(tree: Expr) -> int:
+    """A bound on the size of the tree's zeros: Cauchy's, for each factor."""
+    bound = 1
+    for factor in factors(numerator(tree)):
+        terms = coefficients(factor)
+        if terms is None:
+            raise UnprovedError("the formula's behaviour at infinity is not known")
+        terms = [term for term in terms if sign(term)]
+        for term in terms[:-1]:
+            bound = max(bound, 2 + int(sharp_ball(term / terms[-1]).abs_upper().fmpq().ceil()))
+    return bound
+
+
+def _monotone_beyond(tree: Expr, outward: int) -> Expr:
+    """A point past which the map is proved to be continuous and monotone."""
+    settled: set[Expr] = set()
+    bound = 1
+    while (node := next_unsettled(tree, settled)) is not None:
+        if node.op == "floor":
+            raise UnprovedError("the formula may jump infinitely often")
+        if node.op in SWITCHES:
+            bound = max(bound, _beyond_zeros(switch_test(node)))
+            arm = switch_arm(node, sign(switch_test(node).at(outward * bound)))
+            tree = substitute(tree, {node: arm})
+        else:
+            bound = max([bound, *(_beyond_zeros(test) for test, _ in domain_conditions(node))])
+            settled.add(node)
+    return number(outward * (1 + max(bound, _beyond_zeros(derivative(tree)))))
+
+
+def _all_branches(template: Template) -> Partition | None:
+    """The branches on a stretch that is proved to hold every cut, if there is such a proof."""
+    if template.tree is None:
+        return None
+    try:
+        low = template.low or _monotone_beyond(template.tree, -1)
+        high = template.high or _monotone_beyond(template.tree, 1)
+        if compare(low, high) >= 0:
+            low, high = (low, low + 1) if template.low else (high - 1, high)
+        return find_branches(template.tree, low, high)
+    except UnprovedError:
+        return None
+
+
+def _samples(template: Template) -> Floats:
+    reach = np.geomspace(1e-9, 1e9, 20_001)
+    origin = approximate(template.low or template.high or ZERO)
+    left, right = origin - reach[::-1], origin + reach
+    return np.concatenate([[] if template.low else left, [origin], [] if template.high else right])
+
+
+def _hull_of_orbits(template: Template, x: Floats, seeds: Floats) -> tuple[float, float]:
+    y = template(x, {})
+    low, high = seeds.min(), seeds.max()
+    for _ in range(200):
+        values = np.append(y[(low <= x) & (x <= high)], template(np.array([low, high]), {}))
+        low, high = min(low, values.min()), max(high, values.max())
+    return float(low), float(high)
+
+
+def _rounded_outward(low: float, high: float) -> Iterator[tuple[Expr, Expr]]:
+    """Intervals around [low, high] with ever longer decimals for ends."""
+    if not math.isfinite(high - low):
+        return
+    top = math.ceil(math.log10(max(abs(low), abs(high)) or 1))
+    for exponent in range(top, top - 8, -1):
+        unit = fmpq(10) ** exponent
+        # The slack lets an end that is round but for rounding stay round.
+        a, b = math.floor(low / float(unit) + 1e-9), math.ceil(high / float(unit) - 1e-9)
+        for pad_left, pad_right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            yield number((a - pad_left) * unit), number((b + pad_right) * unit)
+
+
+def _exact_hulls(tree: Expr, partition: Partition) -> Iterator[tuple[Expr, Expr]]:
+    """The hulls of the first few images of the cuts."""
+    values = [value for limits in partition.limits for value in limits][1:-1]
+    points = ordered([*partition.cuts, *values])
+    for _ in range(3 if partition.cuts else 0):
+        ends = points[0], points[-1]
+        yield ends
+        if compare(*ends) == 0:
+            return
+        limits = find_branches(tree, *ends).limits
+        points = ordered([*ends, limits[0][0], limits[-1][1]])
+
+
+def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, str | None]]:
+    """Intervals that carry all the entropy if they are invariant, each with any doubt of that."""
+    x = _samples(template)
+    y = template(x, {})
+    if template.low is None and np.isnan(y[x < 0]).all():
+        # As with x^(3/2): the map lives on the positive half-line.
+        template = Template(template.stages, ZERO, template.high, template.description)
+        x, y = x[x >= 0], y[x >= 0]
+    partition = _all_branches(template)
+    with np.errstate(all="ignore"):
+        if partition is not None:
+            seeds = np.array(
+                [approximate(cut) for cut in partition.cuts] or [x[np.abs(x).argmin()]]
+            )
+            x = np.concatenate(
+                [x, seeds, np.nextafter(seeds, np.inf), np.nextafter(seeds, -np.inf)]
+            )
+        else:
+            rises = np.sign(np.diff(y))
+            moving = np.flatnonzero(np.abs(rises) == 1)
+            turns = moving[1:][np.diff(rises[moving]) != 0]
+            seeds = y[turns] if len(turns) else x[[np.abs(x).argmin()]]
+        intervals = _rounded_outward(*_hull_of_orbits(template, x, seeds))
+    for low, high in _then_exact(intervals, template.tree, partition):
+        if template.low and compare(low, template.low) < 0:
+            low = template.low
+        if template.high and compare(high, template.high) > 0:
+            high = template.high
+        cuts = partition.cuts if partition else ()
+        holds_cuts = not cuts or (compare(low, cuts[0]) <= 0 and compare(cuts[-1], high) <= 0)
+        if holds_cuts and compare(low, high) < 0:
+            yield low, high, None if partition else UNCHECKED_TAIL
+
+
+def _then_exact(
+    intervals: Iterator[tuple[Expr, Expr]], tree: Expr | None, partition: Partition | None
+) -> Iterator[tuple[Expr, Expr]]:
+    yield from intervals
+    if tree is not None and partition is not None:
+        yield from _exact_hulls(tree, partition)
+
+
+def no_interval_error() -> InputError:
+    return InputError(
+        "found no bounded invariant interval that holds the turning points: give an interval with "
+        "--on A B (in Python, on=(a, b)), and add --allow-escape if some orbits leave it"
+    )

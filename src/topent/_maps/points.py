@@ -1,0 +1,80 @@
+"""Connect-the-dots maps: from a list of points, or from a permutation."""
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+
+from topent import _limits
+from topent._errors import InputError, LimitError
+from topent._exact.order import compare
+from topent._exact.pieces import settle
+from topent._formula.foreign import to_constant
+from topent._formula.printing import show
+from topent._formula.tree import X, Expr, apply
+from topent._maps.template import Template, as_list
+
+
+def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str = "") -> Template:
+    xs, ys = as_list(x), as_list(y)
+    if len(xs) != len(ys) or len(xs) < 2:
+        raise InputError(
+            f"points need as many x as y, and at least two; got {len(xs)} and {len(ys)}"
+        )
+    if len(xs) > _limits.PIECES:
+        raise LimitError(f"the limit is {_limits.PIECES:,} points; use --data to fit a map to more")
+    xs, ys = ([settle(to_constant(value)) for value in values] for values in (xs, ys))
+    for a, b in pairwise(xs):
+        if compare(a, b) >= 0:
+            raise InputError(
+                f"the points must be in strictly increasing order of x, but {show(b)} follows {show(a)}"
+            )
+
+    def span(first: int, last: int) -> Expr:
+        if last - first == 1:
+            return ys[first] + (ys[last] - ys[first]) / (xs[last] - xs[first]) * (X - xs[first])
+        middle = (first + last) // 2
+        return apply("where", X - xs[middle], span(first, middle), span(middle, last))
+
+    listed = " ".join(f"({show(a)}, {show(b)})" for a, b in zip(xs[:12], ys, strict=False))
+    description = description or f"the broken line through {listed}{' ...' * (len(xs) > 12)}"
+    return Template((span(0, len(xs) - 1),), xs[0], xs[-1], description)
+
+
+def _integers(text: str) -> list[int]:
+    words = text.replace(",", " ").split()
+    if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        raise InputError(f"a permutation is made of whole numbers, unlike {text.strip()!r}")
+    return [int(word) for word in words]
+
+
+def _from_cycles(text: str) -> list[int]:
+    if re.sub(r"\([^()]*\)|\s", "", text):
+        raise InputError(f"cannot read the permutation {text!r}: its brackets do not pair up")
+    spaced = re.search(r"\d[\s,]+\d", text)
+    cycles = [_integers(c if spaced else " ".join(c)) for c in re.findall(r"\(([^()]*)\)", text)]
+    moved = [point for cycle in cycles for point in cycle]
+    if len(set(moved)) < len(moved):
+        raise InputError(f"{text!r} is not a permutation: a number appears twice")
+    if max(moved, default=0) > _limits.PIECES:
+        raise LimitError(f"a permutation can have at most {_limits.PIECES:,} points, the limit")
+    image = {a: b for cycle in cycles for a, b in pairwise([*cycle, *cycle[:1]])}
+    return [image.get(i, i) for i in range(min(1, *moved, 1), max(moved, default=0) + 1)]
+
+
+def permutation_map(permutation: str | Iterable[int]) -> Template:
+    """The map through the points (i, p(i)). Round brackets mean cycles; numbering is from 0 or 1."""
+    if not isinstance(permutation, str):
+        images = _integers(" ".join(map(str, as_list(permutation))))
+    elif "(" in permutation or ")" in permutation:
+        images = _from_cycles(permutation)
+    else:
+        line = permutation.strip().removeprefix("[").removesuffix("]")
+        images = _integers(" ".join(line) if line.isdigit() else line)
+    first = 0 if 0 in images else 1
+    points = list(range(first, first + len(images)))
+    if sorted(images) != points or len(images) < 2:
+        raise InputError(
+            f"{permutation!r} is not a permutation: it must hold each of 1, ..., n once, for n >= 2"
+        )
+    line = " ".join(map(str, images[:40])) + " ..." * (len(images) > 40)
+    return connect_the_dots(points, images, f"the connect-the-dots map of the permutation [{line}]")

@@ -1,0 +1,190 @@
+"""The branches of a function that can only be called, found from samples.
+
+Many maps are handled at once, one to a row, for the sake of sweeps. A plateau counts as part of
+the branch beside it, which leaves the entropy as it is. Nothing here is a proof: a feature that is
+narrower than the samples' spacing can be missed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._errors import UndefinedError
+from topent._exact.zeros import check_count
+from topent._maps.branches import escape_error
+from topent._maps.callables import Floats
+
+Indices: TypeAlias = NDArray[np.intp]
+# The values at x of the maps in the given rows.
+Rows: TypeAlias = Callable[[Floats, Indices], Floats]
+
+EPSILON = float(np.finfo(float).eps)
+_SINGLE_MAP_SAMPLES = 1 << 16
+_HALVINGS = 56
+_SMALLEST_JUMP = 1e-7
+
+
+class Cuts(NamedTuple):
+    """One entry for each turning point or jump, sorted by row and then by position."""
+
+    row: Indices
+    left: Floats
+    right: Floats
+    jump: NDArray[np.bool_]
+    direction_after: NDArray[np.int8]
+
+
+class Survey(NamedTuple):
+    x: Floats
+    y: Floats
+    first_direction: NDArray[np.int8]
+    cuts: Cuts
+
+
+def survey(function: Rows, nodes: Floats, cells: int) -> Survey:
+    """Sample each row's map in ``cells`` cells between each two of its ``nodes``."""
+    width = nodes[:, -1:] - nodes[:, :1]
+    steps = np.diff(nodes)[:, :, None] * (np.arange(cells) / cells)
+    inner = (nodes[:, :-1, None] + steps).reshape(len(nodes), -1)[:, 1:]
+    # The ends are sampled just inside, where mod(3x, 1) has its limit, and with a short cell each,
+    # which shows a turning point close to the end.
+    margin = 4 * EPSILON * np.abs(nodes).max(axis=1, keepdims=True)
+    offsets = np.hstack([margin, margin + 1e-7 * width / cells])
+    x = np.hstack([nodes[:, :1] + offsets, inner, nodes[:, -1:] - offsets[:, ::-1]])
+    y = function(x, np.broadcast_to(np.arange(len(x))[:, None], x.shape))
+    with np.errstate(all="ignore"):
+        x, y = _with_hidden_features(function, x, y, width[:, 0])
+        return _classify(function, x, y, width, margin)
+
+
+def _noise(y: Floats) -> Floats:
+    """The size of a difference between neighbours that may be mere rounding."""
+    size = np.abs(y)
+    return 32 * EPSILON * np.maximum(size[:, 1:], size[:, :-1])
+
+
+def _with_hidden_features(
+    function: Rows, x: Floats, y: Floats, width: Floats
+) -> tuple[Floats, Floats]:
+    """Follow each extreme of the slope into its cell, where a jump or a close pair may hide."""
+    dx = np.diff(x)
+    slope = np.diff(y) / dx
+    before, after = slope[:, 1:-1] - slope[:, :-2], slope[:, 1:-1] - slope[:, 2:]
+    excess = np.maximum(np.abs(before), np.abs(after)) * dx[:, 1:-1]
+    stands_out = (before * after >= 0) & (excess > 1e-12 * np.abs(y).max(axis=1, keepdims=True))
+    rows, cells = np.nonzero(stands_out)
+    sense, cells = np.sign(before + after)[rows, cells], cells + 1
+    cell = np.array([x[rows, cells], x[rows, cells + 1], y[rows, cells], y[rows, cells + 1]])
+    found = np.full_like(cell, np.nan)
+    is_dip = slope[rows, cells] * sense < 0
+    for _ in range(_HALVINGS if len(rows) else 0):
+        a, b, fa, fb = cell
+        middle = a + (b - a) / 2
+        value = function(middle, rows)
+        in_left = sense * (value - fa) >= sense * (fb - value)
+        cell = np.where(in_left, [a, middle, fa, value], [middle, b, value, fb])
+        rise = sense * (cell[3] - cell[2])
+        turned = is_dip & np.isnan(found[0]) & (rise > 64 * EPSILON * np.abs(value))
+        found[:, turned] = cell[:, turned]
+    jumped = np.abs(cell[3] - cell[2]) > _SMALLEST_JUMP * width[rows]
+    found[:, jumped] = cell[:, jumped]
+    keep = ~np.isnan(found[0])
+    if not keep.any():
+        return x, y
+    rows, found = rows[keep], found[:, keep]
+    slot = 2 * (np.arange(len(rows)) - np.searchsorted(rows, rows))
+    # Rows with fewer finds are padded with copies of their first sample.
+    more_x, more_y = (np.repeat(v[:, :1], slot.max() + 2, axis=1) for v in (x, y))
+    more_x[rows, slot], more_x[rows, slot + 1], more_y[rows, slot], more_y[rows, slot + 1] = found
+    x, y = np.hstack([x, more_x]), np.hstack([y, more_y])
+    order = np.argsort(x, axis=1, kind="stable")
+    return np.take_along_axis(x, order, 1), np.take_along_axis(y, order, 1)
+
+
+def _classify(function: Rows, x: Floats, y: Floats, width: Floats, margin: Floats) -> Survey:
+    dy = np.diff(y)
+    is_jump = (np.diff(x) <= margin) & (np.abs(dy) > _SMALLEST_JUMP * width)
+    # Only the cells that rise, fall or jump (marked 2) say anything.
+    marks = np.where(is_jump, 2, (dy > _noise(y)).view(np.int8) - (dy < -_noise(y)).view(np.int8))
+    rows, cells = np.nonzero(marks)
+    mark = marks[rows, cells]
+    starts_row = np.diff(rows, prepend=-1) != 0
+    first_direction = np.ones(len(x), np.int8)
+    first_direction[rows[starts_row]] = np.where(mark[starts_row] == -1, -1, 1)
+
+    turns = ~starts_row & (mark == -np.roll(mark, 1))
+    events = np.flatnonzero(turns | (mark == 2))
+    row, jump = rows[events], mark[events] == 2
+    left, right = x[row, cells[np.where(jump, events, events - 1)]], x[row, cells[events] + 1]
+    left[~jump] = right[~jump] = _extreme(
+        function, row[~jump], left[~jump], right[~jump], -mark[events[~jump]]
+    )
+    following = np.where(np.roll(starts_row, -1), 1, np.roll(mark, -1))[events]
+    direction = np.where(np.where(jump, following, mark[events]) == -1, -1, 1).astype(np.int8)
+    return Survey(x, y, first_direction, Cuts(row, left, right, jump, direction))
+
+
+def _extreme(
+    function: Rows, rows: Indices, a: Floats, b: Floats, sense: NDArray[np.int8]
+) -> Floats:
+    """Where ``sense * function`` is largest in each [a, b], by golden section."""
+    ratio = (np.sqrt(5) - 1) / 2
+    best = a + ratio * (b - a)
+    value = sense * function(best, rows)
+    for _ in range(3 * _HALVINGS // 2):
+        far = np.where(best - a > b - best, a, b)
+        trial = best + (1 - ratio) * (far - best)
+        new = sense * function(trial, rows)
+        better = new > value
+        best, other = np.where(better, trial, best), np.where(better, best, trial)
+        value = np.where(better, new, value)
+        a, b = np.where(other < best, other, a), np.where(other > best, other, b)
+    return best
+
+
+def escape_tolerance(low: Floats | float, high: Floats | float) -> Floats:
+    """How far outside its interval a computed value may lie through rounding alone."""
+    return np.asarray(256 * EPSILON * np.maximum(np.abs(low), np.abs(high)))
+
+
+@dataclass(frozen=True, eq=False)
+class SampledPartition:
+    """The counterpart of a Partition, in doubles and without proof."""
+
+    function: Callable[[Floats], Floats]
+    low: float
+    high: float
+    cuts: tuple[float, ...]
+    jumps: tuple[bool, ...]
+    directions: tuple[int, ...]
+    limits: tuple[tuple[float, float], ...]
+
+
+def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) -> SampledPartition:
+    """The branches of one self-map of [nodes[0], nodes[-1]]."""
+    low, high = nodes[0], nodes[-1]
+    cells = max(64, _SINGLE_MAP_SAMPLES // (len(nodes) - 1))
+    found = survey(lambda x, _: function(x), np.array([nodes]), cells)
+    cuts = found.cuts
+    x = np.concatenate([[low, high], found.x[0], cuts.left, cuts.right])
+    y = function(x)
+    if not np.isfinite(y).all():
+        where = x[~np.isfinite(y)][0]
+        raise UndefinedError(f"the map is not defined at x = {where:g}: it has no finite value")
+    # An end's own value counts unless the map jumps there.
+    inside = found.y[0, [0, -1]]
+    y[:2] = np.where(np.abs(y[:2] - inside) <= _SMALLEST_JUMP * (high - low), y[:2], inside)
+    distance = np.maximum(low - y, y - high)
+    if distance.max() > escape_tolerance(low, high):
+        worst = distance.argmax()
+        raise escape_error(low, high, x[worst], y[worst], distance=distance[worst])
+    check_count(len(cuts.row))
+    starts = np.clip([y[0], *function(cuts.right)], low, high).tolist()
+    ends = np.clip([*function(cuts.left), y[1]], low, high).tolist()
+    directions = (int(found.first_direction[0]), *cuts.direction_after.tolist())
+    limits = tuple(zip(starts, ends, strict=True))
+    positions, jumps = tuple(cuts.right.tolist()), tuple(cuts.jump.tolist())
+    return SampledPartition(function, low, high, positions, jumps, directions, limits)

@@ -1,0 +1,168 @@
+"""Maps known only by their kneading words.
+
+A symbol is stored as its place in the order I1 < c1 < I2 < ...: branch j is 2j, and the turning
+point after it is 2j + 1.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from topent import _limits
+from topent._errors import InputError, LimitError
+from topent._exact.zeros import check_count
+from topent._maps.template import as_list
+
+_SYMBOL = re.compile(r"[LCRlr]|[Ic]_?\{?([0-9]{1,4})\}?|c")
+
+
+def symbol_name(place: int) -> str:
+    return f"{'Ic'[place % 2]}{place // 2 + 1}"
+
+
+class Word(NamedTuple):
+    """Symbols that repeat for ever from index ``cycle`` on, or simply stop if that is None."""
+
+    places: tuple[int, ...]
+    cycle: int | None
+
+    def at(self, n: int) -> int | None:
+        if n < len(self.places):
+            return self.places[n]
+        if self.cycle is None:
+            return None
+        return self.places[self.cycle + (n - self.cycle) % (len(self.places) - self.cycle)]
+
+    def __str__(self) -> str:
+        names = [symbol_name(place) for place in self.places]
+        if self.cycle is not None:
+            names[self.cycle :] = [f"({' '.join(names[self.cycle :])})"]
+        return " ".join(names)
+
+
+@dataclass(frozen=True, eq=False)
+class KneadingWords:
+    """One word for each turning point. A word that reaches a turning point ends there."""
+
+    words: tuple[Word, ...]
+    directions: tuple[int, ...]
+
+    @property
+    def jumps(self) -> tuple[bool, ...]:
+        return (False,) * len(self.words)
+
+
+def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) -> KneadingWords:
+    listed = [words] if isinstance(words, str) else as_list(words, "kneading words")
+    texts = [
+        word if isinstance(word, str) else " ".join(map(str, as_list(word))) for word in listed
+    ]
+    check_count(len(texts))
+    if not texts:
+        raise InputError("give one kneading word for each turning point")
+    if shape not in ("+", "-") and (shape is not None or len(texts) > 1):
+        raise InputError("the shape must be + (the first turning point is a maximum) or -")
+    first = -1 if shape == "-" else 1
+    directions = tuple(first * (-1) ** j for j in range(len(texts) + 1))
+    full = [_read_word(text, len(texts)) for text in texts]
+    kneading = KneadingWords(tuple(map(_until_hit, full)), directions)
+    whole = [_continued(kneading.words, k) for k in range(len(texts))]
+    for text, given, implied in zip(texts, full, whole, strict=True):
+        if any(
+            given.at(n) not in (implied.at(n), None) and implied.at(n) is not None
+            for n in range(_span(given, implied))
+        ):
+            raise InputError(
+                f"the word {text!r} is not admissible: after a turning point it must go on as "
+                "that point's own word does (a word starts with the critical value, as in RLC)"
+            )
+    _check_admissible(whole, directions, texts)
+    return kneading
+
+
+def _read_word(text: str, modality: int) -> Word:
+    parts = re.fullmatch(r"([^()]*)(?:\(([^()]*)\))?", re.sub(r"\s|,|\.\.\.|…", "", text))
+    if parts is None or _SYMBOL.sub("", parts[1] + (parts[2] or "")) or parts[2] == "":
+        raise InputError(
+            f"cannot read the kneading word {text!r}: use L, C, R or I1, c1, I2, ..., "
+            "with a repeating tail in parentheses"
+        )
+
+    def place(symbol: re.Match[str]) -> int:
+        if symbol[1] is None and modality > 1:
+            raise InputError("L, C and R are for one turning point; with more, use I1, c1, I2, ...")
+        if symbol[1] is None:
+            return "LCR".index(symbol[0].upper())
+        found = 2 * (int(symbol[1]) - 1) + (symbol[0][0] == "c")
+        if not 0 <= found <= 2 * modality:
+            raise InputError(
+                f"there is no {symbol[0]} with {modality} turning point(s); give a word for each"
+            )
+        return found
+
+    head, tail = ([place(s) for s in _SYMBOL.finditer(part or "")] for part in parts.groups())
+    if not head + tail:
+        raise InputError("a kneading word is empty")
+    if len(head + tail) > _limits.SYMBOLS:
+        raise LimitError(f"a kneading word can have at most {_limits.SYMBOLS:,} symbols, the limit")
+    return Word(tuple(head + tail), len(head) if tail else None)
+
+
+def _until_hit(word: Word) -> Word:
+    hit = next((n for n, place in enumerate(word.places) if place % 2), None)
+    return word if hit is None else Word(word.places[: hit + 1], None)
+
+
+def _continued(words: Sequence[Word], k: int) -> Word:
+    """Word k, carried on through each turning point that it reaches."""
+    places: list[int] = []
+    starts: dict[int, int] = {}
+    while k not in starts:
+        starts[k] = len(places)
+        places += words[k].places
+        if places[-1] % 2 == 0:
+            cycle = words[k].cycle
+            return Word(tuple(places), None if cycle is None else starts[k] + cycle)
+        k = places[-1] // 2
+    return Word(tuple(places), starts[k])
+
+
+def _span(a: Word, b: Word) -> int:
+    """Words that agree this far agree as far as both are known (Fine and Wilf)."""
+    return len(a.places) + len(b.places)
+
+
+def _order(a: Word, shift: int, b: Word, directions: Sequence[int]) -> int | None:
+    """How the point with itinerary a[shift:] lies to the one with b; None if that is open."""
+    orientation = 1
+    for n in range(_span(a, b)):
+        u, v = a.at(shift + n), b.at(n)
+        if u is None or v is None:
+            return None
+        if u != v:
+            return orientation if u > v else -orientation
+        if u % 2:
+            return 0
+        orientation *= directions[u // 2]
+    return None
+
+
+def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[str]) -> None:
+    """A point inside a branch must map strictly between the critical values at its ends."""
+    for k, word in enumerate(words):
+        # Turning point i is a maximum if the branch before it rises.
+        bounded = [(0, i) for i in (k - 1, k + 1)]
+        for n, place in enumerate(word.places):
+            if place % 2 == 0:
+                bounded += [(n + 1, place // 2 - 1), (n + 1, place // 2)]
+        for shift, i in bounded:
+            if 0 <= i < len(words) and _order(word, shift, words[i], directions) in (
+                0,
+                directions[i],
+            ):
+                raise InputError(
+                    f"the word {texts[k]!r} is not admissible: its point number {shift + 1} would lie "
+                    f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
+                    f"f(c{i + 1}), or on it"
+                )

@@ -1,0 +1,163 @@
+"""`entropy`: checking the options, choosing a method, and reporting what it found."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from flint import arb, fmpq
+
+from topent import _limits
+from topent._errors import InputError
+from topent._exact.balls import ball, edges, precision
+from topent._formula.names import nearest
+from topent._maps.interval_map import IntervalMap, require_map
+from topent._maps.template import check_count
+from topent._methods.minmax import minmax
+from topent._methods.resampling import fitted_entropy
+from topent._methods.result import Entropy, fixed, outward
+from topent._methods.series import minimal_polynomial, series_bounds
+from topent._methods.units import Unit, unit_of
+
+METHODS = ("auto", "certified", "series", "minmax-2014", "minmax-2012")
+
+
+@dataclass(frozen=True)
+class _Finding:
+    """What a method found, in the unit that was asked for."""
+
+    lower: fmpq
+    value: fmpq
+    upper: fmpq
+    iterations: int
+    converged: bool
+    notes: tuple[str, ...]
+    polynomial: tuple[int, ...] | None = None
+
+
+def entropy(
+    f: IntervalMap,
+    *,
+    digits: int = 12,
+    base: object = math.e,
+    method: str = "auto",
+    max_depth: int | None = None,
+    eps: float | None = None,
+    max_loops: int | None = None,
+) -> Entropy:
+    """The topological entropy of a map.
+
+    Parameters
+    ----------
+    f
+        The map.
+    digits
+        Stop once upper - lower <= 10^-digits. At most 1,000.
+    base
+        The base of the logarithm: 2 gives bits.
+    method
+        "certified" proves its bounds, and "series" finds them without the claim or the minimal
+        polynomial. "auto" is the first where a proof is possible, and the second elsewhere.
+        "minmax-2014" and "minmax-2012" are the algorithms of Amigó and Giménez.
+    max_depth
+        The most symbols to use of each orbit. By default 65,536, or fewer with many orbits.
+    eps, max_loops
+        For the min-max methods: stop when two estimates in a row differ by at most ``eps`` (1e-6
+        by default), or fail after ``max_loops`` (100,000). The error is near the root of ``eps``.
+
+    Examples
+    --------
+    >>> import topent
+    >>> f = topent.IntervalMap("logistic", params={"r": 3.8})
+    >>> topent.entropy(f, digits=20).decimal
+    '0.4681472665585599151147'
+    >>> round(topent.entropy(f, method="minmax-2014", eps=1e-4).value, 4)
+    0.4788
+    """
+    require_map(f)
+    check_count(digits, "digits", _limits.DIGITS)
+    check_method(method, METHODS)
+    unit = unit_of(base)
+    if method.startswith("minmax"):
+        if max_depth is not None:
+            raise InputError("max_depth is not for the min-max methods, which have max_loops")
+        found = _by_minmax(f, method, unit, 1e-6 if eps is None else eps, max_loops)
+    elif eps is not None or max_loops is not None:
+        raise InputError("eps and max_loops are for the min-max methods; the others take digits")
+    else:
+        if max_depth is not None:
+            check_count(max_depth, "max_depth", _limits.DEPTH)
+        method = "series" if f._doubt or method == "series" else "certified"
+        found = _by_refits(f, unit) if f._fit else _by_series(f, method, unit, digits, max_depth)
+    places = digits + 2
+    return Entropy(
+        value=int(found.value.p) / int(found.value.q),
+        lower=outward(found.lower, -1),
+        upper=outward(found.upper, 1),
+        decimal=fixed(found.value, places),
+        decimal_lower=fixed(found.lower, places, "floor"),
+        decimal_upper=fixed(found.upper, places, "ceil"),
+        unit=unit.name,
+        certified=method == "certified",
+        status="converged" if found.converged else "not-converged",
+        method=method,
+        iterations=found.iterations,
+        minimal_polynomial=found.polynomial,
+        notes=(*found.notes, *([f"not certified: {f._doubt}"] if f._doubt else [])),
+    )
+
+
+def check_method(method: object, choices: tuple[str, ...]) -> None:
+    if method not in choices:
+        hint = nearest(str(method), choices)
+        raise InputError(f"unknown method {method!r}{hint}; choose from {', '.join(choices)}")
+
+
+def check_positive(value: object, name: str) -> None:
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a positive, finite number, not {value!r}")
+
+
+def _rational(value: float) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
+
+
+def _by_series(f: IntervalMap, method: str, unit: Unit, digits: int, depth: int | None) -> _Finding:
+    # Three more digits, so that those asked for can be rounded and the two extra ones are right.
+    goal = math.ceil((digits + 3) * math.log2(10) - math.log2(min(1.0, float(unit))))
+    outcome = series_bounds(f, goal, depth)
+    with precision(goal + 64):
+        lower = max(fmpq(0), edges(arb(outcome.bounds.lower) / ball(unit.nats))[0])
+        upper = edges(arb(outcome.bounds.upper) / ball(unit.nats))[1]
+    converged = upper - lower <= fmpq(1, 10**digits)
+    notes = () if converged else (f"not converged: {outcome.obstacle}",)
+    polynomial = minimal_polynomial(outcome, goal) if method == "certified" else None
+    value = (lower + upper) / 2
+    return _Finding(lower, value, upper, outcome.bounds.depth, converged, notes, polynomial)
+
+
+def _by_refits(f: IntervalMap, unit: Unit) -> _Finding:
+    value, error, depth = fitted_entropy(f)
+    lower, value, upper = (
+        _rational(h / float(unit)) for h in (value - error, value, value + error)
+    )
+    note = (
+        f"estimate {float(value):.5f} +/- {float(upper - value):.5f}, from refits to resampled data"
+    )
+    return _Finding(max(fmpq(0), lower), value, upper, depth, True, (note,))
+
+
+def _by_minmax(f: IntervalMap, method: str, unit: Unit, eps: float, loops: int | None) -> _Finding:
+    loops = 100_000 if loops is None else loops
+    check_positive(eps, "eps")
+    check_count(loops, "max_loops", _limits.DEPTH)
+    exact_laps = method == "minmax-2012"
+    found = minmax(f, exact_laps=exact_laps, eps=eps, max_loops=loops, unit=float(unit))
+    note = (
+        f"the estimate is {found.value:.6f}; it falls towards h, and eps does not bound its error"
+    )
+    failure = "not converged: the algorithm failed to halt; raise --max-loops or --eps"
+    value = _rational(found.value)
+    # Lap numbers are submultiplicative, so each estimate is an upper bound, up to its rounding.
+    upper = value * (1 + fmpq(1, 10**15))
+    notes = (note,) if found.halted else (note, failure)
+    return _Finding(fmpq(0), value, upper, found.loops, found.halted, notes)

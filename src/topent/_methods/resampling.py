@@ -1,0 +1,24 @@
+"""The entropy of a map that was fitted to data, with the spread over refits as its uncertainty."""
+
+import statistics
+
+from topent._maps.interval_map import IntervalMap
+from topent._methods.series import series_bounds
+
+_GOAL_BITS = 20
+_MAX_DEPTH = 2048
+_STANDARD_ERRORS = 3
+
+
+def _estimate(f: IntervalMap) -> tuple[float, float, int]:
+    lower, upper, depth = series_bounds(f, _GOAL_BITS, _MAX_DEPTH).bounds
+    return float(lower + upper) / 2, float(upper - lower) / 2, depth
+
+
+def fitted_entropy(f: IntervalMap) -> tuple[float, float, int]:
+    """The entropy in nats, its uncertainty, and the depth used."""
+    assert f._fit is not None
+    value, error, depth = _estimate(f)
+    others = [_estimate(IntervalMap._from_template(refit))[0] for refit in f._fit.refits]
+    spread = statistics.fmean((other - value) ** 2 for other in others) ** 0.5
+    return value, error + _STANDARD_ERRORS * spread, depth

@@ -1,0 +1,30 @@
+"""The base of the logarithm."""
+
+import math
+from typing import NamedTuple
+
+from topent._errors import InputError
+from topent._exact.balls import approximate
+from topent._exact.order import compare
+from topent._exact.pieces import settle
+from topent._formula.foreign import to_constant
+from topent._formula.printing import show
+from topent._formula.tree import ONE, E, Expr, apply
+
+
+class Unit(NamedTuple):
+    name: str
+    nats: Expr
+
+    def __float__(self) -> float:
+        return approximate(self.nats)
+
+
+def unit_of(base: object) -> Unit:
+    value = E if isinstance(base, float) and base == math.e else settle(to_constant(base))
+    if value is E:
+        return Unit("nats", ONE)
+    if compare(value, ONE + ONE / 10**6) < 0:
+        raise InputError(f"the base must be greater than 1, by 1e-6 or more, not {show(value)}")
+    name = "bits" if value is ONE + 1 else f"base-{show(value)} units"
+    return Unit(name, apply("log", value))

@@ -1,0 +1,48 @@
+"""Two reasons for zero entropy that need no orbit to repeat, as for an irrational rotation."""
+
+from __future__ import annotations
+
+from functools import cmp_to_key
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from topent._exact.order import compare, sign
+from topent._exact.polynomials import coefficients
+from topent._exact.roots import UnprovedError
+from topent._formula.tree import Expr
+from topent._maps.branches import Partition
+
+if TYPE_CHECKING:
+    from topent._maps.sampling import SampledPartition
+
+
+def _is_one_to_one(partition: Partition | SampledPartition) -> bool:
+    """Then each cut has at most one preimage, and the lap numbers grow linearly."""
+
+    def order(a: Any, b: Any) -> int:
+        if isinstance(partition, Partition):
+            return compare(a, b)
+        rounding = 1e-13 * (partition.high - partition.low)
+        return int(a > b + rounding) - int(a < b - rounding)
+
+    key = cmp_to_key(order)
+    moving = zip(partition.limits, partition.directions, strict=True)
+    images = sorted((limits[::d] for limits, d in moving if d), key=lambda image: key(image[0]))
+    return all(order(a[1], b[0]) <= 0 for a, b in pairwise(images))
+
+
+def _never_stretches(tree: Expr) -> bool:
+    terms = coefficients(tree) or []
+    return len(terms) == 1 or (len(terms) == 2 and sign(1 - terms[1] ** 2) >= 0)
+
+
+def has_plainly_zero_entropy(partition: Partition | SampledPartition) -> bool:
+    try:
+        if isinstance(partition, Partition):
+            trees = (tree for branch in partition.branches for tree in branch.trees)
+            # A horseshoe's pieces cover their union, so at least one of them is stretched.
+            if all(map(_never_stretches, trees)):
+                return True
+        return any(partition.jumps) and _is_one_to_one(partition)
+    except UnprovedError:
+        return False

@@ -1,0 +1,79 @@
+"""What to do when an orbit comes too close to a cut to be placed.
+
+Making the map constant on a sliver around the cut can only lower the entropy, and the orbit then
+ends there. If the sliver is drawn into such slivers for ever, the entropy does not change at all.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from flint import arb
+
+from topent._exact.balls import ball, precision
+from topent._formula.calculus import derivative
+from topent._formula.tree import Expr
+from topent._maps.branches import Branch, Partition
+from topent._symbolic.proved_orbit import view_of
+
+_LONGEST_RETURN = 4096
+
+
+def punctured(partition: Partition, holes: Collection[Expr], gap: Expr) -> Partition:
+    """The map with a flat branch of half-width ``gap`` in the place of each of these cuts."""
+    cuts, jumps, branches = [], [], [partition.branches[0]]
+    for cut, jump, right in zip(
+        partition.cuts, partition.jumps, partition.branches[1:], strict=True
+    ):
+        if cut not in holes:
+            cuts.append(cut)
+            jumps.append(jump)
+            branches.append(right)
+            continue
+        left = branches.pop()
+        level = left(cut - gap)
+        cuts += [cut - gap, cut + gap]
+        jumps += [False, True]
+        branches += [
+            replace(left, limits=(left.limits[0], level)),
+            Branch(0, (level,), (), (level, level)),
+            replace(right, limits=(right(cut + gap), right.limits[1])),
+        ]
+    return Partition(partition.low, partition.high, tuple(cuts), tuple(jumps), tuple(branches))
+
+
+def absorbing(partition: Partition, holes: Collection[Expr], gap: Expr, bits: int) -> set[Expr]:
+    """The holes that the map contracts into one another for ever."""
+    with precision(bits):
+        targets = {hole: _contracts_into(partition, hole, holes, ball(gap), bits) for hole in holes}
+    found = set(holes)
+    while leaking := {hole for hole in found if targets[hole] not in found}:
+        found -= leaking
+    return found
+
+
+def _contracts_into(
+    partition: Partition, hole: Expr, holes: Collection[Expr], gap: arb, bits: int
+) -> Expr | None:
+    """The hole that holds an image of this one, with a derivative below 1 on the way."""
+
+    def steepness(j: int, x: arb) -> arb:
+        branch = partition.branches[j]
+        return abs(replace(branch, trees=tuple(map(derivative, branch.trees))).enclosure()(x))
+
+    view, i = view_of(partition, bits), partition.cuts.index(hole)
+    if partition.jumps[i]:
+        return None
+    around = view.cuts[i] + gap * arb(0, 1)
+    centre = ball(partition.limits[i][1])
+    radius = gap * steepness(i, around).max(steepness(i + 1, around))
+    places = {other: ball(other) for other in holes}
+    for _ in range(_LONGEST_RETURN):
+        for other, place in places.items():
+            if abs(centre - place) + radius < gap:
+                return other
+        around = centre + radius * arb(0, 1)
+        j = view.locate((around, around))
+        if j is None or not radius.is_finite():
+            break
+        centre, radius = view.branches[j](centre), radius * steepness(j, around)
+    return None

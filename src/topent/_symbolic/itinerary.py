@@ -1,0 +1,49 @@
+"""The branches that a germ visits.
+
+A germ is a point with a side: the points just to its right (+1) or just to its left (-1). Unlike a
+point, a germ on a cut lies in one branch, so jumps and exact hits need no symbols of their own.
+"""
+
+from collections.abc import Sequence
+
+
+class Itinerary:
+    """The known symbols. They repeat for ever from index ``cycle`` on, unless that is None."""
+
+    def __init__(self, side: int, symbols: Sequence[int] = (), cycle: int | None = None) -> None:
+        self.side = side
+        self.symbols = list(symbols)
+        self.cycle = cycle
+        # The cut that the germ is exactly on, by index.
+        self.hits: dict[int, int] = {}
+
+    def extend(self, depth: int) -> None:
+        """Find symbols up to this depth, if more can be found."""
+
+    def closes_soon(self) -> bool:
+        """Whether the symbols are known to repeat, after a look ahead if that is cheap."""
+        return self.cycle is not None
+
+    def word(self, depth: int) -> list[int]:
+        """The first ``depth`` symbols, or all that can be known."""
+        self.extend(depth)
+        if self.cycle is None or depth <= len(self.symbols):
+            return self.symbols[:depth]
+        loop = self.symbols[self.cycle :]
+        return (self.symbols + loop * ((depth - self.cycle) // len(loop)))[:depth]
+
+    def hit(self, n: int) -> int | None:
+        if self.cycle is not None and n > self.cycle:
+            n = self.cycle + (n - self.cycle) % (len(self.symbols) - self.cycle)
+        return self.hits.get(n)
+
+
+def shortest_period(symbols: Sequence[int]) -> int:
+    """The least p with symbols[i] == symbols[i + p] throughout (Knuth, Morris and Pratt)."""
+    border = [0] * len(symbols)
+    for i in range(1, len(symbols)):
+        k = border[i - 1]
+        while k and symbols[i] != symbols[k]:
+            k = border[k - 1]
+        border[i] = k + (symbols[i] == symbols[k])
+    return len(symbols) - border[-1]

@@ -1,0 +1,107 @@
+"""The kneading data of a map: the itineraries that start from both sides of every cut."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from topent._maps.branches import Partition
+from topent._maps.words import KneadingWords
+from topent._symbolic.itinerary import Itinerary
+from topent._symbolic.proved_orbit import ProvedOrbit
+
+if TYPE_CHECKING:
+    from topent._maps.sampling import SampledPartition
+
+
+@dataclass(frozen=True, eq=False)
+class Kneading:
+    """``images[j]`` are the itineraries of the images of the two ends of branch j, taken from
+    inside the branch. A flat branch has none."""
+
+    directions: Sequence[int]
+    images: Sequence[tuple[Itinerary, Itinerary] | None]
+
+    def image(self, j: int, end: int) -> Itinerary | None:
+        pair = self.images[j]
+        return pair and pair[end]
+
+    @property
+    def critical(self) -> list[Itinerary]:
+        """The distinct itineraries that start at cuts. The interval's ends do not affect h."""
+        ends = [self.image(j, end) for j in range(len(self.images)) for end in (0, 1)]
+        return list(dict.fromkeys(filter(None, ends[1:-1])))
+
+    def turning_and_ends(self) -> list[Itinerary]:
+        """For a multimodal map, the itineraries of f(a), f(c_1), ..., f(c_l) and f(b)."""
+        pairs = list(filter(None, self.images))
+        return [*(pair[0] for pair in pairs), pairs[-1][1]]
+
+    @property
+    def is_finite(self) -> bool:
+        return all(itinerary.cycle is not None for itinerary in self.critical)
+
+
+def orbit_factory(
+    model: Partition | SampledPartition, most_bits: int, persist: bool = False
+) -> Callable[[Any, int], Itinerary]:
+    """A function from a point and a side to the germ's itinerary."""
+    if isinstance(model, Partition):
+        return lambda start, side: ProvedOrbit(model, start, side, most_bits, persist)
+    from topent._symbolic.rounded_orbit import RoundedOrbit
+
+    return lambda start, side: RoundedOrbit(model, start, side, persist)
+
+
+def kneading_of(
+    model: Partition | SampledPartition | KneadingWords, most_bits: int, persist: bool = False
+) -> Kneading:
+    if isinstance(model, KneadingWords):
+        return _from_words(model)
+    orbit = cache(orbit_factory(model, most_bits, persist))
+    images = [
+        (orbit(left, direction), orbit(right, -direction)) if direction else None
+        for direction, (left, right) in zip(model.directions, model.limits, strict=True)
+    ]
+    return Kneading(model.directions, images)
+
+
+def anchored_ends(directions: Sequence[int]) -> tuple[Itinerary, Itinerary]:
+    """The itineraries of f(a) and f(b), were the map anchored."""
+    last = len(directions) - 1
+
+    def image_of(side: int) -> Itinerary:
+        sides = [side * (directions[0 if side > 0 else last] or 1)]
+        while len(sides) < 3:
+            sides.append(sides[-1] * (directions[0 if sides[-1] > 0 else last] or 1))
+        return Itinerary(sides[0], [0 if each > 0 else last for each in sides], 1)
+
+    return image_of(1), image_of(-1)
+
+
+def _from_words(model: KneadingWords) -> Kneading:
+    first, last = anchored_ends(model.directions)
+    ends = [first, *(_germ_word(model, k) for k in range(len(model.words))), last]
+    return Kneading(model.directions, [(ends[j], ends[j + 1]) for j in range(len(ends) - 1)])
+
+
+def _germ_word(model: KneadingWords, k: int) -> Itinerary:
+    """Word k, with each turning point in it replaced by the branch on the germ's side."""
+    itinerary = Itinerary(-model.directions[k])
+    symbols, starts = itinerary.symbols, {}
+    while k not in starts:
+        starts[k] = len(symbols)
+        word, side = model.words[k], -model.directions[k]
+        for place in word.places:
+            if place % 2:
+                itinerary.hits[len(symbols)] = place // 2
+            symbols.append(place // 2 + (place % 2 and side > 0))
+            side *= model.directions[symbols[-1]]
+        if word.places[-1] % 2 == 0:
+            itinerary.cycle = None if word.cycle is None else starts[k] + word.cycle
+            return itinerary
+        k = word.places[-1] // 2
+    itinerary.cycle = starts[k]
+    return itinerary

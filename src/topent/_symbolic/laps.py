@@ -1,0 +1,51 @@
+"""Lap numbers of any piecewise monotone map, by counting paths in its Hofbauer tower."""
+
+from collections import Counter
+from itertools import accumulate
+
+from topent._symbolic.itinerary import Itinerary
+from topent._symbolic.kneading import Kneading
+
+# An end of an interval: a point of an itinerary.
+_End = tuple[Itinerary, int]
+
+
+def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) -> list[int]:
+    """The numbers of continuous, strictly monotone pieces of f, ..., f^n.
+
+    ``words`` holds the first n - 1 symbols of every itinerary, the interval's ends included.
+    """
+    directions = kneading.directions
+    whole = [1] * len(directions)
+    # The laps of f^k whose image under f^(k-1) is only part of a branch, by that image's image.
+    partial: Counter[tuple[_End, _End]] = Counter()
+    laps = []
+
+    def image(j: int, left: _End | None, right: _End | None) -> tuple[_End, _End] | None:
+        """The image of the part of branch j between two ends; None is the branch's own end."""
+        own = kneading.images[j]
+        if own is None:
+            return None
+        a, b = ((end[0], end[1] + 1) if end else (own[i], 0) for i, end in enumerate((left, right)))
+        return (a, b) if directions[j] > 0 else (b, a)
+
+    for k in range(n):
+        for j, count in enumerate(whole):
+            if count and (ends := image(j, None, None)):
+                partial[ends] += count
+        laps.append(partial.total())
+        if k == n - 1:
+            break
+        images, partial, steps = partial, Counter(), [0] * (len(directions) + 1)
+        for (left, right), count in images.items():
+            i, j = words[left[0]][left[1]], words[right[0]][right[1]]
+            parts = (
+                [image(i, left, right)] if i == j else [image(i, left, None), image(j, None, right)]
+            )
+            for ends in filter(None, parts):
+                partial[ends] += count
+            if i < j:
+                steps[i + 1] += count
+                steps[j] -= count
+        whole = list(accumulate(steps[:-1]))
+    return laps

@@ -1,0 +1,181 @@
+"""Following a germ with an interval that is known to hold it.
+
+A branch is monotone, so the image of an interval inside it is found from the two ends. The width
+then grows with the true derivative, not with the overestimates of interval arithmetic.
+"""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+from flint import arb
+
+from topent._exact.balls import precision
+from topent._symbolic.itinerary import Itinerary, shortest_period
+
+Point = TypeVar("Point")
+# Each end is a ball that holds a point of the map's interval; those two points bracket the germ.
+Span: TypeAlias = tuple[arb, arb]
+
+_FIRST_CHECK = 64
+_GLANCE = 1024
+
+
+class View(NamedTuple):
+    """A map at one working precision."""
+
+    low: arb
+    high: arb
+    cuts: Sequence[arb]
+    directions: Sequence[int]
+    branches: Sequence[Callable[[arb], arb]]
+
+    def clamp(self, left: arb, right: arb) -> Span:
+        left, right = left.lower(), right.upper()
+        return left if left > self.low else self.low, right if right < self.high else self.high
+
+    def locate(self, span: Span) -> int | None:
+        """The branch that certainly holds the whole span, away from its cuts."""
+        j = bisect_left(self.cuts, span[0])
+        return j if j == len(self.cuts) or span[1] < self.cuts[j] else None
+
+    def step(self, span: Span, j: int) -> Span:
+        u, v = self.branches[j](span[0]), self.branches[j](span[1])
+        return self.clamp(u, v) if self.directions[j] > 0 else self.clamp(v, u)
+
+    def follow(self, span: Span, word: Sequence[int]) -> Span | None:
+        """The span's image after the word, or None unless all of it keeps to the word."""
+        for j in word:
+            if self.locate(span) != j:
+                return None
+            span = self.step(span, j)
+        return span
+
+    def traps(self, span: Span, word: Sequence[int]) -> bool:
+        """Whether some interval around the span keeps to the word and returns into itself."""
+        image = self.follow(span, word)
+        if image is None:
+            return False
+        rises, falls = image[0] > span[1], image[1] < span[0]
+        reach = (image[1].max(span[1]) - image[0].min(span[0])).upper()
+        for _ in range(40):
+            reach *= 3
+            left, right = self.clamp(span[0] - reach * (not rises), span[1] + reach * (not falls))
+            image = self.follow((left, right), word)
+            if image is None:
+                return False
+            if (left is self.low or image[0] >= left) and (right is self.high or image[1] <= right):
+                return True
+        return False
+
+
+class Orbit(Itinerary, ABC, Generic[Point]):
+    """An itinerary that is found on demand, and closed as soon as it is known to repeat."""
+
+    def __init__(
+        self, limits: Sequence[tuple[Point, Point]], start: Point, side: int, bits: int
+    ) -> None:
+        super().__init__(side)
+        self._limits, self._bits = limits, bits
+        self._check_at = _FIRST_CHECK
+        self._visits: dict[tuple[int, int], int] = {}
+        self.stuck = False
+        self._restart(start, side)
+
+    @abstractmethod
+    def _view(self) -> View: ...
+
+    @abstractmethod
+    def _enclose(self, point: Point) -> arb: ...
+
+    @abstractmethod
+    def _is_on(self, cut: int) -> bool:
+        """Whether the germ is exactly on a cut that its span meets."""
+
+    def _repeats_exactly(self, start: int, period: int) -> bool:
+        """Whether the symbols from ``start`` on repeat for a reason that no trap can show."""
+        return False
+
+    def _recover(self, cut: int) -> bool:
+        """Try to get past a cut that the span meets."""
+        return False
+
+    def _restart(self, point: Point, side: int) -> None:
+        """Go on from a point that is known exactly."""
+        self._anchor = len(self.symbols), point, side
+        self._heading = side
+        with precision(self._bits):
+            self._span = self._view().clamp(self._enclose(point), self._enclose(point))
+
+    def extend(self, depth: int) -> None:
+        while self.cycle is None and not self.stuck and len(self.symbols) < depth:
+            if not self._advance(depth):
+                self._meet_cut()
+
+    def closes_soon(self) -> bool:
+        # A chaotic orbit soon uses up its precision; one that is settling down does not.
+        while self.cycle is None and len(self.symbols) < _GLANCE and self._advance(_GLANCE):
+            pass
+        return self.cycle is not None
+
+    def _advance(self, depth: int) -> bool:
+        """Go on to the depth or the next look for a cycle. False if the span meets a cut first."""
+        with precision(self._bits):
+            view = self._view()
+            while len(self.symbols) < min(depth, self._check_at):
+                j = view.locate(self._span)
+                if j is None:
+                    return False
+                if not self._enter(j, view):
+                    return True
+                self._span = view.step(self._span, j)
+        if len(self.symbols) >= self._check_at:
+            self._check_at = 2 * len(self.symbols)
+            self._close()
+        return True
+
+    def _enter(self, j: int, view: View) -> bool:
+        """Record a branch. False if it is flat, where the germ ends."""
+        self.symbols.append(j)
+        self._heading *= view.directions[j]
+        if not view.directions[j]:
+            self.cycle = len(self.symbols) - 1
+        return self.cycle is None
+
+    def _meet_cut(self) -> None:
+        with precision(self._bits):
+            view = self._view()
+            cut = bisect_left(view.cuts, self._span[0])
+        if not self._is_on(cut):
+            self.stuck = not (self._close() or self._recover(cut))
+            return
+        n, side = len(self.symbols), self._heading
+        if self._visits.setdefault((cut, side), n) < n:
+            self.cycle = self._visits[cut, side]
+            return
+        self.hits[n], j = cut, cut + (side > 0)
+        if self._enter(j, view):
+            self._restart(self._limits[j][side < 0], self._heading)
+
+    def _close(self) -> bool:
+        """Prove that the symbols go on repeating, if they have begun to."""
+        first, n = self._anchor[0], len(self.symbols)
+        recent = self.symbols[(first + n) // 2 :]
+        if len(recent) < 2 or 2 * (period := shortest_period(recent)) > len(recent):
+            return False
+        start = n - period
+        while start > first and self.symbols[start - 1] == self.symbols[start - 1 + period]:
+            start -= 1
+        with precision(self._bits):
+            trapped = self._view().traps(self._span, self._increasing_word(period))
+        if trapped or self._repeats_exactly(start, period):
+            self.cycle = start
+            del self.symbols[start + period :]
+        return self.cycle is not None
+
+    def _increasing_word(self, period: int) -> list[int]:
+        """The next period's symbols, twice over if the map reverses along them."""
+        word, directions = self.symbols[-period:], self._view().directions
+        return word if prod(directions[j] for j in word) > 0 else word * 2

@@ -1,0 +1,64 @@
+"""Orbits of sampled maps. The rounding error is estimated, and the orbit stops where it tells."""
+
+import math
+from functools import lru_cache, partial
+
+import numpy as np
+from flint import arb
+
+from topent._maps.sampling import EPSILON, SampledPartition
+from topent._symbolic.orbit import Orbit, View
+
+_BITS = 64
+# Uneven steps, so that the rounding errors along them do not fall into a pattern.
+_STENCIL = np.array([0.0, 131, 307, 463, 701, 929]) * EPSILON
+
+
+def _value(partition: SampledPartition, middle: float, point: arb) -> arb:
+    """The value, with the function's own scatter about a straight line for its radius."""
+    x = float(point)
+    xs = x + math.copysign(x, middle - x) * _STENCIL
+    ys = partition.function(xs)
+    y = float(ys[0])
+    # Landing exactly on an end is taken at face value: otherwise 4x(1 - x) would get 8 digits.
+    if y in (partition.low, partition.high):
+        return arb(y)
+    if xs[-1] == x:
+        return arb(y, 2 * EPSILON * abs(y))
+    slope = (ys[-1] - y) / (xs[-1] - x)
+    scatter = np.abs(ys - y - slope * (xs - x)).max()
+    radius = 2 * scatter + EPSILON * abs(y) + abs(slope) * float(abs(point - x).upper())
+    return arb(y, float(radius)) if math.isfinite(radius) else arb.nan()
+
+
+@lru_cache(maxsize=16)
+def _view_of(partition: SampledPartition) -> View:
+    ends = [partition.low, *partition.cuts, partition.high]
+    middles = [(ends[j] + ends[j + 1]) / 2 for j in range(len(ends) - 1)]
+    branches = [partial(_value, partition, middle) for middle in middles]
+    cuts = [arb(cut, 2 * EPSILON * abs(cut)) for cut in partition.cuts]
+    return View(arb(partition.low), arb(partition.high), cuts, partition.directions, branches)
+
+
+class RoundedOrbit(Orbit[float]):
+    """With ``persist`` it goes on as a plain floating-point orbit does, true or not."""
+
+    def __init__(self, partition: SampledPartition, start: float, side: int, persist: bool) -> None:
+        self._partition, self._persist = partition, persist
+        super().__init__(partition.limits, start, side, _BITS)
+
+    def _view(self) -> View:
+        return _view_of(self._partition)
+
+    def _enclose(self, point: float) -> arb:
+        on_end = point in (self._partition.low, self._partition.high)
+        return arb(point, 0 if on_end else 4 * EPSILON * abs(point))
+
+    def _is_on(self, cut: int) -> bool:
+        size = max(abs(self._partition.low), abs(self._partition.high))
+        return self._span[1] - self._span[0] < 256 * EPSILON * size
+
+    def _recover(self, cut: int) -> bool:
+        if self._persist:
+            self._restart(float(self._span[0] + self._span[1]) / 2, self._heading)
+        return self._persist
