@@ -1,2 +1,3 @@
 def add_commands(commands):
     pass
+check_picture_path=save_picture=None

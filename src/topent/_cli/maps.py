@@ -1,5 +1,6 @@
 """The arguments that describe a map, which every command shares."""
 
+import re
 from argparse import ArgumentParser, Namespace
 
 from topent._errors import InputError
@@ -51,6 +52,7 @@ def read_params(args: Namespace) -> dict[str, str]:
     params: dict[str, str] = {}
     for assignment in args.params or ():
         name, equals, value = (part.strip() for part in assignment.partition("="))
+        name = re.sub(r"[\\{}]", "", name)  # As pasted from LaTeX.
         if not (name and equals and value):
             raise InputError(f"a parameter is given as -p NAME=VALUE, not as {assignment!r}")
         if name in params:

@@ -67,7 +67,8 @@ _OPERATIONS: dict[str, Callable[..., arb]] = {
 }
 
 
-def _operation(node: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
+def operation(node: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
+    """The node's operation on balls, and the arguments that it takes."""
     if node.op == "pow" and node.args[1].is_integer:
         return partial(_integer_power, int(node.args[1].value.p)), node.args[:1]
     return _OPERATIONS[node.op], node.args
@@ -80,7 +81,7 @@ def _constant(node: Expr, args: list[arb]) -> arb:
         return arb.pi()
     if node.op == "root":
         return node.value.ball(ctx.prec)  # type: ignore[no-any-return]
-    function, used = _operation(node)
+    function, used = operation(node)
     return function(*args[: len(used)])
 
 
@@ -103,7 +104,7 @@ def _compile(tree: Expr, bits: int) -> Callable[[arb], arb]:
     slot = {node: i for i, node in enumerate(constants + variable + operations)}
     known = [ball(node) for node in constants]
     program = [
-        (f, slot[args[0]], slot[args[-1]], len(args)) for f, args in map(_operation, operations)
+        (f, slot[args[0]], slot[args[-1]], len(args)) for f, args in map(operation, operations)
     ]
     top = slot[tree]
 

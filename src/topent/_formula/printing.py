@@ -3,7 +3,7 @@
 from flint import fmpq, fmpz
 
 from topent import _limits
-from topent._formula.tree import HALF, ONE, ZERO, E, Expr, fold
+from topent._formula.tree import HALF, ONE, ZERO, Expr, fold
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {
@@ -64,8 +64,6 @@ def show(tree: Expr) -> str:
                 return repr(float(node.value)), _SIGNED
             case "x" | "pi":
                 return node.op, _ATOM
-            case "exp" if node is E:
-                return "e", _ATOM
             case "sub" if modulus := _modulus(node):
                 return f"mod({part(args[0])}, {part(modulus)})", _ATOM
             case "add" | "sub" | "mul" | "div":

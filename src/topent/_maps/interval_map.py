@@ -288,9 +288,9 @@ class IntervalMap:
 
     def _bounded_template(self, action: str) -> tuple[Template, Expr, Expr]:
         template = self._template
-        if template is None or template.low is None or template.high is None:
+        if template is None:
             raise InputError(f"a map given by kneading words has no values, so cannot be {action}")
-        return template, template.low, template.high
+        return template, *template.ends
 
     @property
     def _is_multimodal(self) -> bool:

@@ -42,6 +42,13 @@ class Template:
             return None
         return reduce(lambda inner, outer: outer.at(inner), trees)
 
+    @property
+    def ends(self) -> tuple[Expr, Expr]:
+        """The ends of an interval that is known to be bounded."""
+        assert self.low is not None
+        assert self.high is not None
+        return self.low, self.high
+
     def __call__(self, x: Floats, values: Mapping[str, Floats]) -> Floats:
         """The map in doubles."""
         from topent._formula.arrays import evaluate
@@ -100,8 +107,7 @@ def read_template(
     """Read the maps of a composition, their interval and their parameters."""
     params = dict(params or {})
     names = [*params, *swept]
-    _check_names(names)
-    given = {name: _read(f"parameter {name!r}", value, names) for name, value in params.items()}
+    given = _read_given(params, names)
     stages = [_read_stage(definition, names) for definition in definitions]
     if on is None and isinstance(definitions[0], str) and _family_name(definitions[0]) in FAMILIES:
         on = FAMILIES[_family_name(definitions[0])].on
@@ -127,12 +133,23 @@ def as_list(values: Any, what: str = "a list of numbers") -> list[Any]:
     return list(values)
 
 
+def read_parameters(params: Mapping[str, object], swept: Collection[str]) -> dict[str, Expr]:
+    """The fixed parameters' values, in terms of the swept ones alone."""
+    return _resolve(_read_given(params, [*params, *swept]))
+
+
+def _read_given(params: Mapping[str, object], names: list[str]) -> dict[str, Expr]:
+    _check_names(names)
+    return {name: _read(f"parameter {name!r}", value, names) for name, value in params.items()}
+
+
 def _check_names(names: list[str]) -> None:
     for name in names:
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", canonical(name)):
+        is_word = isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*", name)
+        if not is_word or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", canonical(name)):
             raise InputError(f"{name!r} cannot name a parameter: use letters, then digits")
-        if canonical(name) == "x" or canonical(name) in FUNCTIONS:
-            raise InputError(f"{name!r} cannot name a parameter: it is the variable or a function")
+        if canonical(name) in ("x", "pi") or canonical(name) in FUNCTIONS:
+            raise InputError(f"{name!r} cannot name a parameter: it has a meaning already")
     if len(set(map(canonical, names))) < len(names):
         raise InputError(f"a parameter is given twice among {', '.join(names)}")
 

@@ -125,9 +125,7 @@ def _by_series(f: IntervalMap, method: str, unit: Unit, digits: int, depth: int 
     # Three more digits, so that those asked for can be rounded and the two extra ones are right.
     goal = math.ceil((digits + 3) * math.log2(10) - math.log2(min(1.0, float(unit))))
     outcome = series_bounds(f, goal, depth)
-    with precision(goal + 64):
-        lower = max(fmpq(0), edges(arb(outcome.bounds.lower) / ball(unit.nats))[0])
-        upper = edges(arb(outcome.bounds.upper) / ball(unit.nats))[1]
+    lower, upper = unit.convert(*outcome.bounds[:2], goal)
     converged = upper - lower <= fmpq(1, 10**digits)
     notes = () if converged else (f"not converged: {outcome.obstacle}",)
     polynomial = minimal_polynomial(outcome, goal) if method == "certified" else None

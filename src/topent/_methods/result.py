@@ -98,8 +98,8 @@ class Entropy:
         return fixed(low, places, "floor"), fixed(high, places, "ceil")
 
 
-def _exact(decimal: str) -> fmpq:
-    return fmpq(*Fraction(decimal).as_integer_ratio())
+def _exact(number: str | float) -> fmpq:
+    return fmpq(*Fraction(number).as_integer_ratio())
 
 
 def fixed(value: fmpq, places: int, rounding: Literal["floor", "round", "ceil"] = "round") -> str:
@@ -109,7 +109,8 @@ def fixed(value: fmpq, places: int, rounding: Literal["floor", "round", "ceil"] 
 
 
 def outward(value: fmpq, direction: int) -> float:
-    """The nearest double on the given side of a rational, or equal to it."""
-    nearest = int(value.p) / int(value.q)
-    error = fmpq(*nearest.as_integer_ratio()) - value
-    return nearest if error * direction >= 0 else math.nextafter(nearest, direction * math.inf)
+    """The nearest double that lies on the given side of a rational, and prints on that side too."""
+    bound = int(value.p) / int(value.q)
+    while any((_exact(form) - value) * direction < 0 for form in (bound, repr(bound))):
+        bound = math.nextafter(bound, direction * math.inf)
+    return bound

@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+from flint import arb, fmpq
+
 from topent._errors import InputError
-from topent._exact.balls import approximate
+from topent._exact.balls import approximate, ball, edges, precision
 from topent._exact.order import compare
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
@@ -18,6 +20,12 @@ class Unit(NamedTuple):
 
     def __float__(self) -> float:
         return approximate(self.nats)
+
+    def convert(self, lower: fmpq, upper: fmpq, bits: int) -> tuple[fmpq, fmpq]:
+        """Bounds in nats as bounds in this unit, rounded outward well beyond this many bits."""
+        with precision(bits + 64):
+            low, high = arb(lower) / ball(self.nats), arb(upper) / ball(self.nats)
+        return max(fmpq(0), edges(low)[0]), edges(high)[1]
 
 
 def unit_of(base: object) -> Unit:

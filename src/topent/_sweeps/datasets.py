@@ -1,0 +1,109 @@
+"""A sweep as an xarray Dataset: made from results, or read from a file."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from topent._errors import InputError
+from topent._maps.template import Template, read_template
+from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
+from topent._sweeps.status import Status
+from topent._sweeps.writers import Results
+
+# Larger sweeps are left on disk until they are indexed.
+_LOADED_POINTS = 10**7
+
+
+def collect(plan: Plan, results: Results) -> xr.Dataset:
+    grid = plan.grid
+    arrays = {name: np.empty(grid.size, kind) for name, kind in plan.job.variables.items()}
+    for chunk, columns in results:
+        for name, values in columns.items():
+            arrays[name][chunk.start : chunk.start + chunk.size] = values
+    variables = {
+        name: (tuple(grid.axes), values.reshape(grid.shape), variable_attributes(name, plan.job.unit.name))
+        for name, values in arrays.items()
+    }
+    return xr.Dataset(variables, {name: grid.coordinate(name) for name in grid.axes}, plan.attributes)
+
+
+def open_lazily(path: Path) -> xr.Dataset:
+    """A NetCDF or Zarr sweep, with nothing read yet but its attributes."""
+    engine = "zarr" if path.is_dir() else "netcdf4"
+    try:
+        return xr.open_dataset(path, engine=engine, chunks=None, create_default_indexes=False)
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"cannot read {path} as a sweep: {error}") from None
+
+
+def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
+    """A sweep that was saved as CSV, NetCDF or Zarr.
+
+    Beyond 10^7 points it is read lazily and has no indexes. CSV records neither map nor unit.
+
+    Examples
+    --------
+    >>> import tempfile, topent
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = topent.sweep("tent", params={"s": [0.5, 2]}, output=f"{folder}/tent.nc")
+    ...     topent.open_sweep(f"{folder}/tent.nc").entropy.values.round(6)
+    array([0.      , 0.693147])
+    """
+    path = Path(path)
+    if path.with_name(path.name + ".partial").exists() and not path.exists():
+        raise InputError(f"the sweep to {path} is unfinished; run the same command again to resume")
+    if not path.exists():
+        raise InputError(f"there is no file {path}")
+    if path.suffix.lower() == ".csv":
+        return _read_csv(path)
+    dataset = open_lazily(path)
+    version = dataset.attrs.get("format_version")
+    if version != FORMAT_VERSION:
+        dataset.close()
+        if version is None:
+            raise InputError(f"{path} is not a topent sweep: it has no format_version")
+        raise InputError(f"{path} has format version {version}, which needs a newer topent")
+    if dataset.entropy.size > _LOADED_POINTS:
+        return dataset
+    with dataset:
+        return dataset.load().assign_coords({name: dataset[name].values for name in dataset.dims})
+
+
+def _read_csv(path: Path) -> xr.Dataset:
+    try:
+        table = pd.read_csv(path, float_precision="round_trip", encoding="utf-8-sig")
+        names = list(table.columns[: list(table.columns).index("entropy")])
+        codes = table["status"].map({status.word: int(status) for status in Status})
+        table["status"] = codes.astype(np.int8)
+        # The rows are in C order, so each axis shows in how often its column changes.
+        axes, block = {}, len(table)
+        for name in names:
+            column = table[name].to_numpy(float)[:block]
+            block = 1 if name == names[-1] else int(np.argmax(column != column[0])) or block
+            axes[name] = column[::block]
+        mesh = np.meshgrid(*axes.values(), indexing="ij")
+        if not np.array_equal(np.reshape(mesh, (len(names), -1)).T, table[names]):
+            raise ValueError("its rows do not form a whole grid")
+        variables = {
+            name: (names, table[name].to_numpy().reshape(mesh[0].shape), variable_attributes(name, ""))
+            for name in table.columns[len(names) :]
+        }
+    except (OSError, ValueError, KeyError, IndexError) as error:
+        raise InputError(f"cannot read {path} as a sweep: {error}") from None
+    return xr.Dataset(variables, axes)
+
+
+def template_of(dataset: xr.Dataset) -> Template:
+    """The family that a sweep was made from."""
+    formulas = json.loads(dataset.attrs.get("formulas", "[null]"))
+    if None in formulas:
+        raise InputError(
+            "this sweep does not record its map, being from CSV or from a Python function; "
+            "save it as .nc or .zarr, from a formula"
+        )
+    swept, on = (json.loads(dataset.attrs[key]) for key in ("parameters", "interval"))
+    return read_template([f"f(x) = {formula}" for formula in formulas], on, {}, swept)

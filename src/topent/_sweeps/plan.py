@@ -1,0 +1,135 @@
+"""A sweep that has been read and checked, and all that its files record about it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from topent._errors import InputError
+from topent._exact.order import compare
+from topent._formula.arrays import evaluate
+from topent._formula.printing import show
+from topent._formula.tree import Expr, parameter, parameters, postorder
+from topent._maps.template import read_parameters, read_template
+from topent._methods.choice import check_method, check_positive
+from topent._methods.units import unit_of
+from topent._sweeps.grid import Grid, is_axis, read_axis
+from topent._sweeps.job import Job
+from topent._sweeps.region import read_condition
+from topent._sweeps.status import Status
+from topent._version import __version__
+
+FORMAT_VERSION = 1
+_FINEST_TOLERANCE = 1e-14
+# About a second's work or less, which is all that an interruption can cost.
+_CHUNK_SIZES = {"series": 1 << 18, "sampled": 1 << 15, "certified": 1 << 8}
+_LONG_NAMES = {
+    "entropy": "topological entropy",
+    "error": "bound on the error of the entropy",
+    "lower": "proved lower bound on the entropy",
+    "upper": "proved upper bound on the entropy",
+}
+
+
+def variable_attributes(name: str, unit: str) -> dict[str, Any]:
+    if name != "status":
+        return {"long_name": _LONG_NAMES[name], "units": unit}
+    return {
+        "flag_values": np.array(list(Status), np.int8),
+        "flag_meanings": " ".join(status.name.lower() for status in Status),
+    }
+
+
+@dataclass(frozen=True)
+class Plan:
+    job: Job
+    grid: Grid
+    condition: Expr | None
+    where: str
+
+    @cached_property
+    def attributes(self) -> dict[str, Any]:
+        template = self.job.template
+        stages = [show(stage) if isinstance(stage, Expr) else None for stage in template.stages]
+        return {
+            "map": template.description,
+            "formulas": json.dumps(stages),
+            "interval": json.dumps([show(end) for end in template.ends]),
+            "parameters": json.dumps(list(self.grid.axes)),
+            "where": self.where,
+            "method": self.job.method,
+            "tolerance": self.job.tol,
+            "unit": self.job.unit.name,
+            "topent_version": __version__,
+            "format_version": FORMAT_VERSION,
+        }
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal only for sweeps that give the same result, so that two are never mixed."""
+        template, job = self.job.template, self.job
+        trees = [stage for stage in template.stages if isinstance(stage, Expr)]
+        trees += [*template.ends, *(template.turning_points or ()), job.unit.nats]
+        trees += filter(None, [self.condition])
+        place = {node: i for i, node in enumerate(postorder(*trees))}
+        nodes = [(n.op, str(n.value), [place[arg] for arg in n.args]) for n in place]
+        facts = [nodes, [place[tree] for tree in trees], job.method, job.tol, job.version]
+        facts += [self.grid.digest(), self._behaviour() if template.tree is None else None]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+
+    def _behaviour(self) -> str:
+        """A Python function is known by its code and by its values all over the grid."""
+        template, random = self.job.template, np.random.default_rng(0)
+        values = {
+            name: axis.take(random.integers(axis.size, size=4096))
+            for name, axis in self.grid.axes.items()
+        }
+        low, high = (evaluate(end, params=values) for end in template.ends)
+        digest = hashlib.sha256(template(low + random.random(4096) * (high - low), values).tobytes())
+        for stage in template.stages:
+            code = getattr(getattr(stage, "function", None), "__code__", None)
+            digest.update(code.co_code if code else b"")
+        return digest.hexdigest()
+
+
+def make_plan(
+    definitions: list[object],
+    on: Iterable[object] | None,
+    params: Mapping[str, object],
+    *,
+    method: str,
+    tol: float,
+    base: object,
+    where: str | None,
+    iterate: int,
+    turning_points: Iterable[object] | None,
+    allow_escape: bool,
+) -> Plan:
+    check_method(method, ("series", "certified"))
+    check_positive(tol, "tol")
+    unit = unit_of(base)
+    if tol * min(1.0, float(unit)) < _FINEST_TOLERANCE * 0.999 or tol > 1:
+        raise InputError(f"tol must be from {_FINEST_TOLERANCE} to 1, since a sweep stores doubles")
+    axes = {name: read_axis(name, value) for name, value in params.items() if is_axis(value)}
+    fixed = {name: value for name, value in params.items() if name not in axes}
+    template = read_template(definitions, on, fixed, axes, turning_points)
+    if not axes:
+        raise InputError("nothing is swept: give a parameter a range a:b:n (in Python, an array)")
+    if taken := [name for name in axes if name in (*_LONG_NAMES, "status")]:
+        raise InputError(f"a swept parameter cannot be called {taken[0]!r}, as a result is")
+    if template.low is None or template.high is None:
+        raise InputError("a sweep needs a bounded interval, --on A B; its ends may use parameters")
+    if not parameters(*template.ends) and compare(*template.ends) >= 0:
+        raise InputError("the interval is empty or reversed: its lower end must come first")
+    template = (template.clamped() if allow_escape else template).iterated(iterate)
+    if method == "certified" and template.tree is None:
+        raise InputError("a Python function cannot be certified: give a formula, or use series")
+
+    known = read_parameters(fixed, axes) | {name: parameter(name) for name in axes}
+    condition = None if where is None else read_condition(where, known)
+    grid = Grid(axes, _CHUNK_SIZES["sampled" if template.tree is None else method])
+    return Plan(Job(template, method, float(tol), unit), grid, condition, where or "")
