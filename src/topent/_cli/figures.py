@@ -1,3 +1,5 @@
 def add_commands(commands):
     pass
-check_picture_path=save_picture=None
+
+
+check_picture_path = save_picture = None

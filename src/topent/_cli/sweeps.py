@@ -25,7 +25,9 @@ examples:
 
 
 def add_commands(commands: Any) -> None:
-    parser = commands.add_parser("sweep", help="entropy over a grid of parameters", epilog=_EXAMPLES)
+    parser = commands.add_parser(
+        "sweep", help="entropy over a grid of parameters", epilog=_EXAMPLES
+    )
     add_formula_arguments(parser)
     add = parser.add_argument
     add("--method", default="series", metavar="M", help="series (the default) or certified")
@@ -63,7 +65,9 @@ def _client(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: install topent with its extra `cluster`") from None
+        raise InputError(
+            "--scheduler needs Dask: install topent with its extra `cluster`"
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -8,7 +8,7 @@ from flint import fmpq_poly, fmpz_poly
 from topent import _limits
 from topent._exact.balls import edges, precision
 from topent._exact.roots import Root
-from topent._formula.tree import ONE, ZERO, X, Expr, number, postorder
+from topent._formula.tree import ONE, ZERO, Expr, X, number, postorder
 
 # Above these degrees, expanding costs more than working on the tree as it stands.
 _RATIONAL_DEGREE = 200

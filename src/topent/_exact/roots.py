@@ -24,6 +24,10 @@ class Root:
     high: fmpq
     rising: bool
 
+    def __hash__(self) -> int:
+        # An fmpq's own hash imports a module, which is slow, and fails as Python shuts down.
+        return hash((self.tree, self.low.p, self.low.q))
+
     @property
     def expr(self) -> Expr:
         return node("root", value=self)

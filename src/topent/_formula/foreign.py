@@ -12,7 +12,7 @@ from flint import fmpq
 from topent._errors import InputError
 from topent._formula.lexer import decimal
 from topent._formula.parser import parse_constant, parse_map
-from topent._formula.tree import ZERO, X, Expr, number
+from topent._formula.tree import ZERO, Expr, X, number
 
 _NUMERAL = re.compile(r"(-?)([0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?)")
 

@@ -11,7 +11,7 @@ from topent._formula import names
 from topent._formula.grammar import Call, Misreading, build_tree
 from topent._formula.heading import remove_heading
 from topent._formula.lexer import Lexeme, decimal, formula_error, plain, scan
-from topent._formula.tree import X, Expr, parameter, parameters
+from topent._formula.tree import Expr, X, parameter, parameters
 from topent._formula.vocabulary import CONSTANTS, FUNCTIONS
 
 _NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")

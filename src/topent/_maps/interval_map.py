@@ -9,7 +9,7 @@ from topent._errors import InputError
 from topent._exact.order import compare
 from topent._formula.foreign import to_constant
 from topent._formula.printing import show
-from topent._formula.tree import X, Expr, apply
+from topent._formula.tree import Expr, X, apply
 from topent._maps.analysis import analyse, as_float
 from topent._maps.branches import Partition
 from topent._maps.points import connect_the_dots, permutation_map

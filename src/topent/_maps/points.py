@@ -10,7 +10,7 @@ from topent._exact.order import compare
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._formula.printing import show
-from topent._formula.tree import X, Expr, apply
+from topent._formula.tree import Expr, X, apply
 from topent._maps.template import Template, as_list
 
 

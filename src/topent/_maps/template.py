@@ -14,7 +14,7 @@ from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant, to_tree
 from topent._formula.names import canonical, nearest
 from topent._formula.printing import show
-from topent._formula.tree import X, Expr, apply, bind, parameter, parameters
+from topent._formula.tree import Expr, X, apply, bind, parameter, parameters
 from topent._formula.vocabulary import FUNCTIONS
 from topent._maps.families import FAMILIES
 

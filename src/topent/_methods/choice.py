@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from topent import _limits
 from topent._errors import InputError
-from topent._exact.balls import ball, edges, precision
 from topent._formula.names import nearest
 from topent._maps.interval_map import IntervalMap, require_map
 from topent._maps.template import check_count

@@ -25,10 +25,16 @@ def collect(plan: Plan, results: Results) -> xr.Dataset:
         for name, values in columns.items():
             arrays[name][chunk.start : chunk.start + chunk.size] = values
     variables = {
-        name: (tuple(grid.axes), values.reshape(grid.shape), variable_attributes(name, plan.job.unit.name))
+        name: (
+            tuple(grid.axes),
+            values.reshape(grid.shape),
+            variable_attributes(name, plan.job.unit.name),
+        )
         for name, values in arrays.items()
     }
-    return xr.Dataset(variables, {name: grid.coordinate(name) for name in grid.axes}, plan.attributes)
+    return xr.Dataset(
+        variables, {name: grid.coordinate(name) for name in grid.axes}, plan.attributes
+    )
 
 
 def open_lazily(path: Path) -> xr.Dataset:
@@ -89,7 +95,11 @@ def _read_csv(path: Path) -> xr.Dataset:
         if not np.array_equal(np.reshape(mesh, (len(names), -1)).T, table[names]):
             raise ValueError("its rows do not form a whole grid")
         variables = {
-            name: (names, table[name].to_numpy().reshape(mesh[0].shape), variable_attributes(name, ""))
+            name: (
+                names,
+                table[name].to_numpy().reshape(mesh[0].shape),
+                variable_attributes(name, ""),
+            )
             for name in table.columns[len(names) :]
         }
     except (OSError, ValueError, KeyError, IndexError) as error:

@@ -121,7 +121,11 @@ class Grid:
 
     def coordinate(self, name: str, part: slice = slice(None)) -> Floats:
         axis = self.axes[name]
-        return axis.take(np.arange(*part.indices(axis.size))) if isinstance(axis, EvenAxis) else axis[part]
+        return (
+            axis.take(np.arange(*part.indices(axis.size)))
+            if isinstance(axis, EvenAxis)
+            else axis[part]
+        )
 
     def points(self, chunk: Chunk) -> dict[str, Floats]:
         sides = map(self.coordinate, self.axes, chunk.box)

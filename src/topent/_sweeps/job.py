@@ -60,7 +60,11 @@ class Job:
 
         nats = float(self.unit)
         found = estimate(self.template, points, self.tol * nats)
-        columns = {"entropy": found.entropy / nats, "error": found.error / nats, "status": found.status}
+        columns = {
+            "entropy": found.entropy / nats,
+            "error": found.error / nats,
+            "status": found.status,
+        }
         for i in np.flatnonzero(found.doubtful & (found.status == Status.NOT_CONVERGED)).tolist():
             exact = self._one_point(points, i, _RESCUE_DEPTH)
             if not exact["error"] > columns["error"][i]:

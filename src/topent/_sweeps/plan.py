@@ -89,7 +89,9 @@ class Plan:
             for name, axis in self.grid.axes.items()
         }
         low, high = (evaluate(end, params=values) for end in template.ends)
-        digest = hashlib.sha256(template(low + random.random(4096) * (high - low), values).tobytes())
+        digest = hashlib.sha256(
+            template(low + random.random(4096) * (high - low), values).tobytes()
+        )
         for stage in template.stages:
             code = getattr(getattr(stage, "function", None), "__code__", None)
             digest.update(code.co_code if code else b"")

@@ -48,5 +48,7 @@ class Run:
 
     def _counted(self, results: Results) -> Iterator[tuple[Chunk, Columns]]:
         for chunk, columns in results:
-            self.tally.update({s: int(np.count_nonzero(columns["status"] == s.value)) for s in Status})
+            self.tally.update(
+                {s: int(np.count_nonzero(columns["status"] == s.value)) for s in Status}
+            )
             yield chunk, columns

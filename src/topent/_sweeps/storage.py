@@ -74,7 +74,9 @@ class Store:
     def _check_existing(self) -> bool:
         """True if the output is this very sweep's; anything else is refused."""
         fingerprint = self._plan.fingerprint
-        if self._read(_OWNER) == fingerprint.encode() and self._read(_DELIVERED) == _stamp(self.path):
+        if self._read(_OWNER) == fingerprint.encode() and self._read(_DELIVERED) == _stamp(
+            self.path
+        ):
             return True
         if self.path.suffix.lower() == ".csv":
             raise InputError(f"{self.path} exists, and may hold a different sweep; {_OVERWRITE}")
@@ -89,7 +91,9 @@ class Store:
         raise InputError(f"{self.path} holds a different sweep, or none; {_OVERWRITE}")
 
     def _check_replaceable(self) -> None:
-        if self.path.is_dir() and not any((self.path / n).exists() for n in (".zgroup", "zarr.json")):
+        if self.path.is_dir() and not any(
+            (self.path / n).exists() for n in (".zgroup", "zarr.json")
+        ):
             raise InputError(f"{self.path} is a folder and not a Zarr store, so it is left alone")
         if self.path.exists() and not os.access(self.path, os.W_OK):
             raise InputError(f"cannot write {self.path}: it is read-only")
@@ -98,10 +102,14 @@ class Store:
         owner, fingerprint = self._read(_OWNER), self._plan.fingerprint.encode()
         if owner is not None and owner != fingerprint:
             if not overwrite:
-                raise InputError(f"{self._folder} holds a different, unfinished sweep; {_OVERWRITE}")
+                raise InputError(
+                    f"{self._folder} holds a different, unfinished sweep; {_OVERWRITE}"
+                )
             self._discard()
         elif owner is None and self._folder.exists():
-            if not self._folder.is_dir() or any(not p.name.startswith("draft-") for p in self._folder.iterdir()):
+            if not self._folder.is_dir() or any(
+                not p.name.startswith("draft-") for p in self._folder.iterdir()
+            ):
                 raise InputError(f"{self._folder} is in the way, and is not topent's; move it")
         self._folder.mkdir(exist_ok=True)
         # Also when resuming: this is the check that the folder can be written to.
@@ -115,7 +123,10 @@ class Store:
     def _load(self, chunk: Chunk) -> Columns | None:
         """The chunk's results, if they are there and pass the archive's checksum."""
         try:
-            with (self._folder / f"{chunk.start}.npz").open("rb") as stream, np.load(stream) as archive:
+            with (
+                (self._folder / f"{chunk.start}.npz").open("rb") as stream,
+                np.load(stream) as archive,
+            ):
                 columns = {name: archive[name] for name in self._plan.job.variables}
         except (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
@@ -140,7 +151,9 @@ class Store:
         _remove(draft)
         try:
             WRITERS[self.path.suffix.lower()](self._plan, results, draft)
-            for file in filter(Path.is_file, [draft, *(draft.rglob("*") if draft.is_dir() else ())]):
+            for file in filter(
+                Path.is_file, [draft, *(draft.rglob("*") if draft.is_dir() else ())]
+            ):
                 with file.open("rb+") as stream:
                     os.fsync(stream.fileno())
             _write_atomically(self._folder / _DELIVERED, lambda stream: stream.write(_stamp(draft)))

@@ -54,7 +54,9 @@ def open_pool(plan: Plan, workers: int | None, client: Any) -> Iterator[Pool]:
     import loky
 
     ignore = signal.SIGINT, signal.SIG_IGN
-    processes = loky.ProcessPoolExecutor(workers, timeout=10, initializer=signal.signal, initargs=ignore)
+    processes = loky.ProcessPoolExecutor(
+        workers, timeout=10, initializer=signal.signal, initargs=ignore
+    )
     try:
         yield Pool(processes.submit, workers)
     finally:

@@ -23,7 +23,10 @@ def print_csv(plan: Plan, results: Results, stream: TextIO) -> None:
         table = plan.grid.points(chunk) | columns
         for start in range(0, chunk.size, _ROWS_AT_ONCE):
             cells = [
-                map(_WORDS.__getitem__ if name == "status" else repr, values[start : start + _ROWS_AT_ONCE].tolist())
+                map(
+                    _WORDS.__getitem__ if name == "status" else repr,
+                    values[start : start + _ROWS_AT_ONCE].tolist(),
+                )
                 for name, values in table.items()
             ]
             stream.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
@@ -66,7 +69,9 @@ def _write_zarr(plan: Plan, results: Results, path: Path) -> None:
     # Format 2 is the one that every version of xarray reads, and without a warning.
     group = zarr.open_group(path, mode="w", zarr_format=2, attributes=attributes)
 
-    def create(name: str, kind: type, dimensions: list[str], chunks: Any, about: dict[str, Any]) -> Any:
+    def create(
+        name: str, kind: type, dimensions: list[str], chunks: Any, about: dict[str, Any]
+    ) -> Any:
         return group.create_array(
             name,
             shape=tuple(plan.grid.axes[dimension].size for dimension in dimensions),

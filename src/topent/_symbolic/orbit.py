@@ -6,6 +6,7 @@ then grows with the true derivative, not with the overestimates of interval arit
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Callable, Sequence
 from math import prod
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
@@ -21,6 +22,7 @@ Span: TypeAlias = tuple[arb, arb]
 
 _FIRST_CHECK = 64
 _GLANCE = 1024
+_RECENT = 64
 
 
 class View(NamedTuple):
@@ -94,8 +96,8 @@ class Orbit(Itinerary, ABC, Generic[Point]):
     def _is_on(self, cut: int) -> bool:
         """Whether the germ is exactly on a cut that its span meets."""
 
-    def _repeats_exactly(self, start: int, period: int) -> bool:
-        """Whether the symbols from ``start`` on repeat for a reason that no trap can show."""
+    def _repeats_exactly(self, start: int, word: list[int], span: Span) -> bool:
+        """Whether the word, due next at ``span``, repeats for a reason that no trap can show."""
         return False
 
     def _recover(self, cut: int) -> bool:
@@ -106,6 +108,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         """Go on from a point that is known exactly."""
         self._anchor = len(self.symbols), point, side
         self._heading = side
+        self._recent: deque[Span] = deque(maxlen=_RECENT)
         with precision(self._bits):
             self._span = self._view().clamp(self._enclose(point), self._enclose(point))
 
@@ -130,6 +133,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
                     return False
                 if not self._enter(j, view):
                     return True
+                self._recent.append(self._span)
                 self._span = view.step(self._span, j)
         if len(self.symbols) >= self._check_at:
             self._check_at = 2 * len(self.symbols)
@@ -148,8 +152,10 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         with precision(self._bits):
             view = self._view()
             cut = bisect_left(view.cuts, self._span[0])
+        if self._close():
+            return
         if not self._is_on(cut):
-            self.stuck = not (self._close() or self._recover(cut))
+            self.stuck = not self._recover(cut)
             return
         n, side = len(self.symbols), self._heading
         if self._visits.setdefault((cut, side), n) < n:
@@ -169,8 +175,11 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         while start > first and self.symbols[start - 1] == self.symbols[start - 1 + period]:
             start -= 1
         with precision(self._bits):
-            trapped = self._view().traps(self._span, self._increasing_word(period))
-        if trapped or self._repeats_exactly(start, period):
+            word = self._increasing_word(period)
+            # A period ago, an orbit that is being drawn into a cut was still clear of it.
+            span = self._recent[-len(word)] if len(word) <= len(self._recent) else self._span
+            trapped = self._view().traps(span, word)
+        if trapped or self._repeats_exactly(start, word, span):
             self.cycle = start
             del self.symbols[start + period :]
         return self.cycle is not None

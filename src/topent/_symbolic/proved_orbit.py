@@ -11,9 +11,9 @@ from topent._exact.order import compare, proved_equal
 from topent._exact.polynomials import coefficients
 from topent._exact.zeros import zeros
 from topent._formula.calculus import numerator
-from topent._formula.tree import X, Expr, number
+from topent._formula.tree import Expr, X, number
 from topent._maps.branches import Partition
-from topent._symbolic.orbit import Orbit, View
+from topent._symbolic.orbit import Orbit, Span, View
 
 _FIRST_BITS = 128
 # An irrational orbit is followed as a tree for this many steps; its height grows too fast after.
@@ -98,15 +98,13 @@ class ProvedOrbit(Orbit[Expr]):
             return None
         return point
 
-    def _repeats_exactly(self, start: int, period: int) -> bool:
-        with precision(self._bits):
-            word = self._increasing_word(period)
+    def _repeats_exactly(self, start: int, word: list[int], span: Span) -> bool:
         first, again = self._exact(start), self._exact(start + len(word))
         if first is not None and again is not None and proved_equal(first, again):
             return True
         try:
             return len(word) <= _EXACT_STEPS and any(
-                self._approaches(point, word) for point in self._possible_limits(word)
+                self._approaches(limit, word, span) for limit in self._possible_limits(word)
             )
         except InputError:
             return False
@@ -125,11 +123,11 @@ class ProvedOrbit(Orbit[Expr]):
         if len(coefficients(drift) or range(100)) <= 33:
             yield from zeros(drift, *ends) or ()
 
-    def _approaches(self, limit: Expr, word: list[int]) -> bool:
+    def _approaches(self, limit: Expr, word: list[int], span: Span) -> bool:
         """Whether ``limit`` keeps to the word, returns to itself, and draws the germ towards it."""
         partition = self._partition
         with precision(self._bits):
-            span, image, goal = self._span, self._view().follow(self._span, word), ball(limit)
+            image, goal = self._view().follow(span, word), ball(limit)
         if image is None or not (
             (span[1] < image[0] and span[1] < goal) or (image[1] < span[0] and goal < span[0])
         ):

@@ -1,7 +1,7 @@
 """Critical orbits that land exactly on an end of the interval and stay on its ends.
 
 This happens along whole rows of a grid, such as r = 4. The ends repel, so no fixed precision can
-follow such an orbit for long; but two or three steps in 1,200 bits show that it has landed.
+follow such an orbit for long; but two or three steps in 600 bits show that it has landed.
 """
 
 from collections.abc import Mapping
@@ -16,9 +16,9 @@ from topent._formula.calculus import derivative
 from topent._formula.tree import SWITCHES, Expr, fold
 from topent._maps.callables import Floats
 
-_BITS = 1200
-# An orbit this close to a repelling end stays there for hundreds of steps, which is as good.
-_LANDED = arb(2) ** -1100
+_BITS = 600
+# An orbit this close to a repelling end stays there for a hundred steps or more, which is as good.
+_LANDED = arb(2) ** -480
 _SWITCHES = {
     "abs": abs,
     "min": arb.min,
@@ -36,7 +36,13 @@ def _balls(values: Any, convert: Any = arb) -> NDArray[Any]:
 def _evaluate(tree: Expr, x: Any, values: Mapping[str, Any]) -> Any:
     def rule(node: Expr, args: list[Any]) -> Any:
         if not node.args:
-            return x if node.op == "x" else values[node.value] if node.op == "parameter" else ball(node)
+            return (
+                x
+                if node.op == "x"
+                else values[node.value]
+                if node.op == "parameter"
+                else ball(node)
+            )
         function, used = (_SWITCHES[node.op], args) if node.op in SWITCHES else operation(node)
         return np.frompyfunc(function, len(used), 1)(*args[: len(used)])
 
@@ -48,7 +54,12 @@ def _meets(a: Any, b: Any, width: Any) -> NDArray[np.bool_]:
 
 
 def stays_on_ends(
-    tree: Expr, ends: tuple[Expr, Expr], values: Mapping[str, Floats], cut: Floats, route: NDArray[np.intp]
+    tree: Expr,
+    ends: tuple[Expr, Expr],
+    values: Mapping[str, Floats],
+    cut: Floats,
+    is_smooth: NDArray[np.bool_],
+    route: NDArray[np.intp],
 ) -> NDArray[np.bool_]:
     """Whether the extreme near ``cut`` maps to the end ``route[0]``, that to ``route[1]``, and that
     to ``route[2]``, where 0 is the lower end and 1 the upper."""
@@ -63,9 +74,15 @@ def stays_on_ends(
             slope = derivative(tree)
             own, x = {name: value[~stays] for name, value in exact.items()}, x[~stays]
             for _ in range(4):
-                x = _balls(x - _evaluate(slope, x, own) / _evaluate(derivative(slope), x, own), arb.mid)
+                x = _balls(
+                    x - _evaluate(slope, x, own) / _evaluate(derivative(slope), x, own), arb.mid
+                )
             is_near = np.asarray(np.abs(x - _balls(cut[~stays])) < width[~stays] * 1e-9, bool)
-            stays[~stays] = is_near & _meets(_evaluate(tree, x, own), stops[0, ~stays], width[~stays])
+            stays[~stays] = (
+                is_smooth[~stays]
+                & is_near
+                & _meets(_evaluate(tree, x, own), stops[0, ~stays], width[~stays])
+            )
         for step in range(2 if (route[0] != route[1]).any() else 1):
             stays &= _meets(_evaluate(tree, stops[step], exact), stops[step + 1], width)
     return stays

@@ -53,10 +53,16 @@ def _eliminate(system: Vectors, weights: Vectors) -> Vector:
         for r in range(p + 1, size):
             swap = abs(system[r, p]) > abs(system[p, p])
             sign = where(swap, -sign, sign)
-            pivot, below = where(swap, system[r, p], system[p, p]), where(swap, system[p, p], system[r, p])
+            pivot, below = (
+                where(swap, system[r, p], system[p, p]),
+                where(swap, system[p, p], system[r, p]),
+            )
             system[p, p], factor = pivot, where(pivot == 0, 0, -below / pivot)
             for c in range(p + 1, size + 1):
-                upper, lower = where(swap, system[r, c], system[p, c]), where(swap, system[p, c], system[r, c])
+                upper, lower = (
+                    where(swap, system[r, c], system[p, c]),
+                    where(swap, system[p, c], system[r, c]),
+                )
                 system[p, c], system[r, c] = upper, multiply_add(factor, upper, lower)
     for p in range(size - 1, -1, -1):
         weights[p + 1] = system[p, size] / system[p, p]
@@ -79,7 +85,10 @@ def guess_weights(codes: Vectors, t: Vector, work: Workspace) -> Vector:
             left = right = _sum_series(codes[i * len(codes) // cuts], j + 2, t, zero)
             if len(codes) > cuts:
                 right = _sum_series(codes[2 * i + 1], j + 2, t, zero)
-            series[i, j], system[i, j] = left, multiply_add(left + right, t, (j == i) - (j == i - 1))
+            series[i, j], system[i, j] = (
+                left,
+                multiply_add(left + right, t, (j == i) - (j == i - 1)),
+            )
         system[i, cuts] = zero + 1
     size, sign = filled(t, 0), _eliminate(system, weights)
     for j in range(1, cuts + 1):

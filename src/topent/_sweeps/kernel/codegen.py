@@ -26,9 +26,9 @@ class Program:
     address: int
     outputs: int
 
-    def __call__(self, inputs: Floats) -> Floats:
+    def __call__(self, inputs: Floats, outputs: Floats | None = None) -> Floats:
         inputs = np.ascontiguousarray(inputs)
-        outputs = np.empty((self.outputs, inputs.shape[1]))
+        outputs = np.empty((self.outputs, inputs.shape[1])) if outputs is None else outputs
         CALLBACK(self.address)(inputs.ctypes.data, outputs.ctypes.data, inputs.shape[1])
         self.check()
         return outputs

@@ -158,7 +158,9 @@ def enclosure_program(tree: Expr) -> Compiled:
 
     def body(rows: list[Value]) -> list[Value]:
         smooth = rows[0].constant(SMOOTH)
-        known = {c: _Range(rows[2 + 3 * i], rows[2 + 3 * i], smooth) for i, c in enumerate(constants)}
+        known = {
+            c: _Range(rows[2 + 3 * i], rows[2 + 3 * i], smooth) for i, c in enumerate(constants)
+        }
         known[X] = _Range(rows[0], rows[1], smooth)
 
         def range_of(node: Expr) -> _Range:

@@ -1,8 +1,8 @@
 """From a template and its parameter values to groups of maps that the kernel can take."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from topent import _limits
 from topent._formula.arrays import evaluate
 from topent._formula.tree import Expr, postorder
 from topent._maps.callables import Floats
-from topent._maps.sampling import Indices, escape_tolerance, survey
+from topent._maps.sampling import EPSILON, Indices, escape_tolerance, survey
 from topent._maps.template import Template
 from topent._sweeps.kernel import finder
 from topent._sweeps.kernel.anchors import stays_on_ends
@@ -19,7 +19,8 @@ from topent._sweeps.kernel.codegen import Program
 from topent._sweeps.kernel.decimals import decimal_gap
 from topent._sweeps.kernel.enclosures import enclosure_program
 from topent._sweeps.kernel.fixed import fixed_cuts
-from topent._sweeps.kernel.orbits import ANCHORED, SLOPE, Maps, Y
+from topent._sweeps.kernel.orbits import SLOPE, Maps, Y
+from topent._sweeps.kernel.sharpening import sharpen_starts
 from topent._sweeps.kernel.simd import LANES
 from topent._sweeps.kernel.steps import CallbackStep, constants_program, step_program
 from topent._sweeps.status import Status
@@ -56,10 +57,12 @@ class Family(ABC):
     constants: Floats
     # Vectors of lanes that take a step together.
     block_size: int
-    # Whether the last digits of the input mean anything, so that more precision can help.
-    is_exact: bool
-    # How far inside the interval to stay, relative to its size, for fear of a jump at its end.
-    inset: float
+    # The most symbols of all orbits together.
+    most_symbols: int
+    may_jump: bool
+    # Relative errors: in the place of a cut, and in a value that should be an end of the interval.
+    start_rounding: float
+    end_rounding: float
 
     def __init__(self, template: Template, values: Mapping[str, Floats]) -> None:
         self.template, self.values = template, values
@@ -71,60 +74,89 @@ class Family(ABC):
     @abstractmethod
     def outlines(self) -> Iterator[Outline]: ...
 
-    def extended(self, lanes: Indices) -> tuple[Program, Floats]:
-        """The step and its constants for these lanes, in double-double arithmetic if possible."""
-        return self.step, self.constants.take(lanes, axis=1)
+    def extend(self, maps: Maps, lanes: Indices) -> tuple[Program, Floats]:
+        """A step in double-doubles, if there can be one, and its constants. Sharpens ``maps``."""
+        return self.step, self.constants_of(lanes)
 
-    def mark_anchored(self, maps: Maps, lanes: Indices) -> None:  # noqa: B027
-        """Mark the orbits of these maps that are known to stay on the interval's ends."""
+    def ends(self, lanes: Indices) -> Floats:
+        """The interval's ends, moved inward where the map jumps at them, as mod(2x, 1) does."""
+        ends = np.array([self.low[lanes], self.high[lanes]])
+        if not self.may_jump:
+            return ends
+        inward = np.array([[1], [-1]])
+        inside = ends + inward * (3 * finder.CUT_ERROR * np.abs(ends).max(axis=0))
+        outside = ends - inward * self.start_rounding * 2 * np.abs(ends)
+        y = self.at([*ends, *outside, *inside], lanes)[Y].reshape(3, 2, -1)
+        is_continuous = np.all(np.abs(y[:2] - y[2]) < 1e-9 * (ends[1] - ends[0]), axis=0)
+        return np.where(is_continuous, ends, inside)
 
-    def at(self, points: Floats, lanes: Indices) -> Floats:
+    def at(self, points: Sequence[Any], lanes: Indices) -> Floats:
         """A step's outputs at each row of points, as [output, row, lane]."""
-        inputs = np.zeros((2 + len(self.constants), len(lanes)))
-        inputs[2:] = self.constants.take(lanes, axis=1)
-        outputs = np.empty((4, len(points), len(lanes)))
-        for row, x in enumerate(points):
+        inputs = np.empty((2 + len(self.constants), len(lanes)))
+        inputs[1], inputs[2:] = 0, self.constants_of(lanes)
+        outputs = np.empty((len(points), 4, len(lanes)))
+        for x, output in zip(points, outputs, strict=True):
             inputs[0] = x
-            outputs[:, row] = self.step(inputs)
-        return outputs
+            self.step(inputs, output)
+        return outputs.swapaxes(0, 1)
+
+    def constants_of(self, lanes: Indices) -> Floats:
+        is_all = len(lanes) == len(self.status)
+        return self.constants if is_all else self.constants.take(lanes, axis=1)
 
     def _open_lanes(self) -> Indices:
         return np.flatnonzero(self.status == Status.NOT_CONVERGED)
 
 
 class FormulaFamily(Family):
-    block_size, is_exact = 4, True
+    most_symbols = 1 << 15
+    block_size, start_rounding, end_rounding = 4, 2 * EPSILON, 4 * EPSILON
 
     def __init__(self, template: Template, tree: Expr, values: Mapping[str, Floats]) -> None:
         super().__init__(template, values)
         self._tree, self.step = tree, step_program(tree, False)
         rows = np.array([row for value in values.values() for row in (value, np.zeros_like(value))])
         self.constants = constants_program(tree, tuple(values), False)(rows)
-        may_jump = any(n.has_x and n.op in ("floor", "sign", "where") for n in postorder(tree))
-        self.inset = 3 * finder.CUT_ERROR * may_jump
+        self.may_jump = any(n.has_x and n.op in ("floor", "sign", "where") for n in postorder(tree))
 
-    def extended(self, lanes: Indices) -> tuple[Program, Floats]:
+    def extend(self, maps: Maps, lanes: Indices) -> tuple[Program, Floats]:
         rows = [row for v in self.values.values() for row in (v[lanes], decimal_gap(v[lanes]))]
         constants = constants_program(self._tree, tuple(self.values), True)(np.array(rows))
-        return step_program(self._tree, True), constants
+        step = step_program(self._tree, True)
+        sharpen_starts(maps, step, constants)
+        # A tiny parameter can bring an orbit that close to a cut without putting it there.
+        is_tiny = np.any([(v != 0) & (np.abs(v) < 1e-8) for v in rows[::2]], axis=0)
+        maps.start_errors[:, is_tiny] += 1e-23 * (maps.ends[1] - maps.ends[0])[is_tiny]
+        self._mark_anchored(maps, lanes)
+        # The ends are only doubles, and must not clip an orbit that is more accurate than they are.
+        maps.ends[:] += [[-self.start_rounding], [self.start_rounding]] * np.abs(maps.ends)
+        return step, constants
 
-    def mark_anchored(self, maps: Maps, lanes: Indices) -> None:
-        if len(maps.starts) > len(maps.cuts):
-            return
-        images, end_images = self.at(maps.starts, lanes)[Y], self.at(maps.ends, lanes)[Y]
+    def _mark_anchored(self, maps: Maps, lanes: Indices) -> None:
+        per_cut = len(maps.starts) // len(maps.cuts)
+        images, end_images = np.split(self.at([*maps.starts, *maps.ends], lanes)[Y], [-2])
         # An anchored map takes its lower end to itself if it starts rising, and so on.
         successor = np.array([maps.directions[0] < 0, maps.directions[-1] > 0], np.intp)
         close, columns = 1e-12 * (maps.ends[1] - maps.ends[0]), np.arange(len(lanes))
         for orbit, image in enumerate(images):
-            first = (maps.directions[orbit] > 0).astype(np.intp)
+            cut, from_right = divmod(orbit, per_cut)
+            first = ((maps.directions[cut + from_right] > 0) != from_right).astype(np.intp)
             second = successor[first, columns]
-            misses = image - maps.ends[first, columns], end_images[first, columns] - maps.ends[second, columns]
+            misses = (
+                image - maps.ends[first, columns],
+                end_images[first, columns] - maps.ends[second, columns],
+            )
             chosen = np.flatnonzero(np.all(np.abs(misses) < close, axis=0))
             if len(chosen):
                 route = np.array([first, second, successor[second, columns]])[:, chosen]
                 values = {name: value[lanes[chosen]] for name, value in self.values.items()}
-                stays = stays_on_ends(self._tree, self.template.ends, values, maps.starts[orbit, chosen], route)
-                maps.start_errors[orbit, chosen[stays]] = ANCHORED
+                starts, is_smooth = maps.starts[orbit, chosen], maps.cut_errors[cut, chosen] == 0
+                stays = stays_on_ends(
+                    self._tree, self.template.ends, values, starts, is_smooth, route
+                )
+                maps.start_errors[orbit, chosen[stays]] = (
+                    -maps.start_errors[orbit, chosen[stays]] - 1e-300
+                )
 
     def outlines(self) -> Iterator[Outline]:
         cuts = fixed_cuts(self._tree, *self.template.ends)
@@ -135,7 +167,7 @@ class FormulaFamily(Family):
         for first in range(0, len(every), size):
             lanes = every[first : first + size]
             starts, ends = np.append(self.low[0], cuts[:, 1]), np.append(cuts[:, 0], self.high[0])
-            inside = self.at((starts + 0.47 * (ends - starts))[:, None], lanes)
+            inside = self.at(list(starts + 0.47 * (ends - starts)), lanes)
             self.status[lanes[np.isnan(inside[Y]).any(axis=0)]] = Status.UNDEFINED
             left, right, jump = np.broadcast_to(cuts.T[:, :, None], (3, len(cuts), len(lanes)))
             yield Outline(lanes, left, right, jump > 0, np.where(inside[SLOPE] < 0, -1.0, 1.0))
@@ -143,12 +175,14 @@ class FormulaFamily(Family):
     def _searched(self) -> Iterator[Outline]:
         lanes = self._open_lanes()
         inside = self.low[lanes] + 0.47 * (self.high - self.low)[lanes]
-        self.status[lanes[~np.isfinite(self.at(inside[None], lanes)[Y, 0])]] = Status.UNDEFINED
+        self.status[lanes[~np.isfinite(self.at([inside], lanes)[Y, 0])]] = Status.UNDEFINED
         lanes, program = self._open_lanes(), enclosure_program(self._tree)
         while len(lanes):
             found, cuts = np.empty((3, len(lanes))), np.empty((4, _BATCH))
-            inputs = self.constants.take(lanes, axis=1), self.low[lanes], self.high[lanes]
-            done, _ = finder.find_cuts(program.address, *inputs, _limits.TURNING_POINTS, found, cuts)
+            inputs = self.constants_of(lanes), self.low[lanes], self.high[lanes]
+            done, _ = finder.find_cuts(
+                program.address, *inputs, _limits.TURNING_POINTS, found, cuts
+            )
             batch, lanes = lanes[:done], lanes[done:]
             outcome, counts, first = found[:, :done]
             self.status[batch[outcome == finder.NOT_DEFINED]] = Status.UNDEFINED
@@ -159,7 +193,9 @@ class FormulaFamily(Family):
 
 class SampledFamily(Family):
     # Wide blocks, because each step is a call into Python.
-    block_size, is_exact, inset = _SAMPLED_BATCH // LANES, False, 0.0
+    most_symbols = 1 << 11
+    block_size, may_jump = _SAMPLED_BATCH // LANES, True
+    start_rounding, end_rounding = 0.0, float(escape_tolerance(1, 1))
 
     def __init__(self, template: Template, values: Mapping[str, Floats]) -> None:
         super().__init__(template, values)
@@ -180,7 +216,7 @@ class SampledFamily(Family):
         def function(x: Floats, rows: Indices) -> Floats:
             return self.template(x, {name: value[rows] for name, value in values.items()})
 
-        found = survey(function, nodes, max(32, _SAMPLES // 4**len(given)))
+        found = survey(function, nodes, max(32, _SAMPLES // 4 ** len(given)))
         is_defined = np.isfinite(found.y).all(axis=1)
         beyond = np.maximum(low - found.y.min(axis=1), found.y.max(axis=1) - high)
         self.status[lanes[beyond > escape_tolerance(low, high)]] = Status.NOT_SELF_MAP
@@ -195,4 +231,6 @@ class SampledFamily(Family):
 
 def family_of(template: Template, values: Mapping[str, Floats]) -> Family:
     tree = template.tree
-    return SampledFamily(template, values) if tree is None else FormulaFamily(template, tree, values)
+    return (
+        SampledFamily(template, values) if tree is None else FormulaFamily(template, tree, values)
+    )

@@ -24,7 +24,9 @@ def _enclose(program: int, cell: Floats, out: Floats, a: float, b: float) -> Non
 
 
 @helper
-def _critical_point(program: int, cell: Floats, out: Floats, a: float, b: float, sign: float) -> float:
+def _critical_point(
+    program: int, cell: Floats, out: Floats, a: float, b: float, sign: float
+) -> float:
     """The zero of f', which has this sign at a and is monotone up to b. Guarded Newton steps."""
     x = a + (b - a) / 2
     for _ in range(100):
@@ -64,7 +66,14 @@ def _note(scan: Floats, cuts: Floats, sign: float, a: float, b: float, error: fl
 
 @helper
 def _settle(
-    program: int, cell: Floats, out: Floats, scan: Floats, cuts: Floats, a: float, b: float, error: float
+    program: int,
+    cell: Floats,
+    out: Floats,
+    scan: Floats,
+    cuts: Floats,
+    a: float,
+    b: float,
+    error: float,
 ) -> bool:
     """Take in a smooth cell, whose enclosures are in ``out``. False if it must be halved."""
     low, high, least, most = out[1, 0], out[2, 0], out[3, 0], out[4, 0]
@@ -91,7 +100,14 @@ def _settle(
 
 @helper
 def _scan(
-    program: int, cell: Floats, out: Floats, scan: Floats, cuts: Floats, stack: Floats, low: float, high: float
+    program: int,
+    cell: Floats,
+    out: Floats,
+    scan: Floats,
+    cuts: Floats,
+    stack: Floats,
+    low: float,
+    high: float,
 ) -> int:
     error = CUT_ERROR * max(abs(low), abs(high))
     a, stack[0], top, visited = low, high, 0, 0
@@ -123,7 +139,13 @@ def _scan(
 
 @kernel
 def find_cuts(
-    program: int, constants: Floats, low: Floats, high: Floats, most: int, lanes: Floats, cuts: Floats
+    program: int,
+    constants: Floats,
+    low: Floats,
+    high: Floats,
+    most: int,
+    lanes: Floats,
+    cuts: Floats,
 ) -> tuple[int, int]:
     """Fill ``cuts`` (left, right, is a jump, direction after) and ``lanes`` (outcome, number of
     cuts, first direction) until either is full. Returns how many of each were written."""

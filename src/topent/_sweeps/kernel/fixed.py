@@ -71,4 +71,6 @@ def fixed_cuts(tree: Expr, low: Expr, high: Expr) -> list[tuple[float, float, bo
         spread = max((1e-150 if decider is X else error for _, decider in here), default=0.0)
         cuts.append((place - spread, place + spread, any(kind == JUMP for kind, _ in here)))
     edges = [approximate(low), *(x for cut in cuts for x in cut[:2]), approximate(high)]
-    return cuts if all(a + error < b for a, b in zip(edges[::2], edges[1::2], strict=True)) else None
+    return (
+        cuts if all(a + error < b for a, b in zip(edges[::2], edges[1::2], strict=True)) else None
+    )

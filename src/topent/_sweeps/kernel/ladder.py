@@ -15,13 +15,24 @@ from topent._sweeps.kernel.certificate import new_workspace
 from topent._sweeps.kernel.codegen import Program
 from topent._sweeps.kernel.families import Family
 from topent._sweeps.kernel.orbits import Block, Maps, new_block
-from topent._sweeps.kernel.search import ABOVE, AIM, ALLOWED_ERROR, GUESS, NO_SLOPE, SHADOW, Goal, search
+from topent._sweeps.kernel.search import (
+    ABOVE,
+    AIM,
+    ALLOWED_ERROR,
+    GUESS,
+    NO_SLOPE,
+    SHADOW,
+    Goal,
+    search,
+)
 from topent._sweeps.kernel.simd import LANES, allocate
 from topent._sweeps.kernel.steps import ROUNDING
 from topent._sweeps.kernel.zero import trapped_at_zero
 
 # Fine steps where most lanes are; coarse ones where a few lanes would each fill a vector alone.
-_DEPTHS = np.array([32, 48, 56, 64, 72, 84, 100, 128, 160, 200, 256, 384, 512, 1024, 2048, 4096, 8192])
+_DEPTHS = np.array(
+    [32, 48, 56, 64, 72, 84, 100, 128, 160, 200, 256, 384, 512, 1024, 2048, 4096, 8192]
+)
 # The first rung that is deeper than each number of symbols.
 _RUNGS = np.searchsorted(_DEPTHS, np.arange(_DEPTHS[-1]), "right").astype(np.int8)
 # The share of the tolerance that is left for drifted symbols.
@@ -29,30 +40,35 @@ _SHADOW_SHARE = 0.2
 _PLAIN, _EXTENDED_ORBITS, _EXTENDED, _LOST = range(4)
 
 
+def _widest(maps: Maps) -> list[list[float]]:
+    """Bounds on e^-h for any map. Starting below 1/laps keeps a full map's zero inside."""
+    return [[1 / (len(maps.directions) + 1 / 7)], [1.0]]
+
+
 def solve(family: Family, lanes: Indices, maps: Maps, tol: float) -> Floats:
     """The rows BELOW to SHADOW for these maps."""
     known = np.empty((SHADOW + 1, len(lanes)))
-    known[:] = [[1 / (len(maps.directions) + 1 / 7)], [1], [0], [NO_SLOPE], [0]]
+    known[:] = [*_widest(maps), [0], [NO_SLOPE], [0]]
     rung, grade = np.zeros((2, len(lanes)), np.int8)
-    constants = family.constants.take(lanes, axis=1)
-    _Ladder(family.step, family.block_size, maps, constants, tol, known, rung, grade).climb(_PLAIN)
+    constants = family.constants_of(lanes)
+    _Ladder(family.step, family, maps, constants, tol, known, rung, grade).climb(_PLAIN)
     hard = np.flatnonzero(grade)
     if len(hard):
-        maps = Maps(*(field.take(hard, axis=1) for field in maps))
-        family.mark_anchored(maps, lanes[hard])
-        step, constants = family.extended(lanes[hard])
+        maps = maps.take(hard)
+        maps = maps._replace(start_lows=np.zeros_like(maps.starts))
+        step, constants = family.extend(maps, lanes[hard])
         state = known.take(hard, axis=1), rung[hard], grade[hard]
-        ladder = _Ladder(step, family.block_size, maps, constants, tol, *state)
+        ladder = _Ladder(step, family, maps, constants, tol, *state)
         ladder.climb(_EXTENDED_ORBITS)
         ladder.climb(_EXTENDED)
         known[:, hard] = ladder.known
-        family.doubtful[lanes[hard[ladder.grade == _LOST]]] = family.is_exact
+        family.doubtful[lanes[hard[ladder.grade == _LOST]]] = family.template.tree is not None
     return known
 
 
 class _Ladder(NamedTuple):
     step: Program
-    block_size: int
+    family: Family
     maps: Maps
     constants: Floats
     tol: float
@@ -61,7 +77,7 @@ class _Ladder(NamedTuple):
     grade: NDArray[np.int8]
 
     def climb(self, grade: int) -> None:
-        most = max(256, (1 << 15) // len(self.maps.starts))
+        most = max(256, self.family.most_symbols // len(self.maps.starts))
         top = int(np.searchsorted(_DEPTHS, most, "right")) - 1
         for here in range(top + 1):
             lanes = np.flatnonzero((self.rung == here) & (self.grade == grade))
@@ -82,15 +98,18 @@ class _Ladder(NamedTuple):
         self.rung[lanes] = _RUNGS[np.minimum(np.maximum(needed, least), _DEPTHS[top] - 1)]
         self.grade[lanes[is_lost]] = _EXTENDED_ORBITS if grade == _PLAIN else _LOST
         if grade < _EXTENDED:
-            self.grade[lanes[allowed < self._rounding(grade)]] = _EXTENDED
+            self.grade[lanes[allowed < self._rounding(grade) * np.sqrt(1 - t)]] = _EXTENDED
+        if grade == _PLAIN:
+            # Their bounds are for orbits that may have drifted, and are about to be replaced.
+            self.known[:GUESS, lanes[self.grade[lanes] != _PLAIN]] = _widest(self.maps)
 
     def _rounding(self, grade: int) -> float:
-        return 2 * ROUNDING[grade == _EXTENDED] * len(self.maps.cuts)
+        return 2 * ROUNDING[grade == _EXTENDED] * len(self.maps.cuts) ** 0.5
 
     def _block(self, lanes: Indices, depth: int, grade: int) -> Block:
         """Fewer vectors to a block where lanes are few, or where their symbols take much room."""
         room = (1 << 19) // (len(self.maps.starts) * depth)
-        size = max(1, min(self.block_size, room, -(-len(lanes) // LANES)))
+        size = max(1, min(self.family.block_size, room, -(-len(lanes) // LANES)))
         return new_block(self.maps, len(self.constants), size, grade != _PLAIN)
 
     def _search(self, lanes: Indices, rung: int, grade: int) -> None:

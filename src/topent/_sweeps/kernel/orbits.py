@@ -15,11 +15,11 @@ from topent._sweeps.kernel.simd import (
     LANES,
     Vector,
     Vectors,
-    filled,
-    multiply_add,
     allocate,
     any_lane,
+    filled,
     larger,
+    multiply_add,
     smaller,
     to_code,
     vectors,
@@ -38,13 +38,17 @@ class Maps(NamedTuple):
     cut_errors: Floats  # 0 at a smooth extreme, where the cut's exact place does not matter
     directions: Floats
     starts: Floats
-    start_errors: Floats  # ANCHORED for an orbit that is known to stay on the interval's ends
+    start_lows: Floats  # no rows until the block is extended
+    start_errors: Floats  # negated for an orbit that is known to stay on the interval's ends
+
+    def take(self, columns: Indices) -> "Maps":
+        return Maps(*(field.take(columns, axis=1) for field in self))
 
 
-ANCHORED = -1.0
+_SMOOTH_HIT, _ROUGH_HIT = 1e-9, 1e-24
 # The rows of a step's outputs, and of a block's state.
 Y, Y_LOW, SLOPE, ROUNDING = range(4)
-DRIFT, SIDE, START_ERROR, CURVATURE, SNAP, VALID = range(6)
+DRIFT, SIDE, START_ERROR, CURVATURE, WIDTH, VALID = range(6)
 
 
 class Block(NamedTuple):
@@ -63,7 +67,9 @@ class Block(NamedTuple):
 
 def new_block(maps: Maps, constants: int, size: int, is_extended: bool) -> Block:
     own = Maps(*(allocate(len(rows), size) for rows in maps))
-    return Block(own, allocate(2 + constants, size), allocate(4, size), allocate(6, size), is_extended)
+    return Block(
+        own, allocate(2 + constants, size), allocate(4, size), allocate(6, size), is_extended
+    )
 
 
 @helper
@@ -93,7 +99,7 @@ def load(maps: Maps, constants: Floats, lanes: Indices, first: int, block: Block
     ends, state = vectors(block.maps.ends), vectors(block.state)
     for v in range(state.shape[1]):
         width = ends[1, v] - ends[0, v]
-        state[CURVATURE, v], state[SNAP, v] = 100 / width, 1e-9 * width
+        state[CURVATURE, v], state[WIDTH, v] = 100 / width, width
 
 
 @helper
@@ -105,6 +111,8 @@ def begin(program: int, block: Block, orbit: int) -> None:
     for v in range(state.shape[1]):
         start = vectors(maps.starts)[orbit, v]
         point[0, v], point[1, v] = start, filled(start, 0)
+        if block.is_extended:
+            point[1, v] = vectors(maps.start_lows)[orbit, v]
         state[DRIFT, v] = state[START_ERROR, v] = vectors(maps.start_errors)[orbit, v]
         state[VALID, v] = filled(start, np.inf)
         direction = vectors(maps.directions)[orbit // per_cut + from_right, v]
@@ -121,17 +129,58 @@ def arrive(block: Block, v: int) -> tuple[Vector, Vector]:
     stretch = multiply_add(state[CURVATURE, v], drift, abs(image[SLOPE, v]))
     drift = multiply_add(stretch, drift, image[ROUNDING, v] + abs(x - y))
     if block.is_extended:
-        is_anchored = state[START_ERROR, v] == ANCHORED
+        is_anchored = state[START_ERROR, v] < 0
         x = where(is_anchored, where(state[SIDE, v] > 0, ends[0, v], ends[1, v]), x)
         drift = where(is_anchored, 0, drift)
     return x, drift
 
 
 @helper
+def _meet_cut(block: Block, v: int, i: int, n: int, distance: Vector, is_near: Vector) -> Vector:
+    """Deal with the lanes that may be on either side of cut i. Returns the side to take.
+
+    An orbit within rounding of a smooth extreme is put on it, which h barely feels. A corner or a
+    jump can make h jump, so there it must be closer than 17-digit parameters come by accident.
+    """
+    maps, point, state = block.maps, vectors(block.point), vectors(block.state)
+    x, x_low, drift, side = point[0, v], point[1, v], state[DRIFT, v], state[SIDE, v]
+    is_smooth = vectors(maps.cut_errors)[i, v] == 0
+    is_hit = is_near & is_smooth & (drift < _SMOOTH_HIT * state[WIDTH, v])
+    point[0, v], point[1, v] = where(is_hit, vectors(maps.cuts)[i, v], x), where(is_hit, 0, x_low)
+    if block.is_extended:
+        starts, lows, errors = (
+            vectors(maps.starts),
+            vectors(maps.start_lows),
+            vectors(maps.start_errors),
+        )
+        left, right = i * len(starts) // len(maps.cuts), (i + 1) * len(starts) // len(maps.cuts) - 1
+        sharp = (x - starts[left, v]) + (x_low - lows[left, v])
+        doubt = drift + 2 * larger(abs(errors[left, v]), abs(errors[right, v]))
+        is_rough = is_near & ~is_smooth
+        is_placed = is_rough & (abs(sharp) > doubt)
+        is_on = is_rough & ~is_placed & (doubt < _ROUGH_HIT * state[WIDTH, v])
+        for orbit, is_chosen in ((left, is_on & (side < 0)), (right, is_on & (side > 0))):
+            point[0, v] = where(is_chosen, starts[orbit, v], point[0, v])
+            point[1, v] = where(is_chosen, lows[orbit, v], point[1, v])
+            state[DRIFT, v] = where(is_chosen, abs(errors[orbit, v]), state[DRIFT, v])
+        distance, is_near, is_hit = (
+            where(is_placed, sharp, distance),
+            is_near & ~is_placed,
+            is_hit | is_on,
+        )
+    state[VALID, v] = smaller(state[VALID, v], where(is_near & ~is_hit, n, np.inf))
+    return where(is_hit, side, distance)
+
+
+@helper
 def advance(program: int, block: Block, codes: Vectors, start: int, stop: int) -> None:
     """Take a step for each entry of ``codes[vector, start:stop]``, and write the symbols there."""
     maps = block.maps
-    cuts, errors, directions = vectors(maps.cuts), vectors(maps.cut_errors), vectors(maps.directions)
+    cuts, errors, directions = (
+        vectors(maps.cuts),
+        vectors(maps.cut_errors),
+        vectors(maps.directions),
+    )
     point, image, state = vectors(block.point), vectors(block.image), vectors(block.state)
     for n in range(start, stop):
         for v in range(len(codes)):
@@ -147,12 +196,7 @@ def advance(program: int, block: Block, codes: Vectors, start: int, stop: int) -
                     distance = distance + point[1, v]
                 is_clear = abs(distance) > drift + errors[i, v]
                 if any_lane(~is_clear):
-                    # Within rounding of a smooth extreme, put the orbit on it: h barely feels that.
-                    is_hit = ~is_clear & (errors[i, v] == 0) & (drift < state[SNAP, v])
-                    point[0, v] = where(is_hit, cuts[i, v], point[0, v])
-                    point[1, v] = where(is_hit, 0, point[1, v])
-                    distance = where(is_hit, side, distance)
-                    state[VALID, v] = smaller(state[VALID, v], where(is_clear | is_hit, np.inf, n))
+                    distance = _meet_cut(block, v, i, n, distance, ~is_clear)
                 code = where(distance > 0, code + side, code)
                 turn = where(distance > 0, directions[i + 1, v], turn)
             codes[v, n], state[SIDE, v] = to_code(code), side * turn

@@ -18,6 +18,7 @@ from topent._sweeps.kernel.simd import (
     filled,
     larger,
     smaller,
+    square_root,
     vectors,
     where,
 )
@@ -30,13 +31,14 @@ NO_SLOPE = -1e100
 AIM = 0.35
 # A verdict needs all errors in phi to be below this. The jumps are 1, and a fall counts from 1/4.
 ALLOWED_ERROR = 1 / 8
-_SHADOW_FACTOR = 8
+# Next to r = 4, where h is steepest, the true factor is 0.2 if the drift bound is attained.
+_SHADOW_FACTOR = 0.5
 _ROUGH_TRIALS, _MOST_TRIALS = 10, 60
 
 
 class Goal(NamedTuple):
     tol: float
-    # The error in phi that rounding causes, as a share of phi's bound.
+    # The rounding error of one term. Those of 1/(1 - t) terms add up like a random walk.
     rounding: float
     # The first depth only makes guesses, and leaves alone the lanes whose words repeat.
     is_first: bool
@@ -78,12 +80,15 @@ def _close_in(
         if not any_lane(active):
             break
         signed = guess_weights(codes, t, work)
-        size, blur = abs(signed), t * _power(t, depth) + goal.rounding
+        size, blur = abs(signed), t * _power(t, depth) + goal.rounding * square_root(1 - t)
         is_decided = active & (size * blur <= allowed * (1 - t))
         is_below = signed > 0
         if not is_rough and any_lane(is_decided):
             is_below = least_rise(codes, t, size, work) > -0.25
-        below, above = where(is_decided & is_below, t, below), where(is_decided & ~is_below, t, above)
+        below, above = (
+            where(is_decided & is_below, t, below),
+            where(is_decided & ~is_below, t, above),
+        )
 
         f = where(is_below, 1, -1) / size
         secant = (f - last_f) / (t - last_t)
@@ -101,13 +106,20 @@ def _close_in(
         if is_rough:
             # A secant step errs by about the product of the last two.
             is_near = has_slope & ((step < 4 * margin) | (8 * step * last_step < margin))
-            active = is_decided & ~is_near
+            # A step far into the undecided range is taken back by half.
+            overshot = active & ~is_decided & (t - below > 0.3 * (1 - t))
+            above, active = where(overshot, t, above), (is_decided & ~is_near) | overshot
         else:
             active = active & ((above - below > 2.2 * margin) | (last_t == 0))
-        trial, middle = zero + where(zero - below > 1.2 * margin, -margin, margin), (below + above) * 0.5
+        trial, middle = (
+            zero + where(zero - below > 1.2 * margin, -margin, margin),
+            (below + above) * 0.5,
+        )
         # Brent's guard: steps must halve every other turn. And t nears 1 only by halves.
         is_useful = has_slope & (below < trial) & (trial < where(above == 1, middle, above))
-        trial = where(is_useful & (abs(trial - t) < larger(older_step * 0.5, 3 * margin)), trial, middle)
+        trial = where(
+            is_useful & (abs(trial - t) < larger(older_step * 0.5, 3 * margin)), trial, middle
+        )
         # With no verdict yet, the guess may lie far past the first zero.
         trial = where(last_t == 0, larger(t - margin, (below + t) * 0.5), trial)
         older_step, last_step, t = last_step, abs(trial - t), where(active, trial, t)

@@ -49,7 +49,9 @@ def _parts(context: Any, builder: Any, value: Any, given: Any, kind: str) -> lis
     """The value as one vector of this kind, or two for a pair. A scalar fills every lane."""
     if not isinstance(given, _VectorType):
         layout = _LAYOUTS["code" if kind == "code" else "double"]
-        scalar = context.cast(builder, value, given, types.int16 if kind == "code" else types.float64)
+        scalar = context.cast(
+            builder, value, given, types.int16 if kind == "code" else types.float64
+        )
         first = builder.insert_element(layout(ir.Undefined), scalar, ir.IntType(32)(0))
         value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(0))
     elif given.kind == "pair":
@@ -75,7 +77,9 @@ def _define(function: Any, emit: Callable[..., Any], result: Any = None, masks: 
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kinds = ["mask"] * masks + [widest(signature.args)] * (len(args) - masks)
-        operands = [_parts(context, builder, *a) for a in zip(args, signature.args, kinds, strict=True)]
+        operands = [
+            _parts(context, builder, *a) for a in zip(args, signature.args, kinds, strict=True)
+        ]
         made = emit(builder, *operands)
         if not isinstance(made, list | tuple):
             return made
@@ -132,24 +136,31 @@ _define(operator.invert, lambda builder, a: builder.not_(a[0].raw))
 for _name, _relation in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _define(getattr(operator, _name), _comparison(_relation), _MASK)
 
-where = _compiled_only(lambda _, m, a, b: [m[0].select(*ab) for ab in zip(a, b, strict=True)], masks=1)
+where = _compiled_only(
+    lambda _, m, a, b: [m[0].select(*ab) for ab in zip(a, b, strict=True)], masks=1
+)
 multiply_add = _compiled_only(_multiply_add)
 # These four give doubles. A NaN in the first argument of `smaller` or `larger` gives the second.
 rounded = _compiled_only(lambda _, a: a[:1], _DOUBLE)
 filled = _compiled_only(lambda _, like, value: value[:1], _DOUBLE)
 smaller = _compiled_only(lambda _, a, b: [(a[0] < b[0]).select(a[0], b[0])], _DOUBLE)
 larger = _compiled_only(lambda _, a, b: [(a[0] > b[0]).select(a[0], b[0])], _DOUBLE)
+square_root = _compiled_only(lambda _, a: [a[0].call("sqrt")], _DOUBLE)
 to_code = _compiled_only(lambda b, a: b.fptosi(a[0].raw, _LAYOUTS["code"]), _VectorType("code"))
 any_lane = _compiled_only(_any, types.boolean)
 
 
 def _vectors(typing: Any, array: Any) -> Any:
-    viewed = types.Array(_VectorType(_KIND_OF_ARRAY[array.dtype]), array.ndim - 1, "C", aligned=False)
+    viewed = types.Array(
+        _VectorType(_KIND_OF_ARRAY[array.dtype]), array.ndim - 1, "C", aligned=False
+    )
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         source = context.make_array(array)(context, builder, args[0])
         view = context.make_array(viewed)(context, builder)
-        shape, strides = (cgutils.unpack_tuple(builder, t)[:-1] for t in (source.shape, source.strides))
+        shape, strides = (
+            cgutils.unpack_tuple(builder, t)[:-1] for t in (source.shape, source.strides)
+        )
         data = builder.bitcast(source.data, view.data.type)
         populate_array(view, data, shape, strides, itemsize=strides[-1], meminfo=None)
         return view._getvalue()

@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from topent._exact.balls import precision, sharp_ball
+from topent._exact.balls import sharp_ball
 from topent._exact.pieces import settle
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
 from topent._maps.sampling import EPSILON
 from topent._maps.template import Template
 from topent._sweeps.kernel.codegen import CALLBACK, Compiled, Program
+from topent._sweeps.kernel.pair_functions import RELATIVE, refined, split
 from topent._sweeps.kernel.values import Value, pair_product, pair_quotient, pair_sum
 
 # Bounds on the relative error of one operation.
@@ -27,6 +28,7 @@ ROUNDING = {False: 2.0**-53, True: 2.0**-104}
 # The derivative of each function, from its argument and its value.
 _DERIVATIVES: dict[str, Callable[[Value, Value], Value]] = {
     "exp": lambda u, v: v,
+    "sqrt": lambda u, v: 0.5 / v,
     "log": lambda u, v: 1 / u,
     "sin": lambda u, v: u.call("cos"),
     "cos": lambda u, v: -u.call("sin"),
@@ -78,9 +80,7 @@ class _Arithmetic:
             exact = sharp_ball(settle(node), 128)
         except ValueError:
             exact = arb.nan()
-        with precision(192):
-            value = float(exact)
-            low = float(exact - value)
+        value, low = split(lambda: exact)
         error = self._unit * abs(value) if low else 0.0
         return self.given(*map(self._zero.constant, (value, low, error)))
 
@@ -108,9 +108,11 @@ class _Arithmetic:
                 sign = (a.value > 0).select(1, (a.value < 0).select(-1, 0))
                 return self.given(sign, self._zero, self._zero)
             case "floor":
-                return self.given(a.value.call("floor"), self._zero, self._zero)
-        value = a.value.call(node.op)
-        return self._function(value, (a, _DERIVATIVES[node.op](a.value, value)))
+                whole = a.value.call("floor")
+                if self._extended:
+                    whole -= ((a.value <= whole) & (a.low < 0)).select(1, 0)
+                return self.given(whole, self._zero, self._zero)
+        return self._function(node.op, a)
 
     def _add(self, a: _Jet, b: _Jet) -> _Jet:
         if self._extended:
@@ -141,20 +143,35 @@ class _Arithmetic:
                 result = self._multiply(result, result)
                 result = self._multiply(result, a) if bit == "1" else result
             return self._divide(one, result) if exponent.value < 0 else result
-        value = a.value.call("sqrt") if exponent is HALF else a.value.call("pow", b.value)
+        if exponent is HALF:
+            return self._function("sqrt", a)
+        value, size = a.value.call("pow", b.value), abs(a.value)
         at_zero = (b.value > 1).select(0, (b.value < 1).select(np.inf, 1))
-        by_base = (abs(a.value) > 0).select(b.value * value / a.value, at_zero)
-        by_exponent = (abs(a.value) > 0).select(value * abs(a.value).call("log"), 0)
-        return self._function(value, (a, by_base), (b, by_exponent))
+        by_base = (size > 0).select(b.value * value / a.value, at_zero)
+        by_exponent = (size > 0).select(value * size.call("log"), 0)
+        error = EPSILON * abs(value) + _carried(a, by_base) + _carried(b, by_exponent)
+        plain = _Jet(value, self._zero, error, by_base * a.slope + by_exponent * b.slope)
+        if not self._extended:
+            return plain
+        return _select(
+            a.value > 0, self._function("exp", self._multiply(b, self._function("log", a))), plain
+        )
 
-    def _function(self, value: Value, *arguments: tuple[_Jet, Value]) -> _Jet:
-        """A library function's value, good to a double only, with its partial derivatives."""
-        error, slope = 2 * EPSILON * abs(value), self._zero
-        for argument, partial in arguments:
-            doubt = argument.error + abs(argument.low)
-            error += (doubt > 0).select(abs(partial) * doubt, doubt)
-            slope += partial * argument.slope
-        return _Jet(value, self._zero, error, slope)
+    def _function(self, name: str, a: _Jet) -> _Jet:
+        value = a.value.call(name)
+        slope = _DERIVATIVES[name](a.value, value)
+        if not self._extended:
+            return _Jet(
+                value, self._zero, EPSILON * abs(value) + _carried(a, slope), slope * a.slope
+            )
+        size = abs(value) + abs(a.value * slope).max(0) + (name not in RELATIVE)
+        error = 4 * self._unit * (size < np.inf).select(size, 1) + _carried(a, slope)
+        return _Jet(*refined(name, (a.value, a.low), value, slope), error, slope * a.slope)
+
+
+def _carried(argument: _Jet, slope: Value) -> Value:
+    """The argument's error in a function's value. An exact argument has none, at any slope."""
+    return (argument.error > 0).select(abs(slope) * argument.error, argument.error)
 
 
 def _negative(a: _Jet) -> _Jet:
@@ -171,8 +188,12 @@ def constants_program(tree: Expr, names: tuple[str, ...], extended: bool) -> Com
 
     def body(rows: list[Value]) -> list[Value]:
         arithmetic = _Arithmetic(rows[0], extended)
-        known = {parameter(n): arithmetic.given(*rows[2 * i : 2 * i + 2]) for i, n in enumerate(names)}
-        return [part for jet in arithmetic.evaluate(lane_constants(tree), known) for part in jet[:3]]
+        known = {
+            parameter(n): arithmetic.given(*rows[2 * i : 2 * i + 2]) for i, n in enumerate(names)
+        }
+        return [
+            part for jet in arithmetic.evaluate(lane_constants(tree), known) for part in jet[:3]
+        ]
 
     return Compiled(body, 2 * len(names))
 
@@ -208,7 +229,9 @@ class CallbackStep(Program):
 
     def _run(self, source: int, target: int, width: int) -> None:
         def rows(address: int, count: int) -> np.ndarray:
-            return np.frombuffer((ctypes.c_double * (count * width)).from_address(address)).reshape(count, -1)
+            return np.frombuffer((ctypes.c_double * (count * width)).from_address(address)).reshape(
+                count, -1
+            )
 
         outputs = rows(target, self.outputs)
         outputs[:] = np.nan
@@ -228,5 +251,5 @@ class CallbackStep(Program):
             slope = np.fmin(*np.abs((y[1:] - y[0]) / (points[1:] - x)))
         # As for a single map, landing exactly on an end is taken at face value.
         on_end = (y[0] == low) | (y[0] == high)
-        error = np.where(on_end, 0, 8 * EPSILON * (np.abs(y[0]) + slope * np.abs(x)))
+        error = np.where(on_end, 0, 2 * EPSILON * (np.abs(y[0]) + slope * np.abs(x)))
         outputs[:] = y[0], np.zeros_like(x), slope, error

@@ -1,14 +1,22 @@
-"""Finding the lanes whose critical orbits are all trapped, and the words that they then repeat."""
+"""Finding the lanes whose critical orbits are all trapped."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from topent._maps.callables import Floats
-from topent._maps.sampling import Indices
-from topent._sweeps.kernel.native import helper, kernel
-from topent._sweeps.kernel.orbits import DRIFT, ROUNDING, SIDE, SLOPE, VALID, Y, Y_LOW, Block, Maps, advance, arrive, begin, load
+from topent._sweeps.kernel.native import helper
+from topent._sweeps.kernel.orbits import (
+    DRIFT,
+    ROUNDING,
+    SIDE,
+    SLOPE,
+    VALID,
+    Y_LOW,
+    Block,
+    Y,
+    advance,
+    arrive,
+    begin,
+)
 from topent._sweeps.kernel.simd import (
-    LANES,
     Vectors,
     any_lane,
     filled,
@@ -18,10 +26,10 @@ from topent._sweeps.kernel.simd import (
     where,
 )
 
-Codes = NDArray[np.int16]
-
 # The orbit at its halfway point; its closest return since then; and the outcome of the test.
-_X, _DRIFT, _SIDE, _STRETCH, _PERIOD, _SHIFT, _MULTIPLIER, _NOISE, _OUTER, _PENDING, _TRAPPED = range(11)
+_X, _DRIFT, _SIDE, _STRETCH, _PERIOD, _SHIFT, _MULTIPLIER, _NOISE, _OUTER, _PENDING, _TRAPPED = (
+    range(11)
+)
 ROWS = 11
 
 
@@ -58,7 +66,9 @@ def _test(program: int, block: Block, codes: Vectors, trial: Vectors, s: Vectors
     for v in range(len(codes)):
         shift, multiplier, noise = s[_SHIFT, v], s[_MULTIPLIER, v], s[_NOISE, v]
         is_own = state[VALID, v] == np.inf
-        has_settled = is_own & (abs(shift) <= 4 * noise) & ((multiplier < 0.5) | (noise == 0))
+        # The drift of an orbit that has landed on a repelling cycle keeps growing.
+        is_steady = (multiplier < 0.5) | (noise <= s[_DRIFT, v])
+        has_settled = is_own & (abs(shift) <= 4 * noise) & is_steady
         pending = is_own & ~has_settled & (multiplier < 1)
         reach = (4 * shift + where(shift < 0, -16, 16) * noise) / (1 - multiplier)
         outer = s[_X, v] + where(pending, reach, 0)
@@ -82,62 +92,19 @@ def _test(program: int, block: Block, codes: Vectors, trial: Vectors, s: Vectors
 
 
 @helper
-def _shortest_form(word: Codes, period: int) -> tuple[int, int]:
-    """The lengths of the word's head and of its repeating part."""
-    head = len(word) // 2
-    for divisor in range(1, period // 2 + 1):
-        n = divisor
-        while n < period and word[head + n] == word[head + n - divisor]:
-            n += 1
-        if n == period and period % divisor == 0:
-            period = divisor
-            break
-    while head and word[head - 1] == word[head - 1 + period]:
-        head -= 1
-    return head, period
-
-
-@helper
-def _mixed(key: np.uint64, word: Codes, period: int, record: Codes) -> np.uint64:
-    """The key with a word hashed into it. ``record``, if it has room, gets the same entries."""
-    head, period = _shortest_form(word, period)
-    for n in range(-2, head + period):
-        entry = word[n] if n >= 0 else head if n == -2 else period
-        key = (key ^ np.uint64(entry + 1024)) * np.uint64(0x9E3779B97F4A7C15)
-        key ^= key >> np.uint64(29)
-        if len(record):
-            record[n + 2] = entry
-    return key | np.uint64(1 << 63)
-
-
-@kernel
-def find_traps(
+def find_periods(
     program: int,
-    maps: Maps,
-    constants: Floats,
-    lanes: Indices,
-    keys: NDArray[np.uint64],
-    words: Codes,
     block: Block,
-    codes: Codes,
-    trial: Codes,
-    s: Floats,
+    orbit: int,
+    codes: Vectors,
+    periods: Vectors,
+    trial: Vectors,
+    s: Vectors,
 ) -> None:
-    """Hash each trapped lane's words into its key, and set the other keys to 0.
-
-    If ``words[i, orbit]`` has room, it gets the two lengths and then the symbols. The arguments
-    from ``block`` on are scratch.
-    """
-    width = len(codes) * LANES
-    for first in range(0, len(lanes), width):
-        load(maps, constants, lanes, first, block)
-        for orbit in range(len(maps.starts)):
-            begin(program, block, orbit)
-            _closest_return(program, block, vectors(codes), vectors(s))
-            _test(program, block, vectors(codes), vectors(trial), vectors(s))
-            for i in range(first, min(first + width, len(lanes))):
-                v, k = divmod(i - first, LANES)
-                if keys[i] and s[_TRAPPED, v, k]:
-                    keys[i] = _mixed(keys[i], codes[v, :, k], int(s[_PERIOD, v, k]), words[i, orbit])
-                else:
-                    keys[i] = 0
+    """Follow an orbit through ``codes``. ``periods`` gets the period with which the symbols repeat for ever
+    from halfway on, or 0 in the lanes where that is not known. ``trial`` and ``s`` are scratch."""
+    begin(program, block, orbit)
+    _closest_return(program, block, codes, s)
+    _test(program, block, codes, trial, s)
+    for v in range(len(codes)):
+        periods[v] = s[_PERIOD, v] * s[_TRAPPED, v]

@@ -24,7 +24,9 @@ class Value:
         if isinstance(other, Value):
             return other.raw
         count = getattr(self.raw.type, "count", None)
-        return ir.Constant(_DOUBLE if count is None else ir.VectorType(_DOUBLE, count), float(other))
+        return ir.Constant(
+            _DOUBLE if count is None else ir.VectorType(_DOUBLE, count), float(other)
+        )
 
     def _emit(self, instruction: str, *args: Real, relation: str = "") -> Value:
         operands = [*([relation] if relation else []), *map(self._lower, args)]
