@@ -1,5 +1,112 @@
-def add_commands(commands):
-    pass
+"""The `plot` and `paper` commands."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.pictures import check_picture_path, check_writable, save_picture
+from topent._cli.sweeps import add_sweep_arguments, open_run
+from topent._errors import InputError
+
+_EXAMPLES = """\
+examples:
+  topent plot sweep logistic -p r=3.4:4:2000 --orbit-diagram --lyapunov -o curve.png
+  topent plot sweep cubic -p v1=0.5:1:300 -p v2=0:0.5:300 -o plane.pdf
+  topent plot sweep saved.nc -o again.svg
+  topent plot map logistic -p r=3.8 --iterate 2 -o graph.png
+  topent plot convergence cubic -p v1=0.9 -p v2=0.1 -o errors.png"""
 
 
-check_picture_path = save_picture = None
+def add_commands(commands: Any) -> None:
+    plot = commands.add_parser("plot", help="draw a sweep, a map or convergence", epilog=_EXAMPLES)
+    kinds = plot.add_subparsers(title="pictures", metavar="PICTURE", required=True)
+
+    def add_kind(name: str, summary: str, run: Any) -> ArgumentParser:
+        parser: ArgumentParser = kinds.add_parser(name, help=summary, epilog=_EXAMPLES)
+        parser.add_argument(
+            "-o", "--output", required=True, metavar="FILE", help=".png, .pdf or .svg"
+        )
+        parser.set_defaults(run=run)
+        return parser
+
+    parser = add_kind("sweep", "a curve or a plane; MAP may be a saved sweep", _sweep)
+    add_sweep_arguments(parser)
+    parser.add_argument("--orbit-diagram", action="store_true", help="draw it behind the curve")
+    parser.add_argument("--lyapunov", action="store_true", help="add the Lyapunov exponent")
+    parser.add_argument("--isentropes", type=int, default=8, metavar="N", help="level curves (8)")
+
+    parser = add_kind("map", "the graph and its critical orbits, or a fit over its data", _map)
+    add_map_arguments(parser)
+    parser.add_argument("--cobweb", type=int, default=12, metavar="N", help="steps to draw (12)")
+
+    parser = add_kind("convergence", "each method's error against its loops", _convergence)
+    add_map_arguments(parser)
+    parser.add_argument("--loops", type=int, default=1000, metavar="N", help="how many (1000)")
+    parser.add_argument("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
+
+    summary = "the tables and figures of Amigó and Giménez (2014)"
+    parser = commands.add_parser("paper", help=summary, epilog="example:\n  topent paper -o paper")
+    parser.add_argument(
+        "-o", "--output", default="topent-paper", metavar="DIR", help="(topent-paper)"
+    )
+    parser.set_defaults(run=_paper)
+
+
+def _sweep(args: Namespace) -> int:
+    from topent import plots
+    from topent._sweeps.api import as_dataset, open_sweep
+    from topent._sweeps.writers import WRITERS
+
+    check_picture_path(args.output)
+    if Path(args.map or "").suffix.lower() in WRITERS:
+        if (
+            args.params
+            or args.on
+            or args.where
+            or args.then
+            or args.base != "e"
+            or args.iterate != 1
+        ):
+            raise InputError(
+                "a saved sweep is drawn as it is: leave out the options that define one"
+            )
+        dataset = open_sweep(args.map)
+    else:
+        with open_run(args, is_drawn=True) as run:
+            dataset = as_dataset(run, None, False)
+    options = {name: getattr(args, name) for name in ("orbit_diagram", "lyapunov", "isentropes")}
+    save_picture(args.output, lambda ax: plots.sweep(dataset, ax=ax, **options))
+    return 0
+
+
+def _map(args: Namespace) -> int:
+    from topent import plots
+
+    check_picture_path(args.output)
+    save_picture(args.output, lambda ax: plots.graph(read_map(args), ax=ax, cobweb=args.cobweb))
+    return 0
+
+
+def _convergence(args: Namespace) -> int:
+    from topent import plots
+
+    check_picture_path(args.output)
+    f = read_map(args)
+    save_picture(
+        args.output, lambda ax: plots.convergence(f, ax=ax, loops=args.loops, base=args.base)
+    )
+    return 0
+
+
+def _paper(args: Namespace) -> int:
+    from topent._paper import reproduce
+
+    folder = Path(args.output)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    check_writable(folder)
+    print(reproduce(folder), f"The tables and figures are in {folder}.", sep="\n")
+    return 0

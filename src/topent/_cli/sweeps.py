@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from topent._cli.figures import check_picture_path, save_picture
 from topent._cli.maps import add_formula_arguments, read_list, read_params
+from topent._cli.pictures import check_picture_path, save_picture
 from topent._errors import InputError
 
 if TYPE_CHECKING:
-    from topent._sweeps.plan import Plan
+    from topent._sweeps.running import Run
 
 _EXAMPLES = """\
 A parameter is swept with -p NAME=A:B:N, which is N points with both ends included.
@@ -24,44 +24,30 @@ examples:
   topent sweep cubic -p v1=0.5:1:501 -p v2=0:0.5:501 --where "v2 <= v1 - 0.5" --plot cubic.png"""
 
 
-def add_commands(commands: Any) -> None:
-    parser = commands.add_parser(
-        "sweep", help="entropy over a grid of parameters", epilog=_EXAMPLES
-    )
+def add_sweep_arguments(parser: ArgumentParser) -> None:
     add_formula_arguments(parser)
     add = parser.add_argument
     add("--method", default="series", metavar="M", help="series (the default) or certified")
     add("--tol", type=float, default=1e-10, help="the error to aim for (1e-10)")
     add("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
     add("--where", metavar="CONDITION", help="leave out the points that fail this")
+    add("--workers", type=int, metavar="N", help="the cores to use (all)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "sweep", help="entropy over a grid of parameters", epilog=_EXAMPLES
+    )
+    add_sweep_arguments(parser)
+    add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="a .csv, .nc or .zarr; resumes if interrupted")
     add("--overwrite", action="store_true", help="replace the output of a different sweep")
     add("--plot", metavar="FILE", help="draw the result to a .png, .pdf or .svg")
-    add("--workers", type=int, metavar="N", help="the cores to use (all)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.set_defaults(run=_sweep)
 
 
-def _plan(args: Namespace) -> Plan:
-    from topent._sweeps.plan import make_plan
-
-    if args.map is None:
-        raise InputError("give a formula, or the name of a family, to sweep")
-    options = ("method", "tol", "base", "where", "iterate", "allow_escape")
-    return make_plan(
-        [args.map, *(args.then or ())],
-        args.on,
-        read_params(args),
-        turning_points=read_list(args.turning_points),
-        **{name: getattr(args, name) for name in options},
-    )
-
-
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -69,24 +55,38 @@ def _client(address: str | None) -> Iterator[Any]:
             "--scheduler needs Dask: install topent with its extra `cluster`"
         ) from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client
+
+
+@contextmanager
+def open_run(args: Namespace, *, is_drawn: bool) -> Iterator[Run]:
+    from topent._sweeps.plan import make_plan
+    from topent._sweeps.running import Run
+
+    if args.map is None:
+        raise InputError("give a formula, or the name of a family, to sweep")
+    options = ("method", "tol", "base", "where", "iterate", "allow_escape")
+    plan = make_plan(
+        [args.map, *(args.then or ())],
+        args.on,
+        read_params(args),
+        turning_points=read_list(args.turning_points),
+        **{name: getattr(args, name) for name in options},
+    )
+    if is_drawn and sum(length > 1 for length in plan.grid.shape) not in (1, 2):
+        raise InputError("a picture can show one swept parameter or two")
+    with nullcontext() if args.scheduler is None else _connect(args.scheduler) as client:
+        yield Run(plan, args.workers, client)
 
 
 def _sweep(args: Namespace) -> int:
-    from topent._sweeps.running import Run
     from topent._sweeps.writers import print_csv
 
-    plan = _plan(args)
     if args.plot is not None:
         check_picture_path(args.plot)
-        if sum(length > 1 for length in plan.grid.shape) not in (1, 2):
-            raise InputError("--plot can show one swept parameter or two")
-    with _client(args.scheduler) as client:
-        run = Run(plan, args.workers, client)
+    with open_run(args, is_drawn=args.plot is not None) as run:
         if args.plot is not None:
             from topent import plots
             from topent._sweeps.api import as_dataset
@@ -96,7 +96,7 @@ def _sweep(args: Namespace) -> int:
         elif args.output is not None:
             run.save(args.output, args.overwrite)
         else:
-            print_csv(plan, run.results(), sys.stdout)
+            print_csv(run.plan, run.results(), sys.stdout)
     counts = ", ".join(f"{count:,} {status.word}" for status, count in run.tally.items() if count)
     print(f"topent: {counts or f'{args.output} already holds this sweep'}", file=sys.stderr)
     return 0

@@ -13,10 +13,13 @@ from functools import lru_cache, partial
 
 from flint import arb, ctx, fmpq
 
+from topent._errors import LimitError
 from topent._formula.tree import ELEMENTARY, Expr, fold, postorder
 
 # FLINT's working precision is one setting for the whole process.
 _PRECISION_LOCK = threading.RLock()
+_SIZE_BITS = 1 << 20
+_HUGE = arb(2) ** _SIZE_BITS
 
 
 @contextmanager
@@ -134,8 +137,13 @@ def approximate(constant: Expr) -> float:
 
 
 def edges(value: arb) -> tuple[fmpq, fmpq]:
-    """The exact ends of a finite ball."""
-    middle, radius = value.mid().fmpq(), value.rad().fmpq()
+    """Rational bounds on a ball: its exact ends, unless they have parts too tiny to write down."""
+    if not abs(value) < _HUGE:
+        raise LimitError("a number is too large, or cancels too badly, to be worked with")
+    parts = value.mid(), value.rad()
+    middle, radius = (part.fmpq() if abs(part) * _HUGE > 1 else fmpq(0) for part in parts)
+    if any(not part.is_zero() and not abs(part) * _HUGE > 1 for part in parts):
+        radius += fmpq(1, 2) ** (_SIZE_BITS - 2)
     return middle - radius, middle + radius
 
 

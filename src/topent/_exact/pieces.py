@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from flint import arb
+
 from topent import _limits
 from topent._errors import LimitError, UndefinedError
-from topent._exact.balls import approximate, sharp_ball
+from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import between, compare, sign
+from topent._exact.roots import UnprovedError
 from topent._exact.zeros import integer_crossings, sign_inside, zeros
 from topent._formula.printing import show
 from topent._formula.tree import ONE, SWITCHES, ZERO, Expr, apply, number, postorder, substitute
@@ -91,8 +94,9 @@ def settle(constant: Expr) -> Expr:
     if constant.is_number:
         return constant
     value = pieces(constant, ZERO, ONE)[0].tree
-    if not abs(sharp_ball(value)) < 1 << _limits.NUMBER_BITS:
-        raise LimitError(f"the number {show(value)[:60]} is too large")
+    size, most = abs(sharp_ball(value)), arb(2) ** _limits.NUMBER_BITS
+    if not size < most or (size > 0 and size * most < 1):
+        raise LimitError(f"the number {show(value)[:60]} is too large or too small")
     return value
 
 
@@ -100,7 +104,9 @@ def _floor(constant: Expr) -> Expr:
     value = sharp_ball(constant)
     if not abs(value) < 1e18:
         raise LimitError("a value in the formula is too large for floor or mod")
-    nearest = number(0 if abs(value) < 0.25 else value.mid().fmpq().round())
+    if not value.rad() < 0.25:
+        raise UnprovedError("the argument of floor or mod cancels too badly to be placed")
+    nearest = number(edges(value)[0].ceil())
     return nearest if compare(constant, nearest) >= 0 else nearest - 1
 
 

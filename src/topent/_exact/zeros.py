@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from topent import _limits
 from topent._errors import LimitError
-from topent._exact.balls import ball, enclosure, precision, sharp_ball, simple_rational
+from topent._exact.balls import ball, edges, enclosure, precision, sharp_ball, simple_rational
 from topent._exact.order import between, compare, ordered, proved_equal, sign
 from topent._exact.polynomials import coefficients, rational_polynomial, real_roots
 from topent._exact.roots import Root, UnprovedError
@@ -55,9 +55,8 @@ def integer_crossings(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
     values = [sharp_ball(tree.at(point)) for point in (low, *extremes, high)]
     if not all(abs(value) < 1e18 for value in values):
         raise LimitError("a value in the formula is too large for floor, mod, sin or cos")
-    with precision(128):
-        least = min(int(value.lower().fmpq().ceil()) for value in values)
-        most = max(int(value.upper().fmpq().floor()) for value in values)
+    least = min(int(edges(value)[0].ceil()) for value in values)
+    most = max(int(edges(value)[1].floor()) for value in values)
     check_count(most - least - 2)
     return ordered([z for k in range(least, most + 1) for z in zeros(tree - k, low, high) or ()])
 

@@ -19,7 +19,7 @@ from topent._maps.words import KneadingWords, read_words
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from topent._data.fitting import Fit
+    from topent._maps.fitting import Fit
     from topent._maps.sampling import SampledPartition
 
 
@@ -135,7 +135,7 @@ class IntervalMap:
 
     @classmethod
     def from_samples(cls, x: ArrayLike, y: ArrayLike, *, modality: int | None = None) -> Self:
-        """A continuous map fitted to noisy pairs y = f(x), with ``modality`` turning points.
+        """A map fitted to noisy pairs y = f(x), with ``modality`` turning points.
 
         Their number is found from the data unless it is given. Pairs with a NaN are left out. The
         entropy of a fitted map is an estimate with an uncertainty, and is never certified.
@@ -148,7 +148,7 @@ class IntervalMap:
         >>> round(f.turning_points[0], 2)
         0.5
         """
-        from topent._data.fitting import fit_pairs
+        from topent._maps.fitting import fit_pairs
 
         return cls._from_fit(fit_pairs(x, y, modality))
 
@@ -164,7 +164,7 @@ class IntervalMap:
         >>> round(IntervalMap.from_series(z)(0.5), 3)
         0.975
         """
-        from topent._data.fitting import fit_series
+        from topent._maps.fitting import fit_series
 
         return cls._from_fit(fit_series(z, modality))
 

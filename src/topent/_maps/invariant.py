@@ -1,7 +1,8 @@
 """A compact invariant interval that carries the entropy of a map on a line or half-line.
 
-An invariant interval that holds every turning point and jump carries all the entropy, by the
-argument of the paper's Theorem 3. Floats only propose intervals; the caller's analysis checks them.
+An invariant interval carries all the entropy if it holds every cut and the values on both sides of
+each: outside it, a monotone branch then covers at most one of the two outer parts. Floats only
+propose intervals; the caller's analysis checks that they are invariant.
 """
 
 import math
@@ -11,13 +12,13 @@ import numpy as np
 from flint import fmpq
 
 from topent._errors import InputError
-from topent._exact.balls import approximate, sharp_ball
+from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import compare, ordered, sign
 from topent._exact.pieces import domain_conditions, next_unsettled, switch_arm, switch_test
 from topent._exact.polynomials import coefficients
 from topent._exact.roots import UnprovedError
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.tree import SWITCHES, ZERO, Expr, number, substitute
+from topent._formula.tree import SWITCHES, ZERO, Expr, X, number, postorder, substitute
 from topent._maps.branches import Partition, find_branches
 from topent._maps.callables import Floats
 from topent._maps.template import Template
@@ -37,7 +38,10 @@ def _beyond_zeros(tree: Expr) -> int:
             raise UnprovedError("the formula's behaviour at infinity is not known")
         terms = [term for term in terms if sign(term)]
         for term in terms[:-1]:
-            bound = max(bound, 2 + int(sharp_ball(term / terms[-1]).abs_upper().fmpq().ceil()))
+            ratio = abs(sharp_ball(term / terms[-1]))
+            if not ratio < 1e100:
+                raise UnprovedError("the formula's zeros may lie too far out")
+            bound = max(bound, 2 + int(edges(ratio)[1].ceil()))
     return bound
 
 
@@ -72,6 +76,23 @@ def _all_branches(template: Template) -> Partition | None:
         return None
 
 
+def _cuts_and_values(partition: Partition) -> list[Expr]:
+    return [*partition.cuts, *[value for limits in partition.limits for value in limits][1:-1]]
+
+
+def _needs_positive_x(tree: Expr) -> bool:
+    """Whether a root or logarithm of x itself is taken, whichever arms are chosen."""
+    always = postorder(tree, enter=lambda node: node.args[:1] if node.op == "where" else node.args)
+    return any(
+        node.args[:1] == (X,)
+        and (
+            node.op == "log"
+            or (node.op == "pow" and node.args[1].is_number and not node.args[1].is_integer)
+        )
+        for node in always
+    )
+
+
 def _samples(template: Template) -> Floats:
     reach = np.geomspace(1e-9, 1e9, 20_001)
     origin = approximate(template.low or template.high or ZERO)
@@ -103,8 +124,7 @@ def _rounded_outward(low: float, high: float) -> Iterator[tuple[Expr, Expr]]:
 
 def _exact_hulls(tree: Expr, partition: Partition) -> Iterator[tuple[Expr, Expr]]:
     """The hulls of the first few images of the cuts."""
-    values = [value for limits in partition.limits for value in limits][1:-1]
-    points = ordered([*partition.cuts, *values])
+    points = ordered(_cuts_and_values(partition))
     for _ in range(3 if partition.cuts else 0):
         ends = points[0], points[-1]
         yield ends
@@ -118,15 +138,18 @@ def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, str | 
     """Intervals that carry all the entropy if they are invariant, each with any doubt of that."""
     x = _samples(template)
     y = template(x, {})
+    doubt = None
     if template.low is None and np.isnan(y[x < 0]).all():
         # As with x^(3/2): the map lives on the positive half-line.
+        doubt = None if template.tree and _needs_positive_x(template.tree) else UNCHECKED_TAIL
         template = Template(template.stages, ZERO, template.high, template.description)
         x, y = x[x >= 0], y[x >= 0]
     partition = _all_branches(template)
     with np.errstate(all="ignore"):
         if partition is not None:
             seeds = np.array(
-                [approximate(cut) for cut in partition.cuts] or [x[np.abs(x).argmin()]]
+                [approximate(point) for point in _cuts_and_values(partition)]
+                or [x[np.abs(x).argmin()]]
             )
             x = np.concatenate(
                 [x, seeds, np.nextafter(seeds, np.inf), np.nextafter(seeds, -np.inf)]
@@ -142,10 +165,10 @@ def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, str | 
             low = template.low
         if template.high and compare(high, template.high) > 0:
             high = template.high
-        cuts = partition.cuts if partition else ()
-        holds_cuts = not cuts or (compare(low, cuts[0]) <= 0 and compare(cuts[-1], high) <= 0)
+        needed = _cuts_and_values(partition) if partition else []
+        holds_cuts = all(compare(low, point) <= 0 and compare(point, high) <= 0 for point in needed)
         if holds_cuts and compare(low, high) < 0:
-            yield low, high, None if partition else UNCHECKED_TAIL
+            yield low, high, doubt if partition else UNCHECKED_TAIL
 
 
 def _then_exact(

@@ -14,6 +14,19 @@ from topent._formula.tree import Expr, X, apply
 from topent._maps.template import Template, as_list
 
 
+def broken_line(xs: list[Expr], ys: list[Expr]) -> Expr:
+    """The line through the points, as a balanced tree of cases. A repeated x makes a jump."""
+    starts = [i for i in range(len(xs) - 1) if xs[i] is not xs[i + 1]]
+
+    def cases(starts: list[int]) -> Expr:
+        i, half = starts[len(starts) // 2], len(starts) // 2
+        if not half:
+            return ys[i] + (ys[i + 1] - ys[i]) / (xs[i + 1] - xs[i]) * (X - xs[i])
+        return apply("where", X - xs[i], cases(starts[:half]), cases(starts[half:]))
+
+    return cases(starts)
+
+
 def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str = "") -> Template:
     xs, ys = as_list(x), as_list(y)
     if len(xs) != len(ys) or len(xs) < 2:
@@ -29,15 +42,9 @@ def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str 
                 f"the points must be in strictly increasing order of x, but {show(b)} follows {show(a)}"
             )
 
-    def span(first: int, last: int) -> Expr:
-        if last - first == 1:
-            return ys[first] + (ys[last] - ys[first]) / (xs[last] - xs[first]) * (X - xs[first])
-        middle = (first + last) // 2
-        return apply("where", X - xs[middle], span(first, middle), span(middle, last))
-
     listed = " ".join(f"({show(a)}, {show(b)})" for a, b in zip(xs[:12], ys, strict=False))
     description = description or f"the broken line through {listed}{' ...' * (len(xs) > 12)}"
-    return Template((span(0, len(xs) - 1),), xs[0], xs[-1], description)
+    return Template((broken_line(xs, ys),), xs[0], xs[-1], description)
 
 
 def _integers(text: str) -> list[int]:

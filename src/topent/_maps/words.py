@@ -5,8 +5,11 @@ point after it is 2j + 1.
 """
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, takewhile
+from operator import mul
 from typing import NamedTuple
 
 from topent import _limits
@@ -69,13 +72,10 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
     kneading = KneadingWords(tuple(map(_until_hit, full)), directions)
     whole = [_continued(kneading.words, k) for k in range(len(texts))]
     for text, given, implied in zip(texts, full, whole, strict=True):
-        if any(
-            given.at(n) not in (implied.at(n), None) and implied.at(n) is not None
-            for n in range(_span(given, implied))
-        ):
+        if any(given.at(n) not in (implied.at(n), None) for n in range(_span(given, implied))):
             raise InputError(
-                f"the word {text!r} is not admissible: after a turning point it must go on as "
-                "that point's own word does (a word starts with the critical value, as in RLC)"
+                f"the word {text!r} is not admissible: after a turning point it must go on as that "
+                "point's own word does, and no further (a word starts at the critical value: RLC)"
             )
     _check_admissible(whole, directions, texts)
     return kneading
@@ -133,23 +133,37 @@ def _span(a: Word, b: Word) -> int:
     return len(a.places) + len(b.places)
 
 
-def _order(a: Word, shift: int, b: Word, directions: Sequence[int]) -> int | None:
-    """How the point with itinerary a[shift:] lies to the one with b; None if that is open."""
-    orientation = 1
-    for n in range(_span(a, b)):
-        u, v = a.at(shift + n), b.at(n)
-        if u is None or v is None:
-            return None
-        if u != v:
-            return orientation if u > v else -orientation
-        if u % 2:
+class _Order:
+    """Compares points by their itineraries. As strings, long words compare quickly."""
+
+    def __init__(self, words: list[Word], directions: Sequence[int]) -> None:
+        length = 3 * max(len(word.places) for word in words)
+        places = [list(takewhile(lambda p: p is not None, map(w.at, range(length)))) for w in words]
+        self._texts = ["".join(chr(place or 0) for place in word) for word in places]
+        # Two points that agree up to a turning point are the same point.
+        self._hits = [next((n for n, c in enumerate(t) if ord(c) % 2), length) for t in self._texts]
+        self._orientations = [
+            list(accumulate((directions[ord(c) // 2] for c in text), mul, initial=1))
+            for text in self._texts
+        ]
+
+    def __call__(self, k: int, shift: int, i: int) -> int | None:
+        """How word k, shifted, lies to word i; None if that is open."""
+        a, b = self._texts[k][shift:], self._texts[i]
+        known = min(len(a), len(b))
+        agree = bisect_left(range(1, known + 1), True, key=lambda n: a[:n] != b[:n])
+        if agree > self._hits[i]:
             return 0
-        orientation *= directions[u // 2]
-    return None
+        return (
+            None
+            if agree == known
+            else self._orientations[i][agree] * (1 if a[agree] > b[agree] else -1)
+        )
 
 
 def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[str]) -> None:
     """A point inside a branch must map strictly between the critical values at its ends."""
+    order = _Order(words, directions)
     for k, word in enumerate(words):
         # Turning point i is a maximum if the branch before it rises.
         bounded = [(0, i) for i in (k - 1, k + 1)]
@@ -157,7 +171,7 @@ def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[
             if place % 2 == 0:
                 bounded += [(n + 1, place // 2 - 1), (n + 1, place // 2)]
         for shift, i in bounded:
-            if 0 <= i < len(words) and _order(word, shift, words[i], directions) in (
+            if 0 <= i < len(words) and order(k, shift, i) in (
                 0,
                 directions[i],
             ):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from topent._errors import InputError
-from topent._exact.balls import approximate, ball, edges, precision
+from topent._exact.balls import approximate, edges, precision, sharp_ball
 from topent._exact.order import compare
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
@@ -24,7 +24,8 @@ class Unit(NamedTuple):
     def convert(self, lower: fmpq, upper: fmpq, bits: int) -> tuple[fmpq, fmpq]:
         """Bounds in nats as bounds in this unit, rounded outward well beyond this many bits."""
         with precision(bits + 64):
-            low, high = arb(lower) / ball(self.nats), arb(upper) / ball(self.nats)
+            nats = sharp_ball(self.nats, bits + 32)
+            low, high = arb(lower) / nats, arb(upper) / nats
         return max(fmpq(0), edges(low)[0]), edges(high)[1]
 
 
@@ -36,3 +37,9 @@ def unit_of(base: object) -> Unit:
         raise InputError(f"the base must be greater than 1, by 1e-6 or more, not {show(value)}")
     name = "bits" if value is ONE + 1 else f"base-{show(value)} units"
     return Unit(name, apply("log", value))
+
+
+def unit_named(name: str) -> Unit:
+    """The unit that a file records."""
+    other = name.removeprefix("base-").removesuffix(" units")
+    return unit_of({"nats": math.e, "bits": 2}.get(name, other))

@@ -107,13 +107,14 @@ def _read_csv(path: Path) -> xr.Dataset:
     return xr.Dataset(variables, axes)
 
 
-def template_of(dataset: xr.Dataset) -> Template:
-    """The family that a sweep was made from."""
-    formulas = json.loads(dataset.attrs.get("formulas", "[null]"))
-    if None in formulas:
-        raise InputError(
-            "this sweep does not record its map, being from CSV or from a Python function; "
-            "save it as .nc or .zarr, from a formula"
-        )
-    swept, on = (json.loads(dataset.attrs[key]) for key in ("parameters", "interval"))
-    return read_template([f"f(x) = {formula}" for formula in formulas], on, {}, swept)
+def template_of(dataset: xr.Dataset, definition: object = None) -> Template:
+    """The family that a sweep was made from. A Python function must be given again."""
+    if "formulas" not in dataset.attrs:
+        raise InputError("this sweep does not record its map, as CSV cannot; use .nc or .zarr")
+    formulas, swept, on = (
+        json.loads(dataset.attrs[k]) for k in ("formulas", "parameters", "interval")
+    )
+    if definition is None and None in formulas:
+        raise InputError("this sweep was of a Python function; pass that as `definition`")
+    stages = [f"f(x) = {formula}" for formula in formulas] if definition is None else [definition]
+    return read_template(stages, on, {}, swept)

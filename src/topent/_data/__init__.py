@@ -1,0 +1,1 @@
+"""Columns of numbers from files as people save them."""

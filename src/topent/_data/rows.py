@@ -1,0 +1,121 @@
+"""A text file or a workbook as numbered rows of cells. Comments are left out."""
+
+import codecs
+import csv
+import io
+import re
+import statistics
+import zipfile
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise
+from typing import TypeAlias
+
+from topent._data.cells import is_number
+from topent._errors import InputError
+
+Row: TypeAlias = tuple[int, list[str]]
+
+# How many rows show a file's layout.
+HEAD = 400
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV/0|VALUE|NUM|REF|NAME)|%|//|!|```)')
+# In order of preference; None is any run of spaces. The comma is last, as it may be a decimal mark.
+_DELIMITERS = ("\t", ";", "|", None, ",")
+
+
+def _encoding(content: bytes) -> str:
+    start = content[: 1 << 16]
+    for mark, name in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return name
+    if start.count(0) > len(start) // 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        # Digits are the same in every code page, so a wrong guess can only garble a heading.
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(
+            csv.reader([line.strip(" ")], delimiter=delimiter or " ", skipinitialspace=True)
+        )
+    except csv.Error:
+        return [line]
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether these look like row numbers, perhaps with some left out."""
+    if len(cells) < 3 or not all(re.fullmatch(r"\s*[0-9]{1,15}(\.0*)?\s*", cell) for cell in cells):
+        return False
+    steps = [float(b) - float(a) for a, b in pairwise(cells)]
+    return min(steps) > 0 and statistics.median(steps) == 1
+
+
+def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None:
+    """The one that finds the most numbers in a typical line."""
+    typical = lines[len(lines) // 2 :]
+    if not typical:
+        return None
+    numbers = {
+        delimiter: statistics.median_low(
+            sum(map(is_number, _split(line, delimiter))) for line in typical
+        )
+        for delimiter in _DELIMITERS
+    }
+    # 0,25 alone on a line is one number if one is wanted, unless the 0 counts the rows.
+    if numbers[None] == 1 and numbers[","] == 2 and wanted == 1 and decimal != ".":
+        if decimal == "," or not counts_up([line.split(",")[0] for line in typical]):
+            return None
+    widths = {
+        d: statistics.median_low(len(_split(line, d)) for line in typical) for d in _DELIMITERS
+    }
+    return max(_DELIMITERS, key=lambda d: (numbers[d], widths[d] > 1 and d is not None))
+
+
+def text_rows(content: bytes, wanted: int, decimal: str | None) -> Iterator[Row]:
+    stream = io.TextIOWrapper(io.BytesIO(content), _encoding(content), errors="replace")
+
+    def lines() -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(stream, 1):
+            if line[0] in "0123456789" or not _COMMENT.match(line):
+                yield number, line.partition(" #")[0].partition("\t# ")[0].rstrip("\n\x1a")
+
+    rest = lines()
+    head = list(islice(rest, HEAD))
+    delimiter = _delimiter([line for _, line in head if line.strip()], wanted, decimal)
+    for number, line in chain(head, rest):
+        yield number, _split(line, delimiter)
+
+
+def workbook_rows(content: bytes) -> Iterator[Row]:
+    """The first sheet that has numbers in it."""
+    import openpyxl
+
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
+            texts = (
+                ["" if v is None else str(v) for v in row]
+                for row in sheet.iter_rows(values_only=True)
+            )
+            rest = (
+                row for row in enumerate(texts, 1) if not (row[1] and _COMMENT.match(row[1][0]))
+            )
+            head = list(islice(rest, HEAD))
+            if sum(any(map(is_number, cells)) for _, cells in head) > 2:
+                yield from chain(head, rest)
+                return
+    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
+        raise InputError(f"it is not a readable .xlsx workbook ({error})") from None

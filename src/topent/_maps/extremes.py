@@ -1,0 +1,63 @@
+"""The turning points of a noisy curve: the swings too large for noise to have made."""
+
+import numpy as np
+
+from topent._errors import InputError
+from topent._maps.callables import Floats
+
+
+def _medians(values: Floats, size: int) -> Floats:
+    return np.asarray(np.median(values[: len(values) // size * size].reshape(-1, size), axis=1))
+
+
+def persistent_extremes(
+    values: Floats, size: int, least_swing: float, count: int | None
+) -> tuple[list[int], int]:
+    """The extremes of medians of ``size`` values: their rough indices, between two that stand for
+    the ends, and the direction in which the curve starts.
+
+    The smallest swing is cancelled again and again, until all exceed ``least_swing`` or, if a
+    ``count`` is given, until that many extremes are left; a third of that swing is then enough.
+    """
+    y = _medians(values, size)
+    moving = np.flatnonzero(np.diff(y))
+    rises = np.diff(y)[moving] > 0
+    points = [0, *moving[1:][rises[1:] != rises[:-1]].tolist(), len(y) - 1]
+    while len(points) > 2:
+        swings = np.abs(np.diff(y[points]))
+        if swings.min() > least_swing / (1 if count is None else 3):
+            if count is None or len(points) - 2 <= count:
+                break
+            if len(points) - 3 == count:
+                swings[1:-1] = np.inf  # Only a swing at an end takes away a single extreme.
+        k = int(swings.argmin())
+        if k in (0, len(swings) - 1):
+            # The extreme stands in for the end from now on.
+            del points[0 if k == 0 else -1]
+        else:
+            del points[k : k + 2]
+    if count is not None and count > len(points) - 2:
+        raise InputError(f"the data show only {len(points) - 2} turning point(s), not {count}")
+    return [size * i + size // 2 for i in points], 1 if y[points[1]] >= y[points[0]] else -1
+
+
+def place_extremes(y: Floats, extremes: list[int], direction: int) -> list[int]:
+    """The indices of the two ends, and of the most extreme y near each rough extreme."""
+    ends = [0]
+    for before, here, after in zip(extremes, extremes[1:], extremes[2:], strict=False):
+        a, b = max(ends[-1] + 1, (before + here) // 2), (here + after) // 2 + 1
+        ends.append(min(a + int((direction * y[a : max(b, a + 1)]).argmax()), len(y) - 2))
+        direction = -direction
+    return [*ends, len(y) - 1]
+
+
+def jumps(x: Floats, y: Floats, size: int, least: float) -> list[int]:
+    """The indices that follow a step far larger than those around it, where x has no gap."""
+    steps, gaps = np.abs(np.diff(_medians(y, size))), np.diff(_medians(x, size))
+    if len(steps) < 9:
+        return []
+    around = np.delete(np.lib.stride_tricks.sliding_window_view(steps, 7), 3, axis=1).max(axis=1)
+    is_jump = (steps[3:-3] > np.maximum(least, 5 * around)) & (gaps[3:-3] < 0.05 * (x[-1] - x[0]))
+    # Each jump lies between two groups' middles, at the largest single step.
+    firsts = size * (np.flatnonzero(is_jump) + 3)
+    return [a + 1 + int(np.abs(np.diff(y[a : a + 2 * size])).argmax()) for a in firsts.tolist()]

@@ -1,0 +1,64 @@
+"""How fast each method converges."""
+
+import math
+from itertools import islice
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from topent import _limits
+from topent._errors import InputError
+from topent._maps.interval_map import IntervalMap, require_map
+from topent._maps.template import check_count
+from topent._methods.choice import entropy
+from topent._methods.minmax import estimates
+from topent._methods.units import unit_of
+from topent.plots._axes import BLUE, GREEN, ORANGE, axes_or_new, label
+
+# Errors are taken in doubles, so they mean nothing below this.
+_SMALLEST = 1e-14
+
+
+def convergence(
+    f: IntervalMap, *, ax: Axes | None = None, loops: int = 1000, base: object = math.e
+) -> Axes:
+    """The error against the number of loops, for both min-max methods and the series.
+
+    A loop uses one more symbol of each orbit. The series is shown by the half-width of its bounds.
+    The min-max methods are left out for a map that they do not cover.
+
+    Examples
+    --------
+    >>> import topent
+    >>> ax = topent.plots.convergence(topent.IntervalMap("logistic", params={"r": 3.8}), loops=100)
+    >>> [line.get_label() for line in ax.lines]
+    ['minmax-2014', 'minmax-2012', 'series']
+    """
+    require_map(f)
+    check_count(loops, "loops", _limits.SYMBOLS)
+    if f._fit is not None:
+        raise InputError("a fitted map's error comes from its data, not from the number of loops")
+    unit, truth = unit_of(base), entropy(f, base=base, digits=15)
+    floor = max(_SMALLEST, truth.upper - truth.lower)
+    curves = []
+    for method, colour, style in (("minmax-2014", ORANGE, "-"), ("minmax-2012", GREEN, "--")):
+        if f._is_multimodal:
+            values = estimates(f, exact_laps=method == "minmax-2012", max_loops=loops)
+            errors = np.abs(np.array(list(islice(values, loops))) / float(unit) - truth.value)
+            curves.append((method, colour, style, np.arange(1, loops + 1), errors))
+
+    depths, widths = np.unique(np.geomspace(1, loops, 60).round().astype(int)), list[float]()
+    for depth in depths.tolist():
+        h = entropy(f, base=base, digits=15, method="series", max_depth=depth)
+        widths.append((h.upper - h.lower) / 2)
+        if widths[-1] <= floor:
+            break
+    curves.append(("series", BLUE, "-", depths[: len(widths)], np.array(widths)))
+
+    ax = axes_or_new(ax)
+    for method, colour, style, x, y in curves:
+        ax.loglog(x, np.maximum(y, floor), style, color=colour, label=method)
+    ax.grid(color="0.9", linewidth=0.5)
+    ax.legend(loc="lower left")
+    label(ax, "loops (symbols of each orbit)", f"error in the entropy ({unit.name})")
+    return ax
