@@ -59,23 +59,26 @@ def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
     left, right = first.mid(), last.mid()
     radius = (max(abs(left), abs(right)) * arb(2) ** -bits).upper()
     x, stride = ((left + right) / 2).mid() if start is None else start, right - left
-    for _ in range(2 * bits):
+
+    def bracket(x: arb) -> arb | None:
+        # Within the isolating interval, a point of either sign bounds the zero on one side.
+        below, above = (x - radius).lower(), (x + radius).upper()
+        if first < below and not (below < last and function(below) < 0):
+            return None
+        if above < last and not (first < above and function(above) > 0):
+            return None
+        return (below if first < below else first).union(above if above < last else last)
+
+    for _ in range(4 * bits):
         value = function(x)
         step = (value / slope(x)).mid()
-        if value.contains(0) or abs(step) < radius / 4 or right - left < radius / 4:
-            # Within the isolating interval, a point of either sign bounds the zero on one side.
-            below, above = (x - radius).lower(), (x + radius).upper()
-            if not first < below:
-                below = first
-            elif not (below < last and function(below) < 0):
-                return None
-            if not above < last:
-                above = last
-            elif not (first < above and function(above) > 0):
-                return None
-            return below.union(above)
+        is_close = value.contains(0) or abs(step) < radius / 4 or right - left < radius / 4
+        if is_close and (found := bracket(x)) is not None:
+            return found
+        if value.contains(0):
+            break
         left, right = (left, x) if value > 0 else (x, right)
-        if not (left < x - step < right and abs(step) < stride):
+        if is_close or not (left < x - step < right and abs(step) < stride):
             step = (x - (left + right) / 2).mid()
         x, stride = (x - step).mid(), abs(step) / 2
     return None

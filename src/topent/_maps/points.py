@@ -39,7 +39,8 @@ def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str 
     for a, b in pairwise(xs):
         if compare(a, b) >= 0:
             raise InputError(
-                f"the points must be in strictly increasing order of x, but {show(b)} follows {show(a)}"
+                f"the points must be in strictly increasing order of x, "
+                f"but {show(b)} follows {show(a)}"
             )
 
     listed = " ".join(f"({show(a)}, {show(b)})" for a, b in zip(xs[:12], ys, strict=False))
@@ -69,7 +70,7 @@ def _from_cycles(text: str) -> list[int]:
 
 
 def permutation_map(permutation: str | Iterable[int]) -> Template:
-    """The map through the points (i, p(i)). Round brackets mean cycles; numbering is from 0 or 1."""
+    """The map through the points (i, p(i)). Round brackets mean cycles; i starts at 0 or 1."""
     if not isinstance(permutation, str):
         images = _integers(" ".join(map(str, as_list(permutation))))
     elif "(" in permutation or ")" in permutation:

@@ -47,7 +47,9 @@ class Survey(NamedTuple):
 def survey(function: Rows, nodes: Floats, cells: int) -> Survey:
     """Sample each row's map in ``cells`` cells between each two of its ``nodes``."""
     width = nodes[:, -1:] - nodes[:, :1]
-    steps = np.diff(nodes)[:, :, None] * (np.arange(cells) / cells)
+    # Off the round numbers, and just off the nodes: sign(x) has a stray value at 0.
+    fractions = np.append(1e-12, (np.arange(1, cells) + 0.381966) / cells)
+    steps = np.diff(nodes)[:, :, None] * fractions
     inner = (nodes[:, :-1, None] + steps).reshape(len(nodes), -1)[:, 1:]
     # The ends are sampled just inside, where mod(3x, 1) has its limit, and with a short cell each,
     # which shows a turning point close to the end.
@@ -90,7 +92,11 @@ def _with_hidden_features(
         turned = is_dip & np.isnan(found[0]) & (rise > 64 * EPSILON * np.abs(value))
         found[:, turned] = cell[:, turned]
     jumped = np.abs(cell[3] - cell[2]) > _SMALLEST_JUMP * width[rows]
-    found[:, jumped] = cell[:, jumped]
+    # A step back on each side clears a stray value at the jump itself.
+    sides = (
+        cell[:2, jumped] + [[-EPSILON], [EPSILON]] * np.maximum(-x[:, 0], x[:, -1])[rows[jumped]]
+    )
+    found[:, jumped] = *sides, *function(sides, np.array([rows[jumped]] * 2))
     keep = ~np.isnan(found[0])
     if not keep.any():
         return x, y
@@ -161,6 +167,8 @@ class SampledPartition:
     jumps: tuple[bool, ...]
     directions: tuple[int, ...]
     limits: tuple[tuple[float, float], ...]
+    # How far each limit at a cut may be off. At a cusp that is much more than one rounding.
+    limit_errors: dict[float, float]
 
 
 def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) -> SampledPartition:
@@ -184,7 +192,12 @@ def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) ->
     check_count(len(cuts.row))
     starts = np.clip([y[0], *function(cuts.right)], low, high).tolist()
     ends = np.clip([*function(cuts.left), y[1]], low, high).tolist()
-    directions = (int(found.first_direction[0]), *cuts.direction_after.tolist())
     limits = tuple(zip(starts, ends, strict=True))
+    senses = int(found.first_direction[0]), *cuts.direction_after.tolist()
+    directions = tuple(sense * (a != b) for sense, (a, b) in zip(senses, limits, strict=True))
     positions, jumps = tuple(cuts.right.tolist()), tuple(cuts.jump.tolist())
-    return SampledPartition(function, low, high, positions, jumps, directions, limits)
+    nudge = 2 * EPSILON * max(-low, high)
+    values = ends[:-1] + starts[1:]
+    beside = function(np.concatenate([cuts.left - nudge, cuts.right + nudge]))
+    errors = dict(zip(values, (2 * np.abs(beside - values)).tolist(), strict=True))
+    return SampledPartition(function, low, high, positions, jumps, directions, limits, errors)

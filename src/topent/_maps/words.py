@@ -176,7 +176,7 @@ def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[
                 directions[i],
             ):
                 raise InputError(
-                    f"the word {texts[k]!r} is not admissible: its point number {shift + 1} would lie "
+                    f"the word {texts[k]!r} is not admissible: its point {shift + 1} would lie "
                     f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
                     f"f(c{i + 1}), or on it"
                 )

@@ -74,7 +74,7 @@ def verdict(kneading: Kneading, words: Words, t: arb, weights: Sequence[arb]) ->
     bound, slopes = coordinate_bound(weights, t), [direction * t for direction in directions]
 
     # Where a word ends, phi is replaced by -B for a germ that points right and by B for one that
-    # points left. So each value is a lower bound on phi for the first kind, and upper for the other.
+    # points left. So each value is a lower bound on phi for the first kind, else an upper one.
     lowest_left: dict[int, arb] = {}
     highest_right: dict[int, arb] = {}
     value_of = {}

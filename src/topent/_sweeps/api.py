@@ -64,7 +64,8 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        ``entropy``, ``error`` and ``status`` (0 is converged); if certified, ``lower`` and ``upper``.
+        ``entropy``, ``error`` and ``status`` (0 is converged). A certified sweep has ``lower`` and
+        ``upper`` too.
 
     Examples
     --------

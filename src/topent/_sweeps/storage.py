@@ -43,6 +43,10 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def _holds_only_drafts(path: Path) -> bool:
+    return path.is_dir() and all(entry.name.startswith("draft-") for entry in path.iterdir())
+
+
 def _stamp(path: Path) -> bytes:
     """What a rename keeps, and an edit or a replacement does not."""
     facts = path.stat()
@@ -106,11 +110,8 @@ class Store:
                     f"{self._folder} holds a different, unfinished sweep; {_OVERWRITE}"
                 )
             self._discard()
-        elif owner is None and self._folder.exists():
-            if not self._folder.is_dir() or any(
-                not p.name.startswith("draft-") for p in self._folder.iterdir()
-            ):
-                raise InputError(f"{self._folder} is in the way, and is not topent's; move it")
+        elif owner is None and self._folder.exists() and not _holds_only_drafts(self._folder):
+            raise InputError(f"{self._folder} is in the way, and is not topent's; move it")
         self._folder.mkdir(exist_ok=True)
         # Also when resuming: this is the check that the folder can be written to.
         _write_atomically(self._folder / _OWNER, lambda stream: stream.write(fingerprint))

@@ -27,7 +27,7 @@ def ranks(branch_of: list[int], successor: list[int], directions: list[int]) -> 
 def covering(
     branch_of: list[int], successor: list[int], directions: list[int]
 ) -> tuple[list[int], list[int]]:
-    """Cell k lies between ranks k and k + 1, and covers those from ``start[k]`` to ``stop[k] - 1``."""
+    """Cell k lies between ranks k and k + 1, and covers ``range(start[k], stop[k])``."""
     rank = ranks(branch_of, successor, directions)
     cells = max(rank)
     germ, start, stop = [0] * (cells + 1), [0] * cells, [0] * cells

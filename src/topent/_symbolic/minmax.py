@@ -1,6 +1,7 @@
 """Min-max symbols, and the recursion that counts laps from them.
 
-Equation numbers are those of Amigó and Giménez, Entropy 16 (2014) 627-644. Lines and turning points are numbered from 0 here, and from 1 there.
+Equation numbers are those of Amigó and Giménez, Entropy 16 (2014) 627-644.
+Lines and turning points are numbered from 0 here, and from 1 there.
 """
 
 from collections import deque
@@ -70,7 +71,8 @@ def recursion(
     """s^i_nu, S^i_nu and l_nu for nu = 1, 2, ...
 
     ``omega`` are the min-max sequences of the turning points. Those of the two ends, if given in
-    ``boundary``, make the lap numbers the map's own; without them they are its anchored extension's.
+    ``boundary``, make the lap numbers the map's own; otherwise they are its anchored
+    extension's.
 
     With ``kept_bits`` the counts are scaled down as they grow, and the oldest ones drop out when
     they reach zero. A step then costs the same however large nu is, and late symbols of the turning

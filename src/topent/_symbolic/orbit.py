@@ -134,11 +134,14 @@ class Orbit(Itinerary, ABC, Generic[Point]):
                 if not self._enter(j, view):
                     return True
                 self._recent.append(self._span)
-                self._span = view.step(self._span, j)
+                self._step(view, j)
         if len(self.symbols) >= self._check_at:
             self._check_at = 2 * len(self.symbols)
             self._close()
         return True
+
+    def _step(self, view: View, j: int) -> None:
+        self._span = view.step(self._span, j)
 
     def _enter(self, j: int, view: View) -> bool:
         """Record a branch. False if it is flat, where the germ ends."""

@@ -37,8 +37,8 @@ class ProvedOrbit(Orbit[Expr]):
     """The precision doubles as needed, up to ``most_bits``.
 
     If the germ comes within a sliver of a cut and can be neither placed nor proved to be on it,
-    ``near_cut`` names the cut. With ``persist``, the germ is then moved out past the cut and goes on;
-    the result is no longer its itinerary, but still serves for an upper bound.
+    ``near_cut`` names the cut. With ``persist``, the germ is then moved out past the cut and goes
+    on; the result is no longer its itinerary, but still serves for an upper bound.
     """
 
     def __init__(

@@ -52,7 +52,16 @@ class RoundedOrbit(Orbit[float]):
 
     def _enclose(self, point: float) -> arb:
         on_end = point in (self._partition.low, self._partition.high)
-        return arb(point, 0 if on_end else 4 * EPSILON * abs(point))
+        error = 4 * EPSILON * abs(point) + self._partition.limit_errors.get(point, 0)
+        return arb(point, 0 if on_end else error)
+
+    def _step(self, view: View, j: int) -> None:
+        super()._step(view, j)
+        # An orbit that has merged with a cut's own must take the same side where both hit a cut.
+        x, width = float(self._span[0]), self._partition.high - self._partition.low
+        for limit, inward in zip(self._limits[j], (1, -1), strict=True):
+            if abs(x - limit) < 1e-9 * width:
+                self._heading = inward * view.directions[j]
 
     def _is_on(self, cut: int) -> bool:
         size = max(abs(self._partition.low), abs(self._partition.high))

@@ -125,8 +125,8 @@ class _Behind:
         edges = np.histogram_bin_edges(seen, _DIAGRAM_SIZE[1])
         visits = np.array([np.histogram(column, edges)[0] for column in self._points.T]).T
         # Each column is scaled by itself, so that a cycle and a chaotic band both show.
-        typical = visits.sum(axis=0) / np.maximum(1, np.count_nonzero(visits, axis=0))
-        shade = 1 - np.exp(-0.6 * visits / np.maximum(typical, 1))
+        rows = np.maximum(1, np.count_nonzero(visits, axis=0))
+        shade = 1 - np.exp(-(0.45 + 8 / rows) * visits * rows / len(self._points))
         twin = ax.twinx()
         centres: Floats = (edges[1:] + edges[:-1]) / 2
         twin.pcolormesh(self._x, centres, shade, cmap="Greys", vmin=0, vmax=1.15, rasterized=True)
@@ -156,9 +156,12 @@ def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentrop
     bar.set_label(title, parse_math=False)
     if isentropes > 0 and highest > h.filled(highest).min():
         levels = MaxNLocator(isentropes).tick_values(0, highest)[1:]
+        # Just below each level, or a plateau at exactly 1 bit would be traced by its rounding.
         values = np.ma.masked_invalid(dataset.entropy.values.T)
         bar.add_lines(
-            ax.contour(x, y, values, levels[levels < highest], colors="white", linewidths=0.5)
+            ax.contour(
+                x, y, values, levels[levels < highest] * (1 - 1e-6), colors="white", linewidths=0.5
+            )
         )
     present = [
         Patch(facecolor=colour, edgecolor="0.3", label=mark.word.replace("not-", "not "))

@@ -77,8 +77,11 @@ class Compiled(Program):
         self.module.triple, self.module.data_layout = triple, str(machine.target_data)
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization, tuning.loop_unrolling = vectorise, False
-        passes = llvm.create_pass_builder(machine, tuning)
-        passes.getModulePassManager().run(self.module, passes)
+        with (
+            llvm.create_pass_builder(machine, tuning) as passes,
+            passes.getModulePassManager() as manager,
+        ):
+            manager.run(self.module, passes)
         self._engine = llvm.create_mcjit_compiler(self.module, machine)
         self._engine.finalize_object()
         self.address = self._engine.get_function_address("program")

@@ -16,6 +16,9 @@ from topent._sweeps.kernel.orbits import Maps
 from topent._sweeps.kernel.zero import is_one_to_one
 from topent._sweeps.status import Status
 
+# A false zero shows itself only this close up.
+_LOOSEST = 1e-8
+
 
 class Estimates(NamedTuple):
     """In nats. ``doubtful`` marks the lanes that only exact arithmetic can settle."""
@@ -45,9 +48,11 @@ def estimate(template: Template, values: Mapping[str, Floats], tol: float) -> Es
 
 def _by_orbits(family: Family, outline: Outline) -> Iterator[tuple[Indices, Maps]]:
     """The maps whose cuts are all turning points need one orbit for each; the rest need two."""
-    lanes, left, right, jump, directions = outline
+    lanes, left, right, jump, directions, has_plateau = outline
     ends, spread = family.ends(lanes), (right - left) / 2
     cuts, two_sided = left + spread, np.any(jump | (directions[1:] == directions[:-1]), axis=0)
+    # A plateau merges orbits that point opposite ways, and then a hit has no one side.
+    hit_scale = (ends[1:] - ends[:1]) * ~has_plateau
     for per_cut, is_chosen in ((1, ~two_sided), (2, two_sided)):
         if not is_chosen.any():
             continue
@@ -55,7 +60,7 @@ def _by_orbits(family: Family, outline: Outline) -> Iterator[tuple[Indices, Maps
         errors = np.repeat(per_cut * spread, per_cut, axis=0) + family.start_rounding * np.abs(
             starts
         )
-        maps = Maps(ends, cuts, spread, directions, starts, starts[:0], errors)
+        maps = Maps(ends, hit_scale, cuts, spread, directions, starts, starts[:0], errors)
         chosen = np.flatnonzero(is_chosen)
         yield (lanes, maps) if len(chosen) == len(lanes) else (lanes[chosen], maps.take(chosen))
 
@@ -79,7 +84,7 @@ def _inspect(
 
 
 def _entropy(family: Family, lanes: Indices, maps: Maps, tol: float) -> tuple[Floats, Floats]:
-    below, above, guess, _, shadow = solve(family, lanes, maps, tol)
+    below, above, guess, _, shadow = solve(family, lanes, maps, min(tol, _LOOSEST))
     laps = len(maps.directions)
     below = np.maximum(below, 1 / laps)
     guess = np.maximum(guess, below)

@@ -39,15 +39,28 @@ class Outline(NamedTuple):
     right: Floats
     jump: NDArray[np.bool_]
     directions: Floats
+    has_plateau: NDArray[np.bool_]
 
 
-def _by_count(lanes: Indices, counts: Indices, first: Floats, cuts: Floats) -> Iterator[Outline]:
-    """Split a flat list of cuts (left, right, jump, direction after) into outlines."""
+def _by_count(lanes: Indices, facts: Floats, cuts: Floats) -> Iterator[Outline]:
+    """Split a flat list of cuts (left, right, jump, direction after) into outlines.
+
+    ``facts`` are each lane's number of cuts, first direction, and whether it has a plateau. A
+    lane numbered -1 is left out.
+    """
+    counts, first, has_plateau = facts[0].astype(np.intp), facts[1], facts[2] > 0
     offsets = np.cumsum(counts) - counts
     for count in np.flatnonzero(np.bincount(counts[lanes >= 0])):
         chosen = np.flatnonzero((counts == count) & (lanes >= 0))
         left, right, jump, after = cuts.take(offsets[chosen] + np.arange(count)[:, None], axis=1)
-        yield Outline(lanes[chosen], left, right, jump > 0, np.vstack([first[chosen], after]))
+        yield Outline(
+            lanes[chosen],
+            left,
+            right,
+            jump > 0,
+            np.vstack([first[chosen], after]),
+            has_plateau[chosen],
+        )
 
 
 class Family(ABC):
@@ -123,16 +136,19 @@ class FormulaFamily(Family):
         rows = [row for v in self.values.values() for row in (v[lanes], decimal_gap(v[lanes]))]
         constants = constants_program(self._tree, tuple(self.values), True)(np.array(rows))
         step = step_program(self._tree, True)
+        is_anchored = self._anchored(maps, lanes)
         sharpen_starts(maps, step, constants)
+        maps.start_errors[is_anchored] = -1e-300 - maps.start_errors[is_anchored]
         # A tiny parameter can bring an orbit that close to a cut without putting it there.
         is_tiny = np.any([(v != 0) & (np.abs(v) < 1e-8) for v in rows[::2]], axis=0)
-        maps.start_errors[:, is_tiny] += 1e-23 * (maps.ends[1] - maps.ends[0])[is_tiny]
-        self._mark_anchored(maps, lanes)
+        maps.hit_scale[:, is_tiny] = 0
         # The ends are only doubles, and must not clip an orbit that is more accurate than they are.
         maps.ends[:] += [[-self.start_rounding], [self.start_rounding]] * np.abs(maps.ends)
         return step, constants
 
-    def _mark_anchored(self, maps: Maps, lanes: Indices) -> None:
+    def _anchored(self, maps: Maps, lanes: Indices) -> NDArray[np.bool_]:
+        """Which orbits land on an end of the interval, and stay on its ends."""
+        found = np.zeros(maps.starts.shape, bool)
         per_cut = len(maps.starts) // len(maps.cuts)
         images, end_images = np.split(self.at([*maps.starts, *maps.ends], lanes)[Y], [-2])
         # An anchored map takes its lower end to itself if it starts rising, and so on.
@@ -154,9 +170,8 @@ class FormulaFamily(Family):
                 stays = stays_on_ends(
                     self._tree, self.template.ends, values, starts, is_smooth, route
                 )
-                maps.start_errors[orbit, chosen[stays]] = (
-                    -maps.start_errors[orbit, chosen[stays]] - 1e-300
-                )
+                found[orbit, chosen] = stays
+        return found
 
     def outlines(self) -> Iterator[Outline]:
         cuts = fixed_cuts(self._tree, *self.template.ends)
@@ -170,7 +185,8 @@ class FormulaFamily(Family):
             inside = self.at(list(starts + 0.47 * (ends - starts)), lanes)
             self.status[lanes[np.isnan(inside[Y]).any(axis=0)]] = Status.UNDEFINED
             left, right, jump = np.broadcast_to(cuts.T[:, :, None], (3, len(cuts), len(lanes)))
-            yield Outline(lanes, left, right, jump > 0, np.where(inside[SLOPE] < 0, -1.0, 1.0))
+            directions, is_flat = 1 - 2.0 * (inside[SLOPE] < 0), inside[SLOPE] == 0
+            yield Outline(lanes, left, right, jump > 0, directions, is_flat.any(axis=0))
 
     def _searched(self) -> Iterator[Outline]:
         lanes = self._open_lanes()
@@ -178,17 +194,17 @@ class FormulaFamily(Family):
         self.status[lanes[~np.isfinite(self.at([inside], lanes)[Y, 0])]] = Status.UNDEFINED
         lanes, program = self._open_lanes(), enclosure_program(self._tree)
         while len(lanes):
-            found, cuts = np.empty((3, len(lanes))), np.empty((4, _BATCH))
+            found, cuts = np.empty((4, len(lanes))), np.empty((4, _BATCH))
             inputs = self.constants_of(lanes), self.low[lanes], self.high[lanes]
             done, _ = finder.find_cuts(
                 program.address, *inputs, _limits.TURNING_POINTS, found, cuts
             )
             batch, lanes = lanes[:done], lanes[done:]
-            outcome, counts, first = found[:, :done]
+            outcome, facts = found[0, :done], found[1:, :done]
             self.status[batch[outcome == finder.NOT_DEFINED]] = Status.UNDEFINED
             self.doubtful[batch[outcome == finder.GAVE_UP]] = True
             batch = np.where(outcome == finder.FOUND, batch, -1)
-            yield from _by_count(batch, counts.astype(np.intp), first, cuts)
+            yield from _by_count(batch, facts, cuts)
 
 
 class SampledFamily(Family):
@@ -225,8 +241,10 @@ class SampledFamily(Family):
         counts = np.bincount(rows, minlength=len(lanes))
         # With a cut in every few cells, the samples cannot be trusted to show them all.
         is_usable = (self.status[lanes] == Status.NOT_CONVERGED) & (8 * counts < found.x.shape[1])
-        first = found.first_direction.astype(float)
-        yield from _by_count(np.where(is_usable, lanes, -1), counts, first, np.array(cuts, float))
+        facts = np.array(
+            [counts, found.first_direction, (np.diff(found.y) == 0).sum(axis=1) > 8], float
+        )
+        yield from _by_count(np.where(is_usable, lanes, -1), facts, np.array(cuts, float))
 
 
 def family_of(template: Template, values: Mapping[str, Floats]) -> Family:

@@ -14,7 +14,7 @@ CUT_ERROR = 16 * EPSILON
 
 _CELLS, _CELLS_PER_CUT = 2000, 400
 # The rows of the record of one lane's scan.
-_DIRECTION, _MOVED_TO, _ROUGH_FROM, _ROUGH_TO, _WORST, _FLAT, _COUNT, _FIRST = range(8)
+_DIRECTION, _MOVED_TO, _ROUGH_FROM, _ROUGH_TO, _WORST, _FLAT, _COUNT, _FIRST, _PLATEAU = range(9)
 
 
 @helper
@@ -51,11 +51,14 @@ def _note(scan: Floats, cuts: Floats, sign: float, a: float, b: float, error: fl
     elif sign * scan[_DIRECTION] < 0:
         # At a smooth extreme or on a plateau, the cut's exact place does not matter.
         middle = scan[_MOVED_TO] + (a - scan[_MOVED_TO]) / 2
+        if scan[_FLAT]:
+            middle += (a - middle) / 61  # Off the round numbers that orbits may hit.
         is_sharp = scan[_WORST] == CORNER and not scan[_FLAT]
         spread = a - middle + error if is_sharp else 0.0
         cuts[0, n], cuts[1, n], cuts[2, n] = middle - spread, middle + spread, 0
         n += 1
     scan[_COUNT], scan[_FLAT] = n, sign == 0
+    scan[_PLATEAU] = max(scan[_PLATEAU], scan[_FLAT])
     if sign:
         scan[_DIRECTION], scan[_MOVED_TO], scan[_WORST] = sign, b, 0
         if n:
@@ -148,9 +151,11 @@ def find_cuts(
     cuts: Floats,
 ) -> tuple[int, int]:
     """Fill ``cuts`` (left, right, is a jump, direction after) and ``lanes`` (outcome, number of
-    cuts, first direction) until either is full. Returns how many of each were written."""
+    cuts, first direction, has a plateau) until either is full.
+
+    Returns how many of each were written."""
     cell, out = np.empty((2 + len(constants), 1)), np.empty((5, 1))
-    scan, own, stack = np.empty(8), np.empty((4, most + 2)), np.empty(128)
+    scan, own, stack = np.empty(9), np.empty((4, most + 2)), np.empty(128)
     used = 0
     for lane in range(len(low)):
         if used + most + 2 > cuts.shape[1]:
@@ -161,7 +166,8 @@ def find_cuts(
             scan[row] = row == _FIRST
         outcome = _scan(program, cell, out, scan, own, stack, low[lane], high[lane])
         count = int(scan[_COUNT]) if outcome == FOUND else 0
-        lanes[0, lane], lanes[1, lane], lanes[2, lane] = outcome, count, scan[_FIRST]
+        lanes[0, lane], lanes[1, lane] = outcome, count
+        lanes[2, lane], lanes[3, lane] = scan[_FIRST], scan[_PLATEAU]
         for row in range(4):
             for i in range(count):
                 cuts[row, used + i] = own[row, i]

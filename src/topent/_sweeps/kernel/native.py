@@ -19,7 +19,7 @@ PROGRAM = ir.FunctionType(ir.VoidType(), [_DOUBLES, _DOUBLES, ir.IntType(64)])
 
 def kernel(function: F) -> F:
     """An entry point. No fast-math: vector and scalar code must round alike."""
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     try:
         return numba.njit(function, cache=True, **options)  # type: ignore[no-any-return]
     except RuntimeError:  # There is no writable folder for the cache.
@@ -28,7 +28,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F, **more: bool) -> F:
     """A function that only kernels call. It allocates nothing, so needs no reference counts."""
-    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+    options = {
+        "error_model": "numpy",
+        "_nrt": False,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
     return numba.njit(function, **options, **more)  # type: ignore[no-any-return]
 
 

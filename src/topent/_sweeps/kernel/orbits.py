@@ -1,7 +1,7 @@
 """Following the critical orbits of a block of lanes, with a bound on how far each may have drifted.
 
-A symbol is stored as side * (branch + 1). Once the drift reaches a cut, the orbit goes on as that of
-some nearby point, and VALID says how many of its symbols are its own.
+A symbol is stored as side * (branch + 1). Once the drift reaches a cut, the orbit goes on as that
+of some nearby point, and VALID says how many of its symbols are its own.
 """
 
 from typing import NamedTuple
@@ -34,6 +34,7 @@ class Maps(NamedTuple):
     """
 
     ends: Floats  # moved inward if the formula may jump there
+    hit_scale: Floats  # the width, or 0 if no near miss of a cut may be taken for a hit
     cuts: Floats
     cut_errors: Floats  # 0 at a smooth extreme, where the cut's exact place does not matter
     directions: Floats
@@ -48,7 +49,7 @@ class Maps(NamedTuple):
 _SMOOTH_HIT, _ROUGH_HIT = 1e-9, 1e-24
 # The rows of a step's outputs, and of a block's state.
 Y, Y_LOW, SLOPE, ROUNDING = range(4)
-DRIFT, SIDE, START_ERROR, CURVATURE, WIDTH, VALID = range(6)
+DRIFT, SIDE, START_ERROR, CURVATURE, NEAR, LEAN, VALID = range(7)
 
 
 class Block(NamedTuple):
@@ -68,7 +69,7 @@ class Block(NamedTuple):
 def new_block(maps: Maps, constants: int, size: int, is_extended: bool) -> Block:
     own = Maps(*(allocate(len(rows), size) for rows in maps))
     return Block(
-        own, allocate(2 + constants, size), allocate(4, size), allocate(6, size), is_extended
+        own, allocate(2 + constants, size), allocate(4, size), allocate(7, size), is_extended
     )
 
 
@@ -99,7 +100,7 @@ def load(maps: Maps, constants: Floats, lanes: Indices, first: int, block: Block
     ends, state = vectors(block.maps.ends), vectors(block.state)
     for v in range(state.shape[1]):
         width = ends[1, v] - ends[0, v]
-        state[CURVATURE, v], state[WIDTH, v] = 100 / width, width
+        state[CURVATURE, v], state[NEAR, v] = 100 / width, 1e-4 * width + 1e-13 * abs(ends[0, v])
 
 
 @helper
@@ -114,7 +115,7 @@ def begin(program: int, block: Block, orbit: int) -> None:
         if block.is_extended:
             point[1, v] = vectors(maps.start_lows)[orbit, v]
         state[DRIFT, v] = state[START_ERROR, v] = vectors(maps.start_errors)[orbit, v]
-        state[VALID, v] = filled(start, np.inf)
+        state[VALID, v], state[LEAN, v] = filled(start, np.inf), filled(start, 1)
         direction = vectors(maps.directions)[orbit // per_cut + from_right, v]
         state[SIDE, v] = direction * (2 * from_right - 1)
     call(program, block.point, block.image)
@@ -136,16 +137,21 @@ def arrive(block: Block, v: int) -> tuple[Vector, Vector]:
 
 
 @helper
-def _meet_cut(block: Block, v: int, i: int, n: int, distance: Vector, is_near: Vector) -> Vector:
-    """Deal with the lanes that may be on either side of cut i. Returns the side to take.
+def _meet_cut(block: Block, v: int, i: int, n: int, distance: Vector, is_close: Vector) -> Vector:
+    """Deal with the lanes that pass close to cut i. Returns the side to take.
 
     An orbit within rounding of a smooth extreme is put on it, which h barely feels. A corner or a
     jump can make h jump, so there it must be closer than 17-digit parameters come by accident.
+
+    After a close pass, an orbit follows the cut's own from the side that it passed on, whichever
+    way it points. LEAN is -1 if the two differ. Where both then hit a cut, they take the same side.
     """
     maps, point, state = block.maps, vectors(block.point), vectors(block.state)
     x, x_low, drift, side = point[0, v], point[1, v], state[DRIFT, v], state[SIDE, v]
-    is_smooth = vectors(maps.cut_errors)[i, v] == 0
-    is_hit = is_near & is_smooth & (drift < _SMOOTH_HIT * state[WIDTH, v])
+    error, scale = vectors(maps.cut_errors)[i, v], vectors(maps.hit_scale)[0, v]
+    is_near, is_smooth = is_close & ~(abs(distance) > drift + error), error == 0
+    side = side * state[LEAN, v]
+    is_hit = is_near & is_smooth & (drift < _SMOOTH_HIT * scale)
     point[0, v], point[1, v] = where(is_hit, vectors(maps.cuts)[i, v], x), where(is_hit, 0, x_low)
     if block.is_extended:
         starts, lows, errors = (
@@ -158,7 +164,7 @@ def _meet_cut(block: Block, v: int, i: int, n: int, distance: Vector, is_near: V
         doubt = drift + 2 * larger(abs(errors[left, v]), abs(errors[right, v]))
         is_rough = is_near & ~is_smooth
         is_placed = is_rough & (abs(sharp) > doubt)
-        is_on = is_rough & ~is_placed & (doubt < _ROUGH_HIT * state[WIDTH, v])
+        is_on = is_rough & ~is_placed & (doubt < _ROUGH_HIT * scale)
         for orbit, is_chosen in ((left, is_on & (side < 0)), (right, is_on & (side > 0))):
             point[0, v] = where(is_chosen, starts[orbit, v], point[0, v])
             point[1, v] = where(is_chosen, lows[orbit, v], point[1, v])
@@ -169,18 +175,16 @@ def _meet_cut(block: Block, v: int, i: int, n: int, distance: Vector, is_near: V
             is_hit | is_on,
         )
     state[VALID, v] = smaller(state[VALID, v], where(is_near & ~is_hit, n, np.inf))
-    return where(is_hit, side, distance)
+    distance = where(is_hit, side, distance)
+    state[LEAN, v] = where(is_close, where(distance > 0, 1, -1) * state[SIDE, v], state[LEAN, v])
+    return distance
 
 
 @helper
 def advance(program: int, block: Block, codes: Vectors, start: int, stop: int) -> None:
     """Take a step for each entry of ``codes[vector, start:stop]``, and write the symbols there."""
     maps = block.maps
-    cuts, errors, directions = (
-        vectors(maps.cuts),
-        vectors(maps.cut_errors),
-        vectors(maps.directions),
-    )
+    cuts, directions = vectors(maps.cuts), vectors(maps.directions)
     point, image, state = vectors(block.point), vectors(block.image), vectors(block.state)
     for n in range(start, stop):
         for v in range(len(codes)):
@@ -189,14 +193,13 @@ def advance(program: int, block: Block, codes: Vectors, start: int, stop: int) -
             if block.is_extended:
                 point[1, v] = where(x == image[Y, v], image[Y_LOW, v], 0)
             side = code = state[SIDE, v]
-            turn = directions[0, v]
+            turn, reach = directions[0, v], drift + state[NEAR, v]
             for i in range(len(cuts)):
                 distance = x - cuts[i, v]
                 if block.is_extended:
                     distance = distance + point[1, v]
-                is_clear = abs(distance) > drift + errors[i, v]
-                if any_lane(~is_clear):
-                    distance = _meet_cut(block, v, i, n, distance, ~is_clear)
+                if any_lane(~(abs(distance) > reach)):
+                    distance = _meet_cut(block, v, i, n, distance, ~(abs(distance) > reach))
                 code = where(distance > 0, code + side, code)
                 turn = where(distance > 0, directions[i + 1, v], turn)
             codes[v, n], state[SIDE, v] = to_code(code), side * turn

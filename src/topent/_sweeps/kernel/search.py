@@ -126,6 +126,7 @@ def _close_in(
     known[GUESS], known[SLOPE] = guess, slope
     if not is_rough:
         known[BELOW], known[ABOVE] = below, above
+        known[SLOPE] = smaller(-abs(last_f) / (above - below), slope)
 
 
 @helper
@@ -143,7 +144,9 @@ def _improve(codes: Vectors, valid: Vector, known: Vectors, work: Workspace, goa
             power = where(left >= bit, power * _power(t, bit), power)
             left, bit = where(left >= bit, left - bit, left), bit // 2
         shadow = where(valid < np.inf, _SHADOW_FACTOR * power / (1 - t), 0)
-    known[SHADOW] = shadow
+    # Bounds that close in on no pole come from symbols that contradict one another.
+    is_false = (known[SLOPE] < -1e5) & (known[ABOVE] - known[BELOW] < 1e-6)
+    known[SHADOW] = where(is_false, np.inf, shadow)
 
 
 @kernel

@@ -244,7 +244,8 @@ class CallbackStep(Program):
     def _step(self, inputs: np.ndarray, outputs: np.ndarray) -> None:
         x, _, low, high, *values = inputs
         x = np.where(np.isfinite(x), x, low)
-        points = np.clip(x + 1e-9 * (high - low) * np.array([[0.0], [-1], [1]]), low, high)
+        reach = np.maximum(1e-13 * (high - low), 64 * EPSILON * np.maximum(-low, high))
+        points = np.clip(x + reach * np.array([[0.0], [-1], [1]]), low, high)
         y = self._template(points, dict(zip(self._names, values, strict=True)))
         with np.errstate(all="ignore"):
             # The gentler side, since the other may hold a jump.

@@ -101,8 +101,8 @@ def find_periods(
     trial: Vectors,
     s: Vectors,
 ) -> None:
-    """Follow an orbit through ``codes``. ``periods`` gets the period with which the symbols repeat for ever
-    from halfway on, or 0 in the lanes where that is not known. ``trial`` and ``s`` are scratch."""
+    """Follow an orbit through ``codes``. ``periods`` gets the period with which the symbols repeat
+    for ever from halfway on, or 0 where that is not known. ``trial`` and ``s`` are scratch."""
     begin(program, block, orbit)
     _closest_return(program, block, codes, s)
     _test(program, block, codes, trial, s)

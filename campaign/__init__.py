@@ -1,0 +1,1 @@
+"""A seeded attempt to break topent with random maps. Run it with `make campaign`."""

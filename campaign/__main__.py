@@ -1,0 +1,55 @@
+"""python -m campaign [--maps N] [--first N] [--seed N]"""
+
+import argparse
+import signal
+import sys
+import time
+import traceback
+from collections import Counter
+
+import loky
+
+from campaign.checks import check
+
+HANG_SECONDS = 120
+
+
+def _give_up(*_):
+    raise TimeoutError(f"no answer in {HANG_SECONDS} seconds")
+
+
+def attempt(number, seed):
+    """The counts, and the fault if there is one."""
+    signal.signal(signal.SIGALRM, _give_up)
+    signal.alarm(HANG_SECONDS)
+    started = time.perf_counter()
+    try:
+        return check(number, seed), None, time.perf_counter() - started
+    except Exception:
+        return Counter(maps=1, faults=1), traceback.format_exc(limit=-2), 0.0
+    finally:
+        signal.alarm(0)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m campaign")
+    for name, default in (("maps", 10_000), ("first", 0), ("seed", 0)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    args = parser.parse_args()
+    numbers = range(args.first, args.first + args.maps)
+    total, slowest = Counter(faults=0), (0.0, 0)
+    with loky.ProcessPoolExecutor() as pool:
+        outcomes = pool.map(attempt, numbers, [args.seed] * args.maps, chunksize=12)
+        for number, (counts, fault, seconds) in zip(numbers, outcomes, strict=True):
+            total.update(counts)
+            slowest = max(slowest, (seconds, number))
+            if fault:
+                print(fault, flush=True)
+    for name, count in total.items():
+        print(f"{count:>8,}  {name}")
+    print("slowest: {:.1f} s, map {}".format(*slowest))
+    return 1 if total["faults"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
