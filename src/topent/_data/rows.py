@@ -62,6 +62,11 @@ def counts_up(cells: list[str]) -> bool:
     return min(steps) > 0 and statistics.median(steps) == 1
 
 
+def _is_one_number(cell: str) -> bool:
+    """Whether the cell is a number, and not the end of one with the start of the next."""
+    return is_number(cell) and " " not in cell.strip() and not cell.endswith(",")
+
+
 def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None:
     """The one that finds the most numbers in a typical line."""
     typical = lines[len(lines) // 2 :]
@@ -69,7 +74,7 @@ def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None
         return None
     numbers = {
         delimiter: statistics.median_low(
-            sum(map(is_number, _split(line, delimiter))) for line in typical
+            sum(map(_is_one_number, _split(line, delimiter))) for line in typical
         )
         for delimiter in _DELIMITERS
     }
@@ -80,7 +85,7 @@ def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None
     widths = {
         d: statistics.median_low(len(_split(line, d)) for line in typical) for d in _DELIMITERS
     }
-    return max(_DELIMITERS, key=lambda d: (numbers[d], widths[d] > 1 and d is not None))
+    return max(_DELIMITERS, key=lambda d: (numbers[d], widths[d] > 1))
 
 
 def text_rows(content: bytes, wanted: int, decimal: str | None) -> Iterator[Row]:

@@ -211,7 +211,11 @@ class _Scanner:
         if last.kind == "OR" and last.position == position - 1:
             return
         if self._after_operand():
-            if self.brackets and self.brackets[-1].spelling == "|":
+            if (
+                self.brackets
+                and self.brackets[-1].spelling == "|"
+                and not self._opens_inner(position)
+            ):
                 return self._close("|", position)
             after_condition = (
                 last.kind == "CLOSE" and self.just_closed and self.just_closed.compares
@@ -219,6 +223,12 @@ class _Scanner:
             if after_condition or self.text.startswith("||", position):
                 return self._emit("OR", "|", position)
         self._open("|", position)
+
+    def _opens_inner(self, position: int) -> bool:
+        """In |1 - 2|x||, the second bar opens: nobody writes |1 - 2| x."""
+        start = self.brackets[-1].position
+        has_name = any(kind == "WORD" and at > start for kind, _, at in self.lexemes[-50:])
+        return not has_name and self.text[position + 1 : position + 2].isalpha()
 
     def _open(self, spelling: str, position: int) -> None:
         self.brackets.append(_Bracket(spelling, position))

@@ -10,6 +10,7 @@ from topent._errors import EscapeError, InputError, UndefinedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare
 from topent._exact.roots import UnprovedError
+from topent._exact.zeros import check_count
 from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition, check_self_map, find_branches
@@ -44,6 +45,8 @@ def analyse(template: Template) -> Analysis:
 def _analyse_bounded(template: Template, low: Expr, high: Expr) -> Analysis:
     doubt = "a Python function can only be sampled; give a formula for a proof"
     if (tree := template.tree) is not None:
+        if len(template.stages) > 3:
+            _refuse_early(template, approximate(low), approximate(high))
         try:
             partition = find_branches(tree, low, high)
             check_self_map(partition)
@@ -56,6 +59,15 @@ def _analyse_bounded(template: Template, low: Expr, high: Expr) -> Analysis:
     given = {point for point in map(approximate, template.turning_points or ()) if a < point < b}
     sampled = sample_branches(partial(template, values={}), [a, *sorted(given), b])
     return Analysis(template, sampled, doubt)
+
+
+def _refuse_early(template: Template, low: float, high: float) -> None:
+    """A high iterate's turning points are slow to find, but samples soon show far too many."""
+    import numpy as np
+
+    steps = np.diff(template(np.linspace(low, high, 1 << 15), {}))
+    rises = steps[np.abs(steps) > 1e-6 * (high - low)] > 0
+    check_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)
 
 
 def _analyse_unbounded(template: Template) -> Analysis:

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,6 +23,8 @@ class Opaque:
 
     function: Callable[..., Any]
     arguments: Mapping[str, Expr]
+    # Once a function has failed on an array, it is never trusted with one again.
+    _array_failures: list[int] = field(default_factory=list, compare=False)
 
     def __call__(self, x: Floats, values: Mapping[str, Floats]) -> Floats:
         keywords = {
@@ -31,9 +33,12 @@ class Opaque:
         }
         if x.size == 0:
             return x
+        if x.ndim == 0:
+            return np.asarray(self._on_floats(float(x), **keywords))
         with np.errstate(all="ignore"):
-            result = self._on_arrays(x, keywords)
+            result = None if self._array_failures else self._on_arrays(x, keywords)
             if result is None:
+                self._array_failures[:] = [x.size]
                 result = np.vectorize(self._on_floats, otypes=[float])(x, **keywords)
         return result
 
@@ -45,9 +50,12 @@ class Opaque:
         if result.shape != x.shape or result.dtype.kind not in "fiu":
             return None
         # np.max([x, 1 - x]) runs on arrays too, but means something else.
-        first = {name: float(np.ravel(value)[0]) for name, value in keywords.items()}
-        alone, together = self._on_floats(float(x.flat[0]), **first), float(result.flat[0])
-        same = not math.isfinite(together) or math.isclose(alone, together, abs_tol=1e-300)
+        i = x.size * 5 // 8
+        own = {name: np.broadcast_to(value, x.shape).flat[i] for name, value in keywords.items()}
+        alone, together = self._on_floats(x.flat[i], **own), float(result.flat[i])
+        same = not math.isfinite(together) or math.isclose(
+            alone, together, abs_tol=1e-14 * abs(x.flat[i])
+        )
         return result.astype(float) if same else None
 
     def _on_floats(self, x: float, /, **keywords: float) -> float:

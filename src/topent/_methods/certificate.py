@@ -59,7 +59,21 @@ def guess_weights(kneading: Kneading, words: Words, t: arb) -> list[arb] | None:
                     matrix[i, k - 1] += sign * directions[j] * term
     solution = matrix.solve(arb_mat(size, 1, [1] * size), nonstop=True, algorithm="approx")
     weights = [arb(0), *(solution[i, 0].mid() for i in range(size))]
-    return weights if all(weight.is_finite() for weight in weights) else None
+    return _centred(weights, directions, t) if all(w.is_finite() for w in weights) else None
+
+
+def _centred(weights: list[arb], directions: Sequence[int], t: arb) -> list[arb]:
+    """The weights of phi plus the constant that makes the largest least, for a tighter bound B."""
+    gains = {direction: 1 - direction * t for direction in set(directions)}
+    groups = [
+        ([w for w, d in zip(weights, directions, strict=True) if d == own], gain)
+        for own, gain in gains.items()
+    ]
+    # At the best constant, one highest and one lowest weight balance: the pair furthest apart.
+    pairs = [(max(high), g, min(low), k) for high, g in groups for low, k in groups]
+    a, g, b, k = max(pairs, key=lambda p: ((p[0] * p[3] - p[2] * p[1]) / (p[1] + p[3])).mid())
+    shift = -(a + b) / (g + k)
+    return [(w + shift * gains[d]).mid() for w, d in zip(weights, directions, strict=True)]
 
 
 def coordinate_bound(weights: Sequence[arb], t: arb) -> arb:

@@ -15,7 +15,7 @@ from topent._symbolic.sequences import bits_for, decided_word
 # The first lap numbers are often exact powers, and then the printed halt test passes at nu = 2.
 _UNTESTED_LOOPS = 10
 # The counts are exact up to this size. Beyond it they are rounded, far below a double's resolution.
-_KEPT_BITS = 96
+_KEPT_BITS = 80
 
 
 class Estimate(NamedTuple):

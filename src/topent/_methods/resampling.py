@@ -8,6 +8,8 @@ from topent._methods.series import series_bounds
 _GOAL_BITS = 20
 _MAX_DEPTH = 2048
 _STANDARD_ERRORS = 3
+# What a broken line with so few knots may miss, even of perfect data.
+_RESOLUTION = 1e-4
 
 
 def _estimate(f: IntervalMap) -> tuple[float, float, int]:
@@ -21,4 +23,4 @@ def fitted_entropy(f: IntervalMap) -> tuple[float, float, int]:
     value, error, depth = _estimate(f)
     others = [_estimate(IntervalMap._from_template(refit))[0] for refit in f._fit.refits]
     spread = statistics.fmean((other - value) ** 2 for other in others) ** 0.5
-    return value, error + _STANDARD_ERRORS * spread, depth
+    return value, error + _RESOLUTION + _STANDARD_ERRORS * spread, depth

@@ -72,10 +72,12 @@ def _inspect(
     low, high = family.low[lanes], family.high[lanes]
     size = np.maximum(-low, high)
     y, _, slope, rounding = family.at([maps.ends[0], *maps.starts, maps.ends[1]], lanes)
-    excess = np.maximum(low - y, y - high)
+    out = np.flatnonzero((y.min(axis=0) < low) | (y.max(axis=0) > high))
+    excess = np.maximum(low[out] - y[:, out], y[:, out] - high[out])
     # Rounding explains only so much, however steep the map or loose the bound.
-    excess -= np.fmin(2 * rounding + np.abs(slope) * (4 * CUT_ERROR * size), 1e-6 * size)
-    family.status[lanes[excess.max(axis=0) > family.end_rounding * size]] = Status.NOT_SELF_MAP
+    explained = 2 * rounding[:, out] + np.abs(slope[:, out]) * (4 * CUT_ERROR * size[out])
+    excess -= np.fmin(explained, 1e-6 * size[out]) + family.end_rounding * size[out]
+    family.status[lanes[out[excess.max(axis=0) > 0]]] = Status.NOT_SELF_MAP
     family.status[lanes[~np.isfinite(y).all(axis=0)]] = Status.UNDEFINED
     is_valid = family.status[lanes] == Status.NOT_CONVERGED
     if len(maps.starts) > len(maps.cuts):

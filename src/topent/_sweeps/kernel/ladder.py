@@ -100,8 +100,10 @@ class _Ladder(NamedTuple):
         if grade < _EXTENDED:
             self.grade[lanes[allowed < self._rounding(grade) * np.sqrt(1 - t)]] = _EXTENDED
         if grade == _PLAIN:
-            # Their bounds are for orbits that may have drifted, and are about to be replaced.
-            self.known[:GUESS, lanes[self.grade[lanes] != _PLAIN]] = _widest(self.maps)
+            # Their bounds are for orbits that have drifted, and are about to be replaced.
+            self.known[:GUESS, lanes[(self.grade[lanes] != _PLAIN) & (shadow > 0)]] = _widest(
+                self.maps
+            )
 
     def _rounding(self, grade: int) -> float:
         return 2 * ROUNDING[grade == _EXTENDED] * len(self.maps.cuts) ** 0.5

@@ -116,7 +116,10 @@ def _close_in(
             (below + above) * 0.5,
         )
         # Brent's guard: steps must halve every other turn. And t nears 1 only by halves.
-        is_useful = has_slope & (below < trial) & (trial < where(above == 1, middle, above))
+        furthest = where(above == 1, middle, above)
+        is_useful = has_slope & (below < trial) & (trial < furthest)
+        # A zero outside the bracket is a later one, or none.
+        is_useful = is_useful & (below - margin * 0.5 < zero) & (zero < above + margin * 0.5)
         trial = where(
             is_useful & (abs(trial - t) < larger(older_step * 0.5, 3 * margin)), trial, middle
         )
@@ -126,6 +129,7 @@ def _close_in(
     known[GUESS], known[SLOPE] = guess, slope
     if not is_rough:
         known[BELOW], known[ABOVE] = below, above
+        known[GUESS] = smaller(guess, where(above == 1, (below + 1) * 0.5, above))
         known[SLOPE] = smaller(-abs(last_f) / (above - below), slope)
 
 

@@ -25,11 +25,12 @@ def _shortest_form(word: Codes, period: int) -> tuple[int, int]:
     head = len(word) // 2
     while head and word[head - 1] == word[head - 1 + period]:
         head -= 1
-    while period % 2 == 0:
-        for n in range(head, head + period // 2):
-            if word[n] != word[n + period // 2]:
-                return head, period
-        period //= 2
+    for shorter in range(1, period // 2 + 1):
+        n = head
+        while n + shorter < head + period and word[n] == word[n + shorter]:
+            n += 1
+        if n + shorter == head + period and period % shorter == 0:
+            return head, shorter
     return head, period
 
 
@@ -52,6 +53,10 @@ def _key(words: Codes, periods: Floats, directions: Floats, forms: Indices) -> n
 @register_jitable
 def _has_zero_entropy(words: Codes, forms: Indices, directions: Floats) -> bool:
     """The germs are the branches' ends, of which the outer two are anchored, and then the words."""
+    for period in forms[:, 1]:
+        # A continuous map with a period that is no power of 2 has a horseshoe (Bowen and Franks).
+        if len(words) < len(directions) and period & (period - 1):
+            return False
     last = 2 * len(directions) - 1
     branch_of = [end // 2 for end in range(last + 1)]
     successor = [0] * (last + 1)

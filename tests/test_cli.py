@@ -1,0 +1,87 @@
+import subprocess
+import sys
+
+import pytest
+
+import topent
+
+
+def test_the_json_keys(command):
+    done = command("entropy logistic -p r=3.83 --base 2 --json")
+    assert done.json.keys() >= {"value", "lower", "upper", "iterations", "notes", "map"}
+    assert (
+        done.json.items()
+        >= {
+            "decimal": "0.69424191363062",
+            "unit": "bits",
+            "certified": True,
+            "status": "converged",
+            "method": "certified",
+        }.items()
+    )
+    assert (done.json["interval"], done.json["turning_points"]) == ([0, 1], [0.5])
+
+
+def test_a_leading_minus_needs_no_escaping(command):
+    done = command("entropy -x^2+c --on -c -(-c) -p c=1.9 --json")
+    assert done.json["decimal"] == "0.57775512528771"
+
+
+def test_laps_and_symbols(command):
+    assert command("laps tent -p s=2 -n 3 --json").json == {"laps": [2, 4, 8]}
+    printed = command("symbols cubic -p v1=0.05 -p v2=0.97 -n 60 --json").json
+    words = [f"--kneading={word}" for word in printed["kneading"]]
+    again = command(["entropy", *words, "--shape", printed["shape"], "--json"])
+    assert again.json["decimal"] == "0.82949844333611"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("", "required"),
+        ("entropy", "give one map"),
+        ("entropy x --on 0 1 --points '0,0 1,1'", "found a formula and --points"),
+        ("entropy --kneading RLC --on 0 1", "--on does not go with --kneading"),
+        ("entropy logistic -p r", "NAME=VALUE"),
+        ("entropy logistic -p r=3 -p r=4", "twice"),
+        ("entropy logistic -p r=3:4:5", "`topent sweep`"),
+        ("entropy logistic -p r=3.8 --digits 1001", "at most 1,000"),
+        ("entropy logistic -p r=3.8 --digits many", "invalid int"),
+        ("entropy logistic -p r=3.8 --base 1", "greater than 1"),
+        ("entropy logistic -p r=3.8 --eps 1e-4", "min-max"),
+        ("entropy logistic -p r=3.8 --method serie", "did you mean 'series'"),
+        ("entropy logistic -p r=4 --iterate 30", "more than 500"),
+        ("entropy --points '0,0 1'", "pairs"),
+        ("entropy --data nowhere.csv", "No such file"),
+        ("laps logistic -p r=3.8 -n 0", "at least 1"),
+        ("symbols beta -p beta=2", "a jump"),
+        ("sweep logistic -p r=3:4:5 --plot a.gif", ".png"),
+        ("sweep logistic -p r=3:4:5 --plot nowhere/a.png", "cannot write"),
+        ("plot sweep nowhere.nc -o a.png", "no file"),
+    ],
+)
+def test_bad_input(command, line, words):
+    done = command(line)
+    assert (done.status, done.out) == (2, "")
+    assert words in done.err
+
+
+def test_the_version(executable):
+    done = subprocess.run([executable, "--version"], capture_output=True, text=True, check=True)
+    assert done.stdout == f"topent {topent.__version__}\n"
+
+
+def test_a_proof_loads_no_heavy_library():
+    script = (
+        "import sys; from topent._cli import main; main(['entropy', 'logistic', '-p', 'r=3.8']);"
+        "print({'numpy', 'numba', 'matplotlib', 'xarray', 'scipy'} & set(sys.modules))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.endswith("set()\n")
+
+
+def test_a_notebook_shows_text_as_text():
+    h = topent.entropy(topent.IntervalMap("tent", params={"s": 2}), digits=3)
+    assert h._repr_html_().startswith("<strong>h = 0.693 nats (proved)</strong><br>0.69314 &lt;= h")

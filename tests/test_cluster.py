@@ -1,0 +1,43 @@
+"""A real scheduler and worker processes, on loopback."""
+
+import os
+import signal
+import threading
+import time
+
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import topent
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    no_dashboard = {"dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(**options, **no_dashboard) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_series_on_a_cluster(client, command):
+    line = "sweep cubic -p v1=0.5:1:100 -p v2=0:0.5:100 --where 'v2 <= v1 - 0.4'"
+    assert command(f"{line} --scheduler {client.scheduler.address}").out == command(line).out
+
+
+def test_a_worker_is_killed_midway(client):
+    options = {"params": {"r": "3.7:4:600"}, "method": "certified"}
+    address, pid = client.run(os.getpid).popitem()
+    killed = threading.Event()
+
+    def kill_when_busy():
+        deadline = time.monotonic() + 60
+        while time.monotonic() < deadline and not killed.is_set():
+            if client.processing().get(address):
+                os.kill(pid, signal.SIGKILL)
+                killed.set()
+
+    threading.Thread(target=kill_when_busy, daemon=True).start()
+    result = topent.sweep("logistic", client=client, **options)
+    assert killed.is_set()
+    xr.testing.assert_identical(result, topent.sweep("logistic", **options))

@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import topent
+from topent import InputError, IntervalMap, plots
+from topent._paper import figures, tables
+
+
+def test_a_curve_with_its_lyapunov_exponent(tmp_path):
+    topent.sweep("tent", params={"s": "1.2:2:30"}, base=2, output=tmp_path / "tent.zarr")
+    ax = Figure().add_subplot()
+    assert plots.sweep(tmp_path / "tent.zarr", ax=ax, lyapunov=True, orbit_diagram=True) is ax
+    lines = {line.get_label(): line.get_ydata() for line in ax.lines}
+    for name in ("topological entropy", "Lyapunov exponent"):
+        assert lines[name] == pytest.approx(np.log2(np.linspace(1.2, 2, 30)), abs=1e-4)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("s", "topological entropy (bits)")
+
+
+def test_missing_points_do_not_look_like_zero():
+    result = topent.sweep("cubic", params={"v1": "0.5:1.1:7", "v2": "0:0.5:6"}, where="v2 < 0.5")
+    ax = plots.sweep(result)
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
+    places = ax.transData.transform([(0.5, 0.3), (1.1, 0.3), (0.7, 0.5)]).astype(int)
+    assert len({tuple(pixels[y, x]) for x, y in places}) == 3
+    assert [text.get_text() for text in ax.get_legend().texts] == ["not self-map", "excluded"]
+    assert plots.sweep(result.sel(v2=0.1), orbit_diagram=True).get_xlabel() == "v1"
+
+
+def test_a_jump_is_not_drawn_as_a_line():
+    ax = plots.graph(IntervalMap("mod(2x, 1)", (0, 1)), cobweb=0)
+    curves = [line.get_ydata() for line in ax.lines if len(line.get_ydata()) > 10]
+    assert [(y[0], y[-1], np.all(np.diff(y) > 0)) for y in curves] == [(0, 1, True)] * 2
+
+
+def test_the_series_converges_faster_than_minmax():
+    ax = plots.convergence(IntervalMap("logistic", params={"r": 3.8}), loops=200)
+    assert [math.floor(math.log10(line.get_ydata()[-1])) for line in ax.lines] == [-3, -3, -14]
+
+
+def test_text_from_a_file_stays_text(tmp_path):
+    result = topent.sweep("tent", params={"s": [1.5, 2]})
+    result.attrs["unit"] = r"$\nonsense{$"
+    plots.sweep(result).figure.savefig(tmp_path / "a.svg")
+    assert r"$\nonsense{$" in (tmp_path / "a.svg").read_text()
+
+
+def test_what_cannot_be_drawn_is_refused(tmp_path):
+    topent.sweep("tent", params={"s": [1.5, 2]}, output=tmp_path / "a.csv")
+    with pytest.raises(InputError, match="does not record its map"):
+        plots.sweep(tmp_path / "a.csv", lyapunov=True)
+    with pytest.raises(InputError, match="no values"):
+        plots.graph(IntervalMap.from_kneading("RLC"))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_each_format(command, tmp_path, suffix, start):
+    assert command(f"plot map tent -p s=1.8 --iterate 2 -o a.{suffix}").status == 0
+    assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start]
+
+
+def test_the_paper(command, tmp_path, monkeypatch):
+    # Every 25th point of the curves is enough here.
+    coarse = {n: curve._replace(values=curve.values[::25]) for n, curve in figures.CURVES.items()}
+    monkeypatch.setattr(figures, "CURVES", coarse)
+    done = command("paper -o out")
+    assert "36 of 40 rows match" in done.out
+    assert (tmp_path / "out" / "tables.md").read_text("utf-8").count("| *") == 4
+    assert len(list(tmp_path.glob("out/figure[1-7].png"))) == 7
+    assert tables.TABLES[3].title in done.out
