@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -104,4 +105,4 @@ def _check_a_law(case, f, h, random):
 
 def _gaps(f):
     points = [f.interval[0], *f.turning_points, f.interval[1]]
-    return zip(points, points[1:], strict=False)
+    return pairwise(points)

@@ -1,15 +1,16 @@
 import math
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from flint import arb
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from campaign.checks import check
-from topent import IntervalMap, entropy
+from topent import IntervalMap, entropy, kneading_sequences
 from topent._exact.balls import precision
 from topent._methods.certificate import Verdict, guess_weights, verdict
 from topent._symbolic.kneading import kneading_of
@@ -25,10 +26,7 @@ def test_a_sample_of_the_campaign(number):
 
 @given(st.permutations(range(9)))
 def test_permutations_against_eigenvalues(images):
-    covers = [
-        [min(a, b) <= j < max(a, b) for j in range(8)]
-        for a, b in zip(images, images[1:], strict=False)
-    ]
+    covers = [[min(a, b) <= j < max(a, b) for j in range(8)] for a, b in pairwise(images)]
     growth = max(1, np.abs(np.linalg.eigvals(np.array(covers, float))).max())
     h = entropy(IntervalMap.from_permutation(images))
     assert h.value == pytest.approx(math.log(growth), abs=1e-3 if h.upper == 0 else 1e-7)
@@ -120,7 +118,18 @@ def test_a_finite_word_covers_its_continuations():
         entropy(IntervalMap.from_kneading(f"RLLRL{tail}")).value for tail in ("C", "(R)", "RC")
     ]
     assert bounds.status == "not-converged"
-    assert 0.4 < bounds.lower <= min(values) < max(values) <= bounds.upper < 0.69
+    assert 0.48 < bounds.lower <= min(values) < max(values) <= bounds.upper < 0.545
+
+
+@settings(max_examples=20)
+@given(st.integers(550, 999), st.integers(1, 450), st.integers(2, 9))
+def test_the_start_of_a_maps_words_bounds_its_entropy(v1, v2, length):
+    f = IntervalMap("cubic", params={"v1": v1 / 1000, "v2": v2 / 1000})
+    words = kneading_sequences(f, length)
+    bounds = entropy(IntervalMap.from_kneading(words, shape=f.shape))
+    h = entropy(f, digits=6, max_depth=2000)
+    assert bounds.lower <= h.upper
+    assert h.lower <= bounds.upper
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import contextlib
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -56,7 +57,9 @@ SPELLINGS = {
     "Piecewise[{{2 x, x < 1/2}}, 2 - 2 x]": TENT,
     "Piecewise((2*x, x < 1/2), (2 - 2*x, True))": TENT,
     r"\begin{cases} 2x, & \text{if } 0 \le x < 1/2 \\ 2-2x & \text{otherwise} \end{cases}": TENT,
-    "np.where((x < 0.2) | (x > 0.7) & (x < 0.9), 1, x)": np.where((x < 0.2) | (x > 0.7) & (x < 0.9), 1, x),
+    "np.where((x < 0.2) | (x > 0.7) & (x < 0.9), 1, x)": np.where(
+        (x < 0.2) | (x > 0.7) & (x < 0.9), 1, x
+    ),
     "3x + 0.3 mod 1": (3 * x + 0.3) % 1,
     r"3x + 0.3 \pmod{1}": (3 * x + 0.3) % 1,
     "3x + 0.3 (mod 1)": (3 * x + 0.3) % 1,
@@ -150,7 +153,12 @@ def test_the_derivative_matches_sympy(tree):
         )
 
 
-FRAGMENTS = ["x", "x", "x", "1", "2", "0", "0.5", "1e9", "r", "e", "pi", "(", ")", "(", ")", "[", "]", "{", "}", "|", "+", "-", "*", "/", "^", "**", "%", ",", ";", "=", "<", ">=", "&", "?", ":", ".", "_", "²", "√", "½", "μ", "\\", "#", "@", "->", "sin", "log", "exp", "sqrt", "abs", "min", "mod", "floor", "where", "if", "else", "Piecewise", "\\frac", "\\left", "\\begin{cases}", "\\\\"] + [" "]
+FRAGMENTS = re.findall(
+    r"\S+| $",
+    r"""x x x 1 2 0 0.5 1e9 r e pi ( ) ( ) [ ] { } | + - * / ^ ** % , ; = < >= & ? : . _ ² √ ½ μ \ #
+    @ -> sin log exp sqrt abs min mod floor where if else Piecewise \frac \left
+    \begin{cases} \\ """,
+)
 
 
 @settings(max_examples=1500)

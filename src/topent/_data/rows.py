@@ -79,9 +79,9 @@ def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None
         for delimiter in _DELIMITERS
     }
     # 0,25 alone on a line is one number if one is wanted, unless the 0 counts the rows.
-    if numbers[None] == 1 and numbers[","] == 2 and wanted == 1 and decimal != ".":
-        if decimal == "," or not counts_up([line.split(",")[0] for line in typical]):
-            return None
+    may_be_one = numbers[None] == 1 and numbers[","] == 2 and wanted == 1 and decimal != "."
+    if may_be_one and (decimal == "," or not counts_up([line.split(",")[0] for line in typical])):
+        return None
     widths = {
         d: statistics.median_low(len(_split(line, d)) for line in typical) for d in _DELIMITERS
     }

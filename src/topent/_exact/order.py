@@ -74,7 +74,7 @@ def proved_equal(a: Expr, b: Expr) -> bool:
 
 
 def ordered(constants: list[Expr]) -> list[Expr]:
-    """The distinct values in increasing order. Of equal ones, a rational is kept if there is one."""
+    """The distinct values in increasing order. Of equal ones, a rational is preferred."""
     result: list[Expr] = []
     for each in sorted(dict.fromkeys(constants), key=cmp_to_key(compare)):
         if not result or compare(result[-1], each):

@@ -2,6 +2,7 @@
 
 from functools import lru_cache, reduce
 from itertools import zip_longest
+from typing import Any
 
 from flint import fmpq_poly, fmpz_poly
 
@@ -112,5 +113,6 @@ def _isolate(irreducible: fmpz_poly) -> list[Expr]:
     tree = reduce(lambda rest, c: rest * X + c, reversed(irreducible.coeffs()), ZERO)
     # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
     with precision(64):
-        spans = [edges(z.real) for z, _ in irreducible.complex_roots() if z.imag.is_zero()]
+        roots: list[Any] = irreducible.complex_roots()  # FLINT's stubs omit the multiplicities.
+        spans = [edges(z.real) for z, _ in roots if z.imag.is_zero()]
     return [Root(tree, low, high, irreducible(high) > 0).expr for low, high in spans]

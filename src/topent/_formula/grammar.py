@@ -290,5 +290,5 @@ def _parser() -> Lark:
 
 def build_tree(tokens: list[Token]) -> Expr:
     """The tree of a formula. Raises Misreading, or Lark's UnexpectedToken."""
-    phrase: Any = _parser().parse(tokens)  # type: ignore[arg-type]
+    phrase: Any = _parser().parse(tokens)
     return _value(phrase)

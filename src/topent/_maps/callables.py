@@ -27,7 +27,7 @@ class Opaque:
     _array_failures: list[int] = field(default_factory=list, compare=False)
 
     def __call__(self, x: Floats, values: Mapping[str, Floats]) -> Floats:
-        keywords = {
+        keywords: dict[str, Any] = {
             name: arrays.evaluate(tree, params=values) if values else approximate(tree)
             for name, tree in self.arguments.items()
         }

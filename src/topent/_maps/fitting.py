@@ -91,8 +91,8 @@ def fit_pairs(xs: ArrayLike, ys: ArrayLike, modality: int | None) -> Fit:
     if scatter > _MOST_SCATTER * y.std():
         raise InputError(
             f"the data lie on no curve: neighbouring values of x have values of f(x) that scatter "
-            f"by {scatter / y.std():.0%} of their whole spread, and {_MOST_SCATTER:.0%} is the most "
-            "that is taken for noise. They may be random, or need more than one dimension"
+            f"by {scatter / y.std():.0%} of their whole spread, and {_MOST_SCATTER:.0%} is the "
+            "most that is taken for noise. They may be random, or need more than one dimension"
         )
     _check_self_map(x, y, scatter)
 
@@ -219,7 +219,7 @@ def _simplified(knots: Floats, most: int) -> Floats:
 def _refits(
     x: Floats, y: Floats, knots: tuple[Floats, Floats], scatter: float, modality: int | None
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Fits to random halves of the data. Noise in x biases a fit, so each half gets as much again."""
+    """Fits to random halves of the data. Noise in x biases a fit, so each gets as much again."""
     random = np.random.default_rng(0)
     slopes = np.diff(np.interp(x, *knots)) / np.diff(x)
     blur = scatter / math.sqrt(1 + np.median(slopes**2))

@@ -84,7 +84,7 @@ class IntervalMap:
     def _from_template(cls, template: Template, *sources: IntervalMap) -> Self:
         made = cls.__new__(cls)
         made._analyse(template)
-        made._doubt = next(filter(None, (f._doubt for f in (*sources, made))), None)
+        made._doubt = next((f._doubt for f in sources if f._doubt), made._doubt)
         return made
 
     @classmethod

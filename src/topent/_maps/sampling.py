@@ -148,7 +148,7 @@ def _extreme(
         best, other = np.where(better, trial, best), np.where(better, best, trial)
         value = np.where(better, new, value)
         a, b = np.where(other < best, other, a), np.where(other > best, other, b)
-    return best
+    return np.asarray(best)
 
 
 def escape_tolerance(low: Floats | float, high: Floats | float) -> Floats:

@@ -77,8 +77,32 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
                 f"the word {text!r} is not admissible: after a turning point it must go on as that "
                 "point's own word does, and no further (a word starts at the critical value: RLC)"
             )
-    _check_admissible(whole, directions, texts)
+    if breach := _breach(whole, directions):
+        k, shift, i = breach
+        raise InputError(
+            f"the word {texts[k]!r} is not admissible: its point {shift + 1} would lie "
+            f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
+            f"f(c{i + 1}), or on it"
+        )
     return kneading
+
+
+def continuations(kneading: KneadingWords) -> list[KneadingWords]:
+    """The admissible ways to add a symbol to the shortest word that simply stops, if one does."""
+    words, directions = kneading.words, kneading.directions
+    unfinished = [k for k, w in enumerate(words) if w.cycle is None and w.places[-1] % 2 == 0]
+    if not unfinished:
+        return []
+    k = min(unfinished, key=lambda k: len(words[k].places))
+    options = [
+        (*words[:k], Word((*words[k].places, place), None), *words[k + 1 :])
+        for place in range(2 * len(words) + 1)
+    ]
+    return [
+        KneadingWords(option, directions)
+        for option in options
+        if not _breach([_continued(option, i) for i in range(len(words))], directions)
+    ]
 
 
 def _read_word(text: str, modality: int) -> Word:
@@ -161,8 +185,11 @@ class _Order:
         )
 
 
-def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[str]) -> None:
-    """A point inside a branch must map strictly between the critical values at its ends."""
+def _breach(words: list[Word], directions: Sequence[int]) -> tuple[int, int, int] | None:
+    """A word, a shift of it, and a turning point whose value it passes; None if there are none.
+
+    A point inside a branch must map strictly between the critical values at its ends.
+    """
     order = _Order(words, directions)
     for k, word in enumerate(words):
         # Turning point i is a maximum if the branch before it rises.
@@ -171,12 +198,6 @@ def _check_admissible(words: list[Word], directions: Sequence[int], texts: list[
             if place % 2 == 0:
                 bounded += [(n + 1, place // 2 - 1), (n + 1, place // 2)]
         for shift, i in bounded:
-            if 0 <= i < len(words) and order(k, shift, i) in (
-                0,
-                directions[i],
-            ):
-                raise InputError(
-                    f"the word {texts[k]!r} is not admissible: its point {shift + 1} would lie "
-                    f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
-                    f"f(c{i + 1}), or on it"
-                )
+            if 0 <= i < len(words) and order(k, shift, i) in (0, directions[i]):
+                return k, shift, i
+    return None

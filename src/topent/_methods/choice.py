@@ -70,7 +70,7 @@ def entropy(
     >>> topent.entropy(f, digits=20).decimal
     '0.4681472665585599151147'
     >>> round(topent.entropy(f, method="minmax-2014", eps=1e-4).value, 4)
-    0.4788
+    0.4779
     """
     require_map(f)
     check_count(digits, "digits", _limits.DIGITS)
@@ -133,9 +133,9 @@ def _by_series(f: IntervalMap, method: str, unit: Unit, digits: int, depth: int 
 
 
 def _by_refits(f: IntervalMap, unit: Unit) -> _Finding:
-    value, error, depth = fitted_entropy(f)
+    fitted, error, depth = fitted_entropy(f)
     lower, value, upper = (
-        _rational(h / float(unit)) for h in (value - error, value, value + error)
+        _rational(h / float(unit)) for h in (fitted - error, fitted, fitted + error)
     )
     note = (
         f"estimate {float(value):.5f} +/- {float(upper - value):.5f}, from refits to resampled data"

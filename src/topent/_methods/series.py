@@ -12,6 +12,7 @@ from topent._formula.tree import Expr
 from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap
 from topent._maps.words import KneadingWords
+from topent._methods.continuations import over_continuations
 from topent._methods.search import Bounds, Search
 from topent._methods.zero import has_plainly_zero_entropy
 from topent._symbolic.holes import absorbing, punctured
@@ -43,6 +44,7 @@ def series_bounds(f: IntervalMap, goal: int, max_depth: int | None) -> Outcome:
     if all(len(orbit.word(bounds.depth)) == bounds.depth for orbit in kneading.critical):
         obstacle = f"{max_depth:,} symbols are too few; raise --max-depth (in Python, max_depth)"
     elif isinstance(model, KneadingWords):
+        bounds = over_continuations(model, bounds, goal, max_depth)
         obstacle = "the bounds cover every continuation of the word; give more of it, or its tail"
     elif isinstance(model, Partition):
         obstacle = f"an orbit is lost even with {most_bits:,} bits; more --digits raise that limit"

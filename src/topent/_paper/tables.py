@@ -21,12 +21,12 @@ def _table(number: int, table: Table) -> tuple[list[str], int]:
     f = table.make_map()
     proved = entropy(f, base=table.base)
     rows: list[tuple[str, ...]] = []
-    for method, part in (("minmax-2012", slice(2)), ("minmax-2014", slice(2, 4))):
+    for method, column in (("minmax-2012", 0), ("minmax-2014", 2)):
         for eps, printed in zip(EPSILONS, table.rows, strict=True):
             started = time.perf_counter()
             h = entropy(f, base=table.base, method=method, eps=eps)
             seconds = time.perf_counter() - started
-            value, loops = printed[part]
+            value, loops = printed[column], printed[column + 1]
             pairs = f"{h.value:.6f}", f"{value:.6f}", str(h.iterations), str(loops)
             mark = "" if pairs[::2] == pairs[1::2] else "*"
             rows.append(

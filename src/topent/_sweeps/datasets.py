@@ -1,15 +1,18 @@
 """A sweep as an xarray Dataset: made from results, or read from a file."""
 
+import csv
 import json
 import os
+from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from topent._errors import InputError
 from topent._maps.template import Template, read_template
+from topent._sweeps.job import Columns
 from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
 from topent._sweeps.status import Status
 from topent._sweeps.writers import Results
@@ -20,7 +23,7 @@ _LOADED_POINTS = 10**7
 
 def collect(plan: Plan, results: Results) -> xr.Dataset:
     grid = plan.grid
-    arrays = {name: np.empty(grid.size, kind) for name, kind in plan.job.variables.items()}
+    arrays: Columns = {name: np.empty(grid.size, kind) for name, kind in plan.job.variables.items()}
     for chunk, columns in results:
         for name, values in columns.items():
             arrays[name][chunk.start : chunk.start + chunk.size] = values
@@ -79,28 +82,39 @@ def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
         return dataset.load().assign_coords({name: dataset[name].values for name in dataset.dims})
 
 
+def _columns(path: Path) -> Columns:
+    codes = {status.word: int(status) for status in Status}
+    with path.open(encoding="utf-8-sig") as stream:
+        header = next(csv.reader([stream.readline()]))
+        if not {"entropy", "status"} <= set(header):
+            raise ValueError("it has no columns named entropy and status")
+        first = stream.readline()
+        if not first.strip():
+            raise ValueError("it has no rows")
+        words: dict[int | str, Callable[[str], int]] = {header.index("status"): codes.__getitem__}
+        cells = np.loadtxt(
+            chain([first], stream), delimiter=",", quotechar='"', converters=words, ndmin=2
+        )
+    table = dict(zip(header, cells.T, strict=True))
+    return table | {"status": table["status"].astype(np.int8)}
+
+
 def _read_csv(path: Path) -> xr.Dataset:
     try:
-        table = pd.read_csv(path, float_precision="round_trip", encoding="utf-8-sig")
-        names = list(table.columns[: list(table.columns).index("entropy")])
-        codes = table["status"].map({status.word: int(status) for status in Status})
-        table["status"] = codes.astype(np.int8)
+        table = _columns(path)
+        names = list(table)[: list(table).index("entropy")]
         # The rows are in C order, so each axis shows in how often its column changes.
-        axes, block = {}, len(table)
+        axes, block = {}, len(table["entropy"])
         for name in names:
-            column = table[name].to_numpy(float)[:block]
+            column = table[name][:block]
             block = 1 if name == names[-1] else int(np.argmax(column != column[0])) or block
             axes[name] = column[::block]
         mesh = np.meshgrid(*axes.values(), indexing="ij")
-        if not np.array_equal(np.reshape(mesh, (len(names), -1)).T, table[names]):
+        if not np.array_equal(np.reshape(mesh, (len(names), -1)), [table[n] for n in names]):
             raise ValueError("its rows do not form a whole grid")
         variables = {
-            name: (
-                names,
-                table[name].to_numpy().reshape(mesh[0].shape),
-                variable_attributes(name, ""),
-            )
-            for name in table.columns[len(names) :]
+            name: (names, table[name].reshape(mesh[0].shape), variable_attributes(name, ""))
+            for name in list(table)[len(names) :]
         }
     except (OSError, ValueError, KeyError, IndexError) as error:
         raise InputError(f"cannot read {path} as a sweep: {error}") from None

@@ -55,7 +55,9 @@ def _write_netcdf(plan: Plan, results: Results, path: Path) -> None:
                 file.createDimension(name, axis.size)
                 file.createVariable(name, np.float64, (name,), fill_value=False)
             for name, kind in plan.job.variables.items():
-                variable = file.createVariable(name, kind, tuple(plan.grid.axes), fill_value=False)
+                variable: Any = file.createVariable(
+                    name, kind, tuple(plan.grid.axes), fill_value=False
+                )
                 variable.setncatts(variable_attributes(name, plan.job.unit.name))
             _fill(plan, results, file.variables)
     except RuntimeError as error:  # This is how the NetCDF library reports a full disk.

@@ -155,7 +155,7 @@ def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentrop
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_label(title, parse_math=False)
     if isentropes > 0 and highest > h.filled(highest).min():
-        levels = MaxNLocator(isentropes).tick_values(0, highest)[1:]
+        levels = np.asarray(MaxNLocator(isentropes).tick_values(0, highest)[1:])
         # Just below each level, or a plateau at exactly 1 bit would be traced by its rounding.
         values = np.ma.masked_invalid(dataset.entropy.values.T)
         bar.add_lines(

@@ -4,7 +4,7 @@ This happens along whole rows of a grid, such as r = 4. The ends repel, so no fi
 follow such an orbit for long; but two or three steps in 600 bits show that it has landed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from topent._maps.callables import Floats
 _BITS = 600
 # An orbit this close to a repelling end stays there for a hundred steps or more, which is as good.
 _LANDED = arb(2) ** -480
-_SWITCHES = {
+_SWITCHES: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "min": arb.min,
     "max": arb.max,
@@ -35,14 +35,10 @@ def _balls(values: Any, convert: Any = arb) -> NDArray[Any]:
 
 def _evaluate(tree: Expr, x: Any, values: Mapping[str, Any]) -> Any:
     def rule(node: Expr, args: list[Any]) -> Any:
+        if node.op == "parameter":
+            return values[node.value]
         if not node.args:
-            return (
-                x
-                if node.op == "x"
-                else values[node.value]
-                if node.op == "parameter"
-                else ball(node)
-            )
+            return x if node.op == "x" else ball(node)
         function, used = (_SWITCHES[node.op], args) if node.op in SWITCHES else operation(node)
         return np.frompyfunc(function, len(used), 1)(*args[: len(used)])
 

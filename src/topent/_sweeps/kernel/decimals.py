@@ -39,4 +39,4 @@ def decimal_gap(values: Floats) -> Floats:
     is_tie = np.abs(np.abs(gap * _TENS[np.clip(places, 0, 22)]) % 1 - 0.5) < 1e-9
     for i in np.flatnonzero((places > 22) | (places < 6) | is_tie | np.isnan(gap)):
         gap[i] = Decimal(repr(float(values[i]))) - Decimal(values[i])
-    return gap
+    return np.asarray(gap)

@@ -4,6 +4,7 @@ A lane climbs a fixed ladder of depths, skipping rungs by its own estimate. Wher
 it goes on with its orbits in double-doubles, and then with its series in them too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def _widest(maps: Maps) -> list[list[float]]:
 def solve(family: Family, lanes: Indices, maps: Maps, tol: float) -> Floats:
     """The rows BELOW to SHADOW for these maps."""
     known = np.empty((SHADOW + 1, len(lanes)))
-    known[:] = [*_widest(maps), [0], [NO_SLOPE], [0]]
+    known[:] = np.array([*_widest(maps), [0], [NO_SLOPE], [0]])
     rung, grade = np.zeros((2, len(lanes)), np.int8)
     constants = family.constants_of(lanes)
     _Ladder(family.step, family, maps, constants, tol, known, rung, grade).climb(_PLAIN)
@@ -106,7 +107,7 @@ class _Ladder(NamedTuple):
             )
 
     def _rounding(self, grade: int) -> float:
-        return 2 * ROUNDING[grade == _EXTENDED] * len(self.maps.cuts) ** 0.5
+        return 2 * ROUNDING[grade == _EXTENDED] * math.sqrt(len(self.maps.cuts))
 
     def _block(self, lanes: Indices, depth: int, grade: int) -> Block:
         """Fewer vectors to a block where lanes are few, or where their symbols take much room."""
@@ -142,4 +143,4 @@ class _Ladder(NamedTuple):
         self.known[: GUESS + 1, suspects[is_zero]] = 1
         self.known[SHADOW, suspects[is_zero]] = 0
         may_be_zero[may_be_zero] = is_zero
-        return lanes[~may_be_zero]
+        return np.asarray(lanes[~may_be_zero])

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
@@ -19,22 +19,22 @@ PROGRAM = ir.FunctionType(ir.VoidType(), [_DOUBLES, _DOUBLES, ir.IntType(64)])
 
 def kernel(function: F) -> F:
     """An entry point. No fast-math: vector and scalar code must round alike."""
-    options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     try:
-        return numba.njit(function, cache=True, **options)  # type: ignore[no-any-return]
+        return cast(F, numba.njit(function, cache=True, **options))
     except RuntimeError:  # There is no writable folder for the cache.
-        return numba.njit(function, **options)  # type: ignore[no-any-return]
+        return cast(F, numba.njit(function, **options))
 
 
-def helper(function: F, **more: bool) -> F:
+def helper(function: F, **more: Any) -> F:
     """A function that only kernels call. It allocates nothing, so needs no reference counts."""
-    options = {
+    options: dict[str, Any] = {
         "error_model": "numpy",
         "_nrt": False,
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
     }
-    return numba.njit(function, **options, **more)  # type: ignore[no-any-return]
+    return cast(F, numba.njit(function, **options, **more))
 
 
 def inlined(function: F) -> F:
@@ -56,7 +56,7 @@ def _call(typing: Any, address: Any, inputs: Any, outputs: Any) -> Any:
 
 
 # call(address, inputs, outputs) runs a program on the rows of two C-ordered arrays.
-call: Callable[[int, Any, Any], None] = intrinsic(_call)
+call = cast(Callable[[int, Any, Any], None], intrinsic(_call))
 
 
 @cache

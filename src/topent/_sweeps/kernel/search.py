@@ -67,7 +67,7 @@ def _repeats(codes: Vectors, like: Vector) -> Vector:
 
 @helper
 def _close_in(
-    codes: Vectors, known: Vectors, active: Vector, work: Workspace, goal: Goal, is_rough: bool
+    codes: Vectors, known: Vectors, active: Vector, work: Workspace, goal: Goal, is_rough: np.bool_
 ) -> None:
     """A rough search trusts the determinant's sign, which is cheap, and improves only the guess."""
     below, above, guess, slope = known[BELOW], known[ABOVE], known[GUESS], known[SLOPE]
@@ -136,6 +136,7 @@ def _close_in(
 @helper
 def _improve(codes: Vectors, valid: Vector, known: Vectors, work: Workspace, goal: Goal) -> None:
     active = ~_repeats(codes, valid) if goal.is_first else valid >= 0
+    # Numba would compile one copy for each Python literal.
     _close_in(codes, known, active, work, goal, np.bool_(True))
     if not goal.is_first:
         _close_in(codes, known, active, work, goal, np.bool_(False))

@@ -7,7 +7,7 @@ operation mixes lanes, so a result cannot depend on which maps share its vector.
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from llvmlite import ir
@@ -169,7 +169,7 @@ def _vectors(typing: Any, array: Any) -> Any:
 
 
 # vectors(array) views an array from `allocate` as one of vectors. The array must outlive the view.
-vectors: Callable[[NDArray[Any]], Vectors] = intrinsic(_vectors)
+vectors = cast("Callable[[NDArray[Any]], Vectors]", intrinsic(_vectors))
 
 
 def allocate(*shape: int, dtype: Any = float) -> NDArray[Any]:
@@ -177,4 +177,4 @@ def allocate(*shape: int, dtype: Any = float) -> NDArray[Any]:
     size = int(np.prod(shape)) * LANES * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(*shape, LANES)
+    return np.reshape(memory[start : start + size].view(dtype), (*shape, LANES))

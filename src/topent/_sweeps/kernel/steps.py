@@ -229,9 +229,8 @@ class CallbackStep(Program):
 
     def _run(self, source: int, target: int, width: int) -> None:
         def rows(address: int, count: int) -> np.ndarray:
-            return np.frombuffer((ctypes.c_double * (count * width)).from_address(address)).reshape(
-                count, -1
-            )
+            memory = (ctypes.c_double * (count * width)).from_address(address)
+            return np.frombuffer(memoryview(memory)).reshape(count, -1)
 
         outputs = rows(target, self.outputs)
         outputs[:] = np.nan

@@ -70,7 +70,7 @@ def _has_zero_entropy(words: Codes, forms: Indices, directions: Floats) -> bool:
         for end in range(sharing):
             successor[1 + orbit * sharing + end] = first
         for n in range(head + period):
-            branch_of.append(abs(np.intp(words[orbit, n])) - 1)
+            branch_of.append(int(abs(np.intp(words[orbit, n]))) - 1)
             successor.append(first + (n + 1 if n + 1 < head + period else head))
     start, stop = covering(branch_of, successor, [int(direction) for direction in directions])
     return len(forks(start, stop, components(start, stop))) == 0
@@ -135,4 +135,5 @@ def trapped_at_zero(
 def is_one_to_one(values: Floats, rounding: Floats) -> NDArray[np.bool_]:
     """Whether the branches' images, given by the values at their ends in turn, do not overlap."""
     lows, highs = np.minimum(values[::2], values[1::2]), np.maximum(values[::2], values[1::2])
-    return np.all(np.sort(highs, axis=0)[:-1] <= np.sort(lows, axis=0)[1:] + rounding, axis=0)
+    is_apart = np.sort(highs, axis=0)[:-1] <= np.sort(lows, axis=0)[1:] + rounding
+    return np.asarray(is_apart.all(axis=0))
