@@ -53,8 +53,8 @@ def _enclose(root: Root, bits: int) -> arb:
 
 def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
     """Guarded Newton steps find the zero. The proof is the change of sign around it."""
-    function = enclosure(root.tree if root.rising else -root.tree)
-    slope = enclosure(derivative(root.tree if root.rising else -root.tree))
+    function, slope = enclosure(root.tree), enclosure(derivative(root.tree))
+    rise = 1 if root.rising else -1
     first, last = arb(root.low), arb(root.high)
     left, right = first.mid(), last.mid()
     radius = (max(abs(left), abs(right)) * arb(2) ** -bits).upper()
@@ -63,9 +63,9 @@ def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
     def bracket(x: arb) -> arb | None:
         # Within the isolating interval, a point of either sign bounds the zero on one side.
         below, above = (x - radius).lower(), (x + radius).upper()
-        if first < below and not (below < last and function(below) < 0):
+        if first < below and not (below < last and rise * function(below) < 0):
             return None
-        if above < last and not (first < above and function(above) > 0):
+        if above < last and not (first < above and rise * function(above) > 0):
             return None
         return (below if first < below else first).union(above if above < last else last)
 
@@ -77,7 +77,7 @@ def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
             return found
         if value.contains(0):
             break
-        left, right = (left, x) if value > 0 else (x, right)
+        left, right = (left, x) if rise * value > 0 else (x, right)
         if is_close or not (left < x - step < right and abs(step) < stride):
             step = (x - (left + right) / 2).mid()
         x, stride = (x - step).mid(), abs(step) / 2

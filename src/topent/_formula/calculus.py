@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import lru_cache
 from math import prod
 
 from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, fold, number, postorder
@@ -83,6 +84,7 @@ def _slope(node: Expr, slopes: list[Expr]) -> Expr:
     return du if du is dv else apply("where", test, du, dv)
 
 
+@lru_cache(maxsize=256)
 def derivative(tree: Expr) -> Expr:
     """The derivative in x, wherever the tree is analytic."""
     return fold(tree, _slope)

@@ -29,7 +29,7 @@ _FINEST_TOLERANCE = 1e-14
 _CHUNK_SIZES = {"series": 1 << 18, "sampled": 1 << 15, "certified": 1 << 8}
 _LONG_NAMES = {
     "entropy": "topological entropy",
-    "error": "bound on the error of the entropy",
+    "error": "error of the entropy, estimated unless the method is certified",
     "lower": "proved lower bound on the entropy",
     "upper": "proved upper bound on the entropy",
 }
