@@ -1,6 +1,7 @@
 """Sweeps against the orbit floor: NumPy iterating every turning point 100 times, on one thread."""
 
 import os
+import sys
 import tempfile
 from functools import partial
 from typing import NamedTuple
@@ -169,6 +170,14 @@ def _first_run_rows():
         yield f"{seconds(sweep):.1f}", f"{seconds(sweep):.1f}"
 
 
+def _vector_rows():
+    # Numba shows the assembly only of what it has just compiled.
+    with tempfile.TemporaryDirectory() as folder:
+        command = sys.executable, "-m", "benchmarks.assembly"
+        output = run(*command, env=os.environ | {"NUMBA_CACHE_DIR": folder}).stdout
+    return [line.split() for line in output.splitlines()]
+
+
 def report():
     header = "grid", "points", "s", "× floor", "gain from all cores", "converged", "worst error"
     table("Sweeps", header, _speed_rows())
@@ -179,3 +188,4 @@ def report():
         ("first run, compiling (s)", "later runs (s)"),
         _first_run_rows(),
     )
+    table("Floating-point instructions", ("inner loop", "vector", "scalar"), _vector_rows())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 
 from lark import Token, UnexpectedToken
 
@@ -19,6 +20,11 @@ _NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
 
 def parse_map(text: str, known: Collection[str] = ()) -> Expr:
     """The tree of a formula in one variable and the ``known`` parameters."""
+    return _parse_map(text, tuple(known))
+
+
+@lru_cache(maxsize=64)
+def _parse_map(text: str, known: tuple[str, ...]) -> Expr:
     _check_length(text)
     body, variable = remove_heading(plain(text))
     lexemes = scan(body, text)

@@ -15,6 +15,7 @@ from topent._sweeps.kernel.simd import (
     allocate,
     filled,
     larger,
+    match,
     multiply_add,
     rounded,
     smaller,
@@ -41,7 +42,7 @@ def new_workspace(cuts: int, extended: bool) -> Workspace:
 @helper
 def _sum_series(codes: Vectors, code: int, t: Vector, total: Vector) -> Vector:
     for n in range(len(codes) - 1, -1, -1):
-        total = multiply_add(total, t, where(codes[n] == code, 1, where(codes[n] == -code, -1, 0)))
+        total = multiply_add(total, t, match(codes[n], code))
     return total
 
 

@@ -123,7 +123,7 @@ class Family(ABC):
 
 class FormulaFamily(Family):
     most_symbols = 1 << 15
-    block_size, start_rounding, end_rounding = 4, 2 * EPSILON, 4 * EPSILON
+    block_size, start_rounding, end_rounding = 128 // LANES, 2 * EPSILON, 4 * EPSILON
 
     def __init__(self, template: Template, tree: Expr, values: Mapping[str, Floats]) -> None:
         super().__init__(template, values)

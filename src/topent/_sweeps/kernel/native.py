@@ -1,14 +1,18 @@
 """What the Numba code shares: its options, the call through a pointer, and the compiling notice."""
 
+import hashlib
 import logging
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import event, types
 from numba.extending import intrinsic
+
+from topent._symbolic import cells
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,8 +21,16 @@ _DOUBLES = ir.DoubleType().as_pointer()
 PROGRAM = ir.FunctionType(ir.VoidType(), [_DOUBLES, _DOUBLES, ir.IntType(64)])
 
 
+@cache
+def _source_digest() -> str:
+    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(cells.__file__)]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+
+
 def kernel(function: F) -> F:
     """An entry point. No fast-math: vector and scalar code must round alike."""
+    # Numba names its cache after the function, and would not notice a change in a helper's file.
+    function.__qualname__ += f"_{_source_digest()}"
     options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     try:
         return cast(F, numba.njit(function, cache=True, **options))

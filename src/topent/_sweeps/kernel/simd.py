@@ -5,6 +5,7 @@ operation mixes lanes, so a result cannot depend on which maps share its vector.
 (double-doubles) has the same operators as one of doubles, so one source serves both precisions.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
@@ -12,6 +13,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numba.np.arrayobj import populate_array
@@ -19,8 +21,9 @@ from numpy.typing import NDArray
 
 from topent._sweeps.kernel.values import Value, pair_product, pair_quotient, pair_sum
 
-# Several of the processor's registers, so that a chain of dependent operations keeps it busy.
-LANES = 32
+_HAS_AVX512 = "+avx512bw" in cpu_target.target_context.codegen().magic_tuple()[2]
+# Four of the processor's registers: enough to keep it busy, and few enough not to spill.
+LANES = 32 if _HAS_AVX512 else 16
 
 # These types exist only in compiled code.
 Vector: TypeAlias = Any
@@ -42,6 +45,7 @@ class _VectorType(types.Type):
         super().__init__(f"Vector({kind})")
 
 
+_MASK, _DOUBLE = _VectorType("mask"), _VectorType("double")
 register_model(_VectorType)(lambda manager, t: models.PrimitiveModel(manager, t, _LAYOUTS[t.kind]))
 
 
@@ -56,6 +60,8 @@ def _parts(context: Any, builder: Any, value: Any, given: Any, kind: str) -> lis
         value = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(0))
     elif given.kind == "pair":
         return [Value(builder, builder.extract_value(value, i)) for i in range(2)]
+    elif given.kind == "code" and kind != "code":
+        value = builder.sitofp(value, _DOUBLES)
     only = Value(builder, value)
     return [only, only.constant(0)] if kind == "pair" else [only]
 
@@ -66,6 +72,9 @@ def _define(function: Any, emit: Callable[..., Any], result: Any = None, masks: 
 
     def widest(args: Any) -> str:
         kinds = [arg.kind for arg in args[masks:] if isinstance(arg, _VectorType)]
+        if result is _MASK and not _HAS_AVX512:
+            # With no mask registers, it is cheaper to widen codes once than each mask of them.
+            kinds.append("double")
         return max(kinds, key=list(_LAYOUTS).index, default="double")
 
     class Typing(AbstractTemplate):
@@ -118,12 +127,23 @@ def _comparison(relation: str) -> Callable[..., Any]:
     return emit
 
 
+def _match(builder: Any, codes: list[Value], code: list[Value]) -> Any:
+    same, opposite = (
+        builder.icmp_signed("==", codes[0].raw, each)
+        for each in (code[0].raw, builder.neg(code[0].raw))
+    )
+    if _HAS_AVX512:
+        one, minus_one, zero = map(_DOUBLES, (1.0, -1.0, 0.0))
+        return builder.select(same, one, builder.select(opposite, minus_one, zero))
+    same, opposite = (builder.sext(mask, _LAYOUTS["code"]) for mask in (same, opposite))
+    return builder.sitofp(builder.sub(opposite, same), _DOUBLES)
+
+
 def _any(builder: Any, mask: list[Value]) -> Any:
     bits = builder.bitcast(mask[0].raw, ir.IntType(LANES))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
-_MASK, _DOUBLE = _VectorType("mask"), _VectorType("double")
 _define(operator.add, _sum)
 _define(operator.sub, lambda _, a, b: _sum(_, a, [-part for part in b]))
 _define(operator.mul, _product)
@@ -147,6 +167,8 @@ smaller = _compiled_only(lambda _, a, b: [(a[0] < b[0]).select(a[0], b[0])], _DO
 larger = _compiled_only(lambda _, a, b: [(a[0] > b[0]).select(a[0], b[0])], _DOUBLE)
 square_root = _compiled_only(lambda _, a: [a[0].call("sqrt")], _DOUBLE)
 to_code = _compiled_only(lambda b, a: b.fptosi(a[0].raw, _LAYOUTS["code"]), _VectorType("code"))
+# match(codes, code) is 1 where they are equal, -1 where they are opposite, and otherwise 0.
+match = _compiled_only(_match, _DOUBLE)
 any_lane = _compiled_only(_any, types.boolean)
 
 
@@ -174,7 +196,7 @@ vectors = cast("Callable[[NDArray[Any]], Vectors]", intrinsic(_vectors))
 
 def allocate(*shape: int, dtype: Any = float) -> NDArray[Any]:
     """Zeroed room for vectors, on a cache line. A complex type makes room for pairs."""
-    size = int(np.prod(shape)) * LANES * np.dtype(dtype).itemsize
+    size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
-    return np.reshape(memory[start : start + size].view(dtype), (*shape, LANES))
+    return np.ndarray((*shape, LANES), dtype, memory, start)
