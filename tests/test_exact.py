@@ -2,6 +2,8 @@ import math
 
 import pytest
 from flint import arb
+from hypothesis import given
+from hypothesis import strategies as st
 
 from topent._exact.balls import approximate, edges
 from topent._exact.order import sign
@@ -48,12 +50,26 @@ def test_a_sign_is_never_guessed():
         ("exp(x) - 1 - x - 5e-19", [-1e-9, 1e-9]),
         ("exp(x) - 1 - x + 1e-60", []),
         ("x^2 - 2 sqrt(2) x/3 + 2/9", [math.sqrt(2) / 3]),
+        ("x^2 - sqrt(2) x + 0.48", [math.sqrt(0.5) + k * math.sqrt(0.02) for k in (-1, 1)]),
+        ("x^3 - x/4 + sqrt(5)^3 (x^2 - 1/4)/20", [-math.sqrt(5) / 4, -0.5, 0.5]),
+        ("sqrt(3)^2 x^2 - 1 + 0 sqrt(3) x", [-math.sqrt(1 / 3), math.sqrt(1 / 3)]),
+        ("x^2/sqrt(2) - 1/2", [-(2**-0.25), 2**-0.25]),
         ("cos(5acos(x))", [math.cos(k * math.pi / 10) for k in (9, 7, 5, 3, 1)]),
     ],
 )
 def test_all_zeros_are_found(text, expected):
     found = zeros(parse_map(text), to_constant(-1), to_constant(1))
     assert list(map(approximate, found)) == pytest.approx(expected, abs=1e-15)
+
+
+@given(st.lists(st.tuples(*[st.integers(-9, 9)] * 2), min_size=2, max_size=6), st.integers(2, 12))
+def test_zeros_with_a_surd_are_those_that_bisection_finds(pairs, d):
+    def found(surd):
+        text = " + ".join(f"({a} + {b} {surd}) x^{n}" for n, (a, b) in enumerate(pairs))
+        points = zeros(parse_map(text), to_constant(-2), to_constant(2))
+        return points and list(map(approximate, points))
+
+    assert found(f"sqrt({d})") == pytest.approx(found(f"({d * d})^(1/4)"), abs=1e-15)
 
 
 def test_edges_of_a_tiny_ball_stay_small_and_valid():

@@ -4,12 +4,12 @@ from functools import lru_cache, reduce
 from itertools import zip_longest
 from typing import Any
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from topent import _limits
 from topent._exact.balls import edges, precision
 from topent._exact.roots import Root
-from topent._formula.tree import ONE, ZERO, Expr, X, number, postorder
+from topent._formula.tree import HALF, ONE, ZERO, Expr, X, horner, number, postorder, substitute
 
 # Above these degrees, expanding costs more than working on the tree as it stands.
 _RATIONAL_DEGREE = 200
@@ -64,6 +64,25 @@ def rational_polynomial(tree: Expr) -> fmpq_poly | None:
     return values[tree]
 
 
+def surd_parts(tree: Expr) -> tuple[fmpq_poly, fmpq_poly, fmpq] | None:
+    """Rational A, B and d > 0 with tree = A + B sqrt(d), if the tree is plainly of that form."""
+    surds = [n for n in postorder(tree) if n.op == "pow" and n.args[1] is HALF]
+    degree = _degree(tree)
+    if len(surds) != 1 or degree is None or degree > _GENERAL_DEGREE:
+        return None
+    d, stride = surds[0].args[0], degree + 1
+    if not (d.is_number and d.value > 0):
+        return None
+    # Kronecker's substitution: block m of the coefficients is the factor of sqrt(d)^m.
+    packed = rational_polynomial(substitute(tree, {surds[0]: X**stride}))
+    if packed is None:
+        return None
+    parts, terms = [fmpq_poly(), fmpq_poly()], packed.coeffs()
+    for m, first in enumerate(range(0, len(terms), stride)):
+        parts[m % 2] += fmpq_poly(terms[first : first + stride]) * d.value ** (m // 2)
+    return parts[0], parts[1], d.value
+
+
 def _product(a: list[Expr], b: list[Expr]) -> list[Expr]:
     result = [ZERO] * (len(a) + len(b) - 1)
     for i, u in enumerate(a):
@@ -110,7 +129,7 @@ def real_roots(polynomial: fmpq_poly) -> list[Expr]:
 def _isolate(irreducible: fmpz_poly) -> list[Expr]:
     if irreducible.degree() == 1:
         return [number(-irreducible[0]) / number(irreducible[1])]
-    tree = reduce(lambda rest, c: rest * X + c, reversed(irreducible.coeffs()), ZERO)
+    tree = horner(reversed(irreducible.coeffs()))
     # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
     with precision(64):
         roots: list[Any] = irreducible.complex_roots()  # FLINT's stubs omit the multiplicities.

@@ -6,14 +6,16 @@ denominators are cleared.
 
 from itertools import pairwise
 
+from flint import fmpq, fmpq_poly
+
 from topent import _limits
 from topent._errors import LimitError
 from topent._exact.balls import ball, edges, enclosure, precision, sharp_ball, simple_rational
 from topent._exact.order import between, compare, ordered, proved_equal, sign
-from topent._exact.polynomials import coefficients, rational_polynomial, real_roots
+from topent._exact.polynomials import coefficients, rational_polynomial, real_roots, surd_parts
 from topent._exact.roots import Root, UnprovedError
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.tree import HALF, ONE, PI, Expr, number, postorder
+from topent._formula.tree import HALF, ONE, PI, Expr, horner, number, postorder
 
 _MOST_OPERATIONS = 4_000_000
 _MOST_CELLS = 40_000
@@ -72,10 +74,24 @@ def _factor_zeros(factor: Expr, low: Expr, high: Expr) -> list[Expr] | None:
             return None if degree is None else []
         if degree == 1:
             return _within([_closed_form(-terms[0] / terms[1])], low, high)
+    if (parts := surd_parts(factor)) is not None:
+        return _surd_zeros(*parts, low, high)
     if factor.op in ("sin", "cos") and zeros(derivative(factor.args[0]), low, high) is not None:
         half_turns = factor.args[0] / PI
         return integer_crossings(half_turns if factor.op == "sin" else half_turns - HALF, low, high)
     return _Search(factor).zeros(low, high)
+
+
+def _surd_zeros(a: fmpq_poly, b: fmpq_poly, d: fmpq, low: Expr, high: Expr) -> list[Expr] | None:
+    """The zeros of a + b sqrt(d): the common ones, and those of the norm where a and b differ in
+    sign. The norm's others belong to a - b sqrt(d)."""
+    common = a.gcd(b)
+    if common.is_zero():
+        return None
+    a, b = a // common, b // common
+    product, candidates = horner(reversed((a * b).coeffs())), real_roots(a * a - b * b * d)
+    own = [root for root in _within(candidates, low, high) if sign(product.at(root)) < 0]
+    return own + _within(real_roots(common), low, high)
 
 
 def _within(points: list[Expr], low: Expr, high: Expr) -> list[Expr]:

@@ -12,7 +12,7 @@ from flint import fmpq
 from topent._errors import InputError
 from topent._formula.lexer import decimal
 from topent._formula.parser import parse_constant, parse_map
-from topent._formula.tree import ZERO, Expr, X, number
+from topent._formula.tree import Expr, X, horner, number
 
 _NUMERAL = re.compile(r"(-?)([0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?)")
 
@@ -46,7 +46,7 @@ def to_tree(definition: object, known: Collection[str] = ()) -> Expr | None:
     if _comes_from(definition, "numpy.polynomial"):
         return _numpy_series(definition)
     if _comes_from(definition, "numpy") and type(definition).__name__ == "poly1d":
-        return _horner(definition.coeffs, X)  # type: ignore[attr-defined]
+        return horner(map(to_constant, definition.coeffs), X)  # type: ignore[attr-defined]
     return None
 
 
@@ -75,14 +75,6 @@ def _sympy_map(expression: Any, known: Collection[str]) -> Expr:
     return parse_map(heading + _sympy_text(expression), known)
 
 
-def _horner(highest_first: Any, x: Expr) -> Expr:
-    first, *rest = map(to_constant, highest_first)
-    tree = first
-    for coefficient in rest:
-        tree = tree * x + coefficient if tree is not ZERO else coefficient
-    return tree
-
-
 def _numpy_series(series: Any) -> Expr:
     """A Polynomial, Chebyshev, Legendre... series, changed to powers of x without rounding."""
     import numpy as np
@@ -96,4 +88,4 @@ def _numpy_series(series: Any) -> Expr:
     powers = in_window.convert(kind=np.polynomial.Polynomial, domain=window, window=window)
     (a, b), (c, d) = map(to_constant, series.domain), map(to_constant, series.window)
     scale = (d - c) / (b - a)
-    return _horner(powers.coef[::-1], scale * X + (c - scale * a))
+    return horner(map(to_constant, powers.coef[::-1]), scale * X + (c - scale * a))

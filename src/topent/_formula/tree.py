@@ -197,6 +197,14 @@ def apply(op: str, *operands: Operand) -> Expr:
     return node(op, args)
 
 
+def horner(highest_first: Iterable[Operand], x: Expr = X) -> Expr:
+    """The polynomial in ``x`` with these coefficients."""
+    tree = ZERO
+    for coefficient in highest_first:
+        tree = (ZERO if tree is ZERO else tree * x) + coefficient
+    return tree
+
+
 def postorder(*trees: Expr, enter: Callable[[Expr], Iterable[Expr]] | None = None) -> list[Expr]:
     """Each node once, after its arguments. ``enter`` picks the arguments to visit."""
     order: list[Expr] = []
