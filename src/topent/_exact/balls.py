@@ -37,6 +37,8 @@ def _integer_power(n: int, base: arb) -> arb:
     # arb's own power is NaN for a ball that holds zero.
     if n <= 0:
         return 1 / _integer_power(-n, base) if n else arb(1)
+    if n == 2:
+        return base * base
     result = base
     for bit in bin(n)[3:]:
         result = result * result * base if bit == "1" else result * result

@@ -209,16 +209,21 @@ def postorder(*trees: Expr, enter: Callable[[Expr], Iterable[Expr]] | None = Non
     """Each node once, after its arguments. ``enter`` picks the arguments to visit."""
     order: list[Expr] = []
     seen: set[Expr] = set()
-    stack = [(tree, False) for tree in reversed(trees)]
-    while stack:
-        top, expanded = stack.pop()
-        if expanded:
-            order.append(top)
-        elif top not in seen:
-            seen.add(top)
-            stack.append((top, True))
-            args = top.args if enter is None else tuple(enter(top))
-            stack.extend([(arg, False) for arg in reversed(args)])
+    path: list[Expr] = []
+    unvisited = [iter(trees)]
+    while unvisited:
+        for each in unvisited[-1]:
+            if each not in seen:
+                seen.add(each)
+                if args := each.args if enter is None else tuple(enter(each)):
+                    path.append(each)
+                    unvisited.append(iter(args))
+                    break
+                order.append(each)
+        else:
+            unvisited.pop()
+            if path:
+                order.append(path.pop())
     return order
 
 

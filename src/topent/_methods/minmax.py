@@ -28,7 +28,7 @@ def _symbols(f: IntervalMap, itinerary: Itinerary) -> Iterator[MinMaxSymbol]:
     """The min-max sequence, found in batches as it is used."""
     given = 0
     while True:
-        word = decided_word(f, itinerary, max(given + 1, len(itinerary.word(given * 3 // 2 + 64))))
+        word = decided_word(f, itinerary, max(given + 1, len(itinerary.word(given * 5 // 4 + 32))))
         yield from minmax_word(itinerary, word, f._model.directions)[given:]
         given = len(word)
 
