@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/topent entropy "r*x*(1-x)" --on 0 1 -p r=3.8
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

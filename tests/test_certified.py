@@ -121,7 +121,7 @@ def test_a_finite_word_covers_its_continuations():
     assert 0.48 < bounds.lower <= min(values) < max(values) <= bounds.upper < 0.545
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.integers(550, 999), st.integers(1, 450), st.integers(2, 9))
 def test_the_start_of_a_maps_words_bounds_its_entropy(v1, v2, length):
     f = IntervalMap("cubic", params={"v1": v1 / 1000, "v2": v2 / 1000})

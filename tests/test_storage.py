@@ -17,7 +17,7 @@ from topent._sweeps import job, plan, storage, writers
 SUFFIXES = [".csv", ".nc", ".zarr"]
 PARAMS = {"v1": "0.5:1.1:7", "v2": "0:0.5:5"}
 # Slow enough to be interrupted, with several chunks.
-LONG = ["sweep", "tent", "-p", "s=1.5:2:2000", "--method", "certified", "--workers", "1"]
+LONG = ["sweep", "tent", "-p", "s=1.9:2:1024", "--method", "certified", "--workers", "1"]
 
 
 def sweep(output=None, **options):
