@@ -168,3 +168,28 @@ def test_given_turning_points_reveal_a_narrow_spike():
     given = IntervalMap(spiked, (0, 1), turning_points=[0.5, 0.5000004])
     exact = IntervalMap("x/2 + 0.4exp(-((x - 0.5)/1e-7)^2)", (0, 1))
     assert given.turning_points == pytest.approx(exact.turning_points, abs=1e-9)
+
+
+SPIKE = "x*(1 - x)*(1 - 0.36*exp(-((x - 0.9)/1e-9)^2))"
+
+
+def test_a_spike_survives_a_maximum_too_close_to_the_end_to_place():
+    h = entropy(IntervalMap(f"4*{SPIKE}", (0, 1)))
+    below = entropy(IntervalMap(f"(4 - 1e-40)*{SPIKE}", (0, 1)))
+    assert (h.certified, below.certified) == (False, True)
+    assert h.value == pytest.approx(below.value, abs=1e-12)
+
+
+def test_a_formula_that_must_be_sampled_keeps_its_spike():
+    f, g = IntervalMap(f"3.69*{SPIKE}", (0, 1)), IntervalMap("3.62x(1-x)", (0, 1))
+    sampled, proved = entropy(g.then(f)), entropy(f.then(g))
+    assert (sampled.certified, proved.certified) == (False, True)
+    assert max(sampled.lower, proved.lower) <= min(sampled.upper, proved.upper)
+    assert sampled.upper - sampled.lower < 1e-4
+
+
+@pytest.mark.parametrize("n", [2, 3, 5])
+def test_a_function_that_jumps_at_an_end(n):
+    h = entropy(IntervalMap(lambda x: n * x % 1, (0, 1)))
+    assert h.lower <= math.log(n) <= h.upper
+    assert h.status == "converged"

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from topent import _limits
 from topent._errors import EscapeError, InputError, UndefinedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare
+from topent._exact.polynomials import coefficients
 from topent._exact.roots import UnprovedError
-from topent._exact.zeros import check_count
+from topent._exact.zeros import check_count, zeros
+from topent._formula.calculus import derivative
 from topent._formula.printing import show
-from topent._formula.tree import Expr
+from topent._formula.tree import ELEMENTARY, Expr, postorder
 from topent._maps.branches import Partition, check_self_map, find_branches
 from topent._maps.template import Template
 
@@ -44,21 +48,46 @@ def analyse(template: Template) -> Analysis:
 
 def _analyse_bounded(template: Template, low: Expr, high: Expr) -> Analysis:
     doubt = "a Python function can only be sampled; give a formula for a proof"
+    landmarks = list(template.turning_points or ())
     if (tree := template.tree) is not None:
         if len(template.stages) > 3:
             _refuse_early(template, approximate(low), approximate(high))
         try:
             partition = find_branches(tree, low, high)
-            check_self_map(partition)
-            return Analysis(template, partition, None)
         except UnprovedError as error:
-            doubt = f"{error}, so the map was sampled"
+            doubt = f"{error}, so the map was sampled, which can miss a narrow feature"
+            landmarks += _inner_extremes(tree, low, high)
+        else:
+            return Analysis(template, partition, _doubt_of_invariance(partition))
     from topent._maps.sampling import sample_branches
 
     a, b = approximate(low), approximate(high)
-    given = {point for point in map(approximate, template.turning_points or ()) if a < point < b}
+    given = {point for point in map(approximate, landmarks) if a < point < b}
     sampled = sample_branches(partial(template, values={}), [a, *sorted(given), b])
     return Analysis(template, sampled, doubt)
+
+
+def _doubt_of_invariance(partition: Partition) -> str | None:
+    try:
+        check_self_map(partition)
+    except UnprovedError as error:
+        return f"{error}, so the map is not proved to stay in its interval"
+    return None
+
+
+def _inner_extremes(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
+    """Where a polynomial inside a function or a denominator turns: a spike would be there."""
+    inner = [
+        node.args[-1 if node.op == "div" else 0]
+        for node in postorder(tree)
+        if node.op in (*ELEMENTARY, "div", "pow")
+    ]
+    found: list[Expr] = []
+    for each in dict.fromkeys(inner):
+        if each.has_x and coefficients(each) is not None:
+            with suppress(InputError):
+                found += zeros(derivative(each), low, high) or ()
+    return found[: _limits.TURNING_POINTS]
 
 
 def _refuse_early(template: Template, low: float, high: float) -> None:

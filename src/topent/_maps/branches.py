@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cmp_to_key, reduce
-from itertools import pairwise
+from itertools import pairwise, product
 
 from flint import arb
 
@@ -12,6 +12,7 @@ from topent._errors import EscapeError
 from topent._exact.balls import approximate, ball, enclosure
 from topent._exact.order import between, compare
 from topent._exact.pieces import pieces
+from topent._exact.roots import UnprovedError
 from topent._exact.zeros import check_count, sign_inside, zeros
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
@@ -119,19 +120,25 @@ def find_branches(tree: Expr, low: Expr, high: Expr) -> Partition:
 
 
 def check_self_map(partition: Partition) -> None:
-    """Raise EscapeError, naming the worst point, unless the interval is invariant."""
+    """Raise EscapeError, naming the worst point, unless the interval is invariant; or
+    UnprovedError, if nothing escapes but some value is too close to an end to tell."""
     low, high = partition.low, partition.high
     spans = pairwise([low, *partition.cuts, high])
-    escapes = [
-        (abs(approximate(value - end)), x, value)
-        for span, limits in zip(spans, partition.limits, strict=True)
-        for x, value in zip(span, limits, strict=True)
-        for end, outward in ((low, -1), (high, 1))
-        if compare(value, end) == outward
-    ]
+    escapes, undecided = [], None
+    for span, limits in zip(spans, partition.limits, strict=True):
+        for (x, value), (end, outward) in product(
+            zip(span, limits, strict=True), ((low, -1), (high, 1))
+        ):
+            try:
+                if compare(value, end) == outward:
+                    escapes.append((abs(approximate(value - end)), x, value))
+            except UnprovedError as error:
+                undecided = error
     if escapes:
         distance, x, value = max(escapes, key=lambda escape: escape[0])
         raise escape_error(*map(approximate, (low, high, x, value)), distance=distance)
+    if undecided:
+        raise undecided
 
 
 def escape_error(low: float, high: float, x: float, y: float, *, distance: float) -> EscapeError:

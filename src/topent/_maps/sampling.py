@@ -125,21 +125,22 @@ def _classify(function: Rows, x: Floats, y: Floats, width: Floats, margin: Float
     events = np.flatnonzero(turns | (mark == 2))
     row, jump = rows[events], mark[events] == 2
     left, right = x[row, cells[np.where(jump, events, events - 1)]], x[row, cells[events] + 1]
-    left[~jump] = right[~jump] = _extreme(
-        function, row[~jump], left[~jump], right[~jump], -mark[events[~jump]]
-    )
+    bracket = left[~jump], x[row, cells[events]][~jump], right[~jump]
+    left[~jump] = right[~jump] = _extreme(function, row[~jump], *bracket, -mark[events[~jump]])
     following = np.where(np.roll(starts_row, -1), 1, np.roll(mark, -1))[events]
     direction = np.where(np.where(jump, following, mark[events]) == -1, -1, 1).astype(np.int8)
     return Survey(x, y, first_direction, Cuts(row, left, right, jump, direction))
 
 
 def _extreme(
-    function: Rows, rows: Indices, a: Floats, b: Floats, sense: NDArray[np.int8]
+    function: Rows, rows: Indices, a: Floats, sample: Floats, b: Floats, sense: NDArray[np.int8]
 ) -> Floats:
     """Where ``sense * function`` is largest in each [a, b], by golden section."""
     ratio = (np.sqrt(5) - 1) / 2
     best = a + ratio * (b - a)
-    value = sense * function(best, rows)
+    value, seen = sense * function(best, rows), sense * function(sample, rows)
+    # The search must not lose a spike that only the sample has met.
+    best, value = np.where(seen > value, sample, best), np.maximum(seen, value)
     for _ in range(3 * _HALVINGS // 2):
         far = np.where(best - a > b - best, a, b)
         trial = best + (1 - ratio) * (far - best)

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 from flint import arb
 
-from topent._maps.sampling import EPSILON, SampledPartition
+from topent._maps.sampling import EPSILON, SampledPartition, escape_tolerance
 from topent._symbolic.orbit import Orbit, View
 
 _BITS = 64
@@ -20,6 +20,13 @@ def _value(partition: SampledPartition, middle: float, point: arb) -> arb:
     xs = x + math.copysign(x, middle - x) * _STENCIL
     ys = partition.function(xs)
     y = float(ys[0])
+    # Where the map jumps at an end, as mod(2x, 1) does, only its limit counts.
+    for end, limit in (
+        (partition.low, partition.limits[0][0]),
+        (partition.high, partition.limits[-1][1]),
+    ):
+        if x == end and abs(y - limit) > escape_tolerance(partition.low, partition.high):
+            return arb(limit, float(escape_tolerance(partition.low, partition.high)))
     # Landing exactly on an end is taken at face value: otherwise 4x(1 - x) would get 8 digits.
     if y in (partition.low, partition.high):
         return arb(y)
