@@ -4,6 +4,7 @@ import itertools
 import math
 import sys
 from functools import partial
+from time import perf_counter
 
 import topent
 from benchmarks.timing import TOPENT, against, run, seconds, table
@@ -77,11 +78,10 @@ def report():
         f = entry.make_map()
         ours = partial(topent.entropy, f, method="minmax-2014", eps=1e-7, base=entry.base)
         loops = ours().iterations
-        theirs = partial(
-            literal_recursion, topent.minmax_sequences(f, loops), 1e-7, math.log(entry.base)
-        )
-        assert theirs()[1] == loops
-        literal.append(seconds(theirs))
+        omega, started = topent.minmax_sequences(f, loops), perf_counter()
+        _, literal_loops = literal_recursion(omega, 1e-7, math.log(entry.base))
+        literal.append(perf_counter() - started)
+        assert literal_loops == loops
         time = min(seconds(ours) for _ in range(3))
         rows.append(
             (number, loops, f"{time:.3f}", f"{literal[-1]:.2f}", f"{literal[-1] / time:.0f}")
