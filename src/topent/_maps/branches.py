@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cmp_to_key, reduce
-from itertools import pairwise, product
+from itertools import chain, pairwise
 
 from flint import arb
 
@@ -125,10 +125,8 @@ def check_self_map(partition: Partition) -> None:
     low, high = partition.low, partition.high
     spans = pairwise([low, *partition.cuts, high])
     escapes, undecided = [], None
-    for span, limits in zip(spans, partition.limits, strict=True):
-        for (x, value), (end, outward) in product(
-            zip(span, limits, strict=True), ((low, -1), (high, 1))
-        ):
+    for x, value in zip(chain(*spans), chain(*partition.limits), strict=True):
+        for end, outward in ((low, -1), (high, 1)):
             try:
                 if compare(value, end) == outward:
                     escapes.append((abs(approximate(value - end)), x, value))

@@ -21,12 +21,11 @@ def _value(partition: SampledPartition, middle: float, point: arb) -> arb:
     ys = partition.function(xs)
     y = float(ys[0])
     # Where the map jumps at an end, as mod(2x, 1) does, only its limit counts.
-    for end, limit in (
-        (partition.low, partition.limits[0][0]),
-        (partition.high, partition.limits[-1][1]),
-    ):
-        if x == end and abs(y - limit) > escape_tolerance(partition.low, partition.high):
-            return arb(limit, float(escape_tolerance(partition.low, partition.high)))
+    if x in (partition.low, partition.high):
+        limit = partition.limits[0][0] if x == partition.low else partition.limits[-1][1]
+        rounding = float(escape_tolerance(partition.low, partition.high))
+        if abs(y - limit) > rounding:
+            return arb(limit, rounding)
     # Landing exactly on an end is taken at face value: otherwise 4x(1 - x) would get 8 digits.
     if y in (partition.low, partition.high):
         return arb(y)
