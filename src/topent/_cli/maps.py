@@ -4,8 +4,8 @@ import re
 from argparse import ArgumentParser, Namespace
 
 from topent._errors import InputError
+from topent._maps.definitions import read_template
 from topent._maps.interval_map import IntervalMap
-from topent._maps.template import read_template
 
 # Each way to give a map, with the options that go with it.
 _SOURCES = {

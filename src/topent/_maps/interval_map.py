@@ -12,8 +12,9 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr, X, apply
 from topent._maps.analysis import analyse, as_float
 from topent._maps.branches import Partition
+from topent._maps.definitions import read_template
 from topent._maps.points import connect_the_dots, permutation_map
-from topent._maps.template import Template, read_template
+from topent._maps.template import Template
 from topent._maps.words import KneadingWords, read_words
 
 if TYPE_CHECKING:

@@ -50,6 +50,8 @@ class KneadingWords:
 
     words: tuple[Word, ...]
     directions: tuple[int, ...]
+    # Other fair readings of the user's text.
+    notes: tuple[str, ...] = ()
 
     @property
     def jumps(self) -> tuple[bool, ...]:

@@ -11,7 +11,8 @@ import numpy as np
 import xarray as xr
 
 from topent._errors import InputError
-from topent._maps.template import Template, read_template
+from topent._maps.definitions import read_template
+from topent._maps.template import Template
 from topent._sweeps.job import Columns
 from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
 from topent._sweeps.status import Status

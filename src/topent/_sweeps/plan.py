@@ -14,7 +14,7 @@ from topent._exact.order import compare
 from topent._formula.arrays import evaluate
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters, postorder
-from topent._maps.template import read_parameters, read_template
+from topent._maps.definitions import read_parameters, read_template
 from topent._methods.choice import check_method, check_positive
 from topent._methods.units import unit_of
 from topent._sweeps.grid import Grid, is_axis, read_axis

@@ -1,0 +1,151 @@
+"""Reading what the user gives for a map, its interval and its parameters, into a template."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from topent._errors import InputError
+from topent._formula.foreign import to_constant, to_tree
+from topent._formula.names import canonical, nearest
+from topent._formula.printing import show
+from topent._formula.tree import Expr, parameter, parameters
+from topent._formula.vocabulary import FUNCTIONS
+from topent._maps.families import FAMILIES
+from topent._maps.template import Template, as_list, bind_constant
+
+if TYPE_CHECKING:
+    from topent._maps.callables import Opaque
+
+_INFINITY = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|\\infty|oo|∞)\s*", re.IGNORECASE)
+
+
+def read_template(
+    definitions: Sequence[object],
+    on: Iterable[object] | None = None,
+    params: Mapping[str, object] | None = None,
+    swept: Collection[str] = (),
+    turning_points: Iterable[object] | None = None,
+) -> Template:
+    """Read the maps of a composition, their interval and their parameters."""
+    params = dict(params or {})
+    names = [*params, *swept]
+    given = _read_given(params, names)
+    stages = [_read_stage(definition, names) for definition in definitions]
+    if on is None and isinstance(definitions[0], str) and _family_name(definitions[0]) in FAMILIES:
+        on = FAMILIES[_family_name(definitions[0])].on
+    low, high = _read_interval(on, names)
+    points = None
+    if turning_points is not None:
+        points = tuple(_read("a turning point", p, names) for p in as_list(turning_points))
+
+    trees = [*given.values(), *(points or ()), *filter(None, (low, high))]
+    for stage in stages:
+        trees += [stage] if isinstance(stage, Expr) else stage.arguments.values()
+    if unused := [name for name in names if name not in parameters(*trees)]:
+        raise InputError(f"the parameter {unused[0]!r} is unused: the map does not mention it")
+
+    description = ", then ".join(map(_describe, stages))
+    description += "".join(f", {name} = {show(tree)}" for name, tree in given.items())
+    return Template(tuple(stages), low, high, f"f(x) = {description}", points).at(_resolve(given))
+
+
+def read_parameters(params: Mapping[str, object], swept: Collection[str]) -> dict[str, Expr]:
+    """The fixed parameters' values, in terms of the swept ones alone."""
+    return _resolve(_read_given(params, [*params, *swept]))
+
+
+def _read_given(params: Mapping[str, object], names: list[str]) -> dict[str, Expr]:
+    _check_names(names)
+    return {name: _read(f"parameter {name!r}", value, names) for name, value in params.items()}
+
+
+def _check_names(names: list[str]) -> None:
+    for name in names:
+        is_word = isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*", name)
+        if not is_word or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", canonical(name)):
+            raise InputError(f"{name!r} cannot name a parameter: use letters, then digits")
+        if canonical(name) in ("x", "pi") or canonical(name) in FUNCTIONS:
+            raise InputError(f"{name!r} cannot name a parameter: it has a meaning already")
+    if len(set(map(canonical, names))) < len(names):
+        raise InputError(f"a parameter is given twice among {', '.join(names)}")
+
+
+def _read(what: str, value: object, names: Collection[str]) -> Expr:
+    try:
+        return to_constant(value, names)
+    except InputError as error:
+        raise type(error)(f"{what}: {error}") from None
+
+
+def _family_name(text: str) -> str:
+    return text.strip().lower().replace("_", "-")
+
+
+def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
+    if isinstance(definition, str) and re.fullmatch(
+        r"[a-z-]{4,}", name := _family_name(definition)
+    ):
+        if name in FAMILIES:
+            definition = FAMILIES[name].formula
+            for needed in FAMILIES[name].parameters:
+                if needed not in map(canonical, names):
+                    raise InputError(
+                        f"the family {name!r} needs the parameter {needed!r}: give it with "
+                        f"-p {needed}=VALUE (in Python, params={{{needed!r}: VALUE}})"
+                    )
+        elif "x" not in name:
+            hint = nearest(name, FAMILIES)
+            raise InputError(f"unknown family {definition!r}{hint}; `topent families` lists them")
+    tree = definition if isinstance(definition, Expr) else to_tree(definition, names)
+    if tree is not None:
+        return tree
+    if not callable(definition):
+        raise InputError(
+            "a map is a formula, a family's name, a function, a SymPy expression or a NumPy "
+            f"polynomial, not {type(definition).__name__}"
+        )
+    return _read_function(definition, names)
+
+
+def _read_function(function: Callable[..., Any], names: Collection[str]) -> Opaque:
+    from topent._maps.callables import Opaque, accepted_names
+
+    return Opaque(function, {name: parameter(name) for name in accepted_names(function, names)})
+
+
+def _describe(stage: Expr | Opaque) -> str:
+    if isinstance(stage, Expr):
+        return show(stage)
+    return f"{getattr(stage.function, '__name__', type(stage.function).__name__)}(x)"
+
+
+def _read_interval(on: object, names: Collection[str]) -> tuple[Expr | None, Expr | None]:
+    if on is None:
+        return None, None
+    ends = as_list(on, "an interval (a, b)")
+    if len(ends) != 2:
+        raise InputError(f"an interval has two ends, not {len(ends)}")
+
+    def read(end: object, outward: int) -> Expr | None:
+        spelled = _INFINITY.fullmatch(str(end)) if not isinstance(end, int | Expr) else None
+        if spelled is None:
+            return _read("the interval's end", end, names)
+        if (spelled[1] in ("-", "−")) != (outward < 0):
+            raise InputError("the interval is reversed: its lower end must come first")
+        return None
+
+    return read(ends[0], -1), read(ends[1], 1)
+
+
+def _resolve(given: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The parameters' values, where one may be written in terms of others."""
+    values: dict[str, Expr] = {}
+    while waiting := [name for name in given if name not in values]:
+        ready = [name for name in waiting if not set(parameters(given[name])) & set(waiting)]
+        if not ready:
+            raise InputError(f"the parameter {waiting[0]!r} is defined in terms of itself")
+        for name in ready:
+            values[name] = bind_constant(given[name], values)
+    return values
