@@ -2,8 +2,11 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
+from subprocess import PIPE
 
 import pytest
 import xarray as xr
@@ -41,3 +44,30 @@ def test_a_worker_is_killed_midway(client):
     result = topent.sweep("logistic", client=client, **options)
     assert killed.is_set()
     xr.testing.assert_identical(result, topent.sweep("logistic", **options))
+
+
+def test_a_lost_scheduler_is_reported(tmp_path, executable):
+    script = """
+import time
+from distributed import LocalCluster
+cluster = LocalCluster(
+    n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1",
+    dashboard_address=None, scheduler_kwargs={"dashboard": False},
+)
+print(cluster.scheduler_address, flush=True)
+time.sleep(200)
+"""
+    line = "sweep tent -p s=1.9:2:100000 --method certified -o out.nc --scheduler"
+    with subprocess.Popen([sys.executable, "-c", script], stdout=PIPE, text=True) as cluster:
+        try:
+            arguments = [executable, *line.split(), cluster.stdout.readline().strip()]
+            process = subprocess.Popen(arguments, stderr=PIPE, text=True, cwd=tmp_path)
+            while process.poll() is None and not list(tmp_path.glob("*/*.npz")):
+                time.sleep(0.01)
+        finally:
+            cluster.kill()
+    _, message = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "scheduler was lost" in message
+    assert "resume" in message
+    assert "Traceback" not in message

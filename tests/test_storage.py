@@ -12,7 +12,7 @@ import xarray as xr
 
 import topent
 from topent import InputError
-from topent._sweeps import job, plan, storage, writers
+from topent._sweeps import job, partial, plan, writers
 
 SUFFIXES = [".csv", ".nc", ".zarr"]
 PARAMS = {"v1": "0.5:1.1:7", "v2": "0:0.5:5"}
@@ -137,7 +137,7 @@ def test_a_kill_just_after_delivery_is_finished_off(tmp_path, monkeypatch, compu
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(storage.Store, "_discard", interrupt)
+        patch.setattr(partial.Partial, "discard", interrupt)
         with pytest.raises(KeyboardInterrupt):
             sweep(tmp_path / "out.csv")
     computed.clear()

@@ -1,6 +1,7 @@
 """The `topent` command: argument parsing and printing, and nothing else."""
 
 import argparse
+import io
 import logging
 import os
 import re
@@ -54,6 +55,8 @@ def _protect_minus(argument: str) -> str:
 def main(arguments: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # Lap numbers run to thousands of digits.
     logging.basicConfig(format="topent: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Not every encoding has μ.
     try:
         given = sys.argv[1:] if arguments is None else arguments
         args = _parser().parse_args([_protect_minus(argument) for argument in given])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import logging
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -54,6 +56,9 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--scheduler needs Dask: install topent with its extra `cluster`"
         ) from None
+    # Dask logs tracebacks for the failures that the command reports in a line.
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -94,8 +99,11 @@ def _sweep(args: Namespace) -> int:
             dataset = as_dataset(run, args.output, args.overwrite)
             save_picture(args.plot, lambda ax: plots.sweep(dataset, ax=ax))
         elif args.output is not None:
-            run.save(args.output, args.overwrite)
+            with run.saved(args.output, args.overwrite):
+                pass
         else:
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(encoding="utf-8")  # As in a file, whatever the locale.
             print_csv(run.plan, run.results(), sys.stdout)
     counts = ", ".join(f"{count:,} {status.word}" for status, count in run.tally.items() if count)
     print(f"topent: {counts or f'{args.output} already holds this sweep'}", file=sys.stderr)

@@ -97,8 +97,8 @@ def as_dataset(run: Run, output: str | os.PathLike[str] | None, overwrite: bool)
         _check_fits_in_memory(plan)
     if output is None:
         return collect(plan, run.results())
-    run.save(output, overwrite)
-    dataset = open_sweep(output)
+    with run.saved(output, overwrite):
+        dataset = open_sweep(output)
     if is_csv:
         dataset.attrs = plan.attributes
         for name in plan.job.variables:

@@ -2,10 +2,13 @@
 
 import csv
 import json
+import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,10 +16,13 @@ import xarray as xr
 from topent._errors import InputError
 from topent._maps.definitions import read_template
 from topent._maps.template import Template
+from topent._sweeps.csv_grid import shape_of
 from topent._sweeps.job import Columns
+from topent._sweeps.locks import NETCDF_LOCK
 from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
 from topent._sweeps.status import Status
 from topent._sweeps.writers import Results
+from topent._sweeps.zarr_files import check_chunks
 
 # Larger sweeps are left on disk until they are indexed.
 _LOADED_POINTS = 10**7
@@ -41,13 +47,34 @@ def collect(plan: Plan, results: Results) -> xr.Dataset:
     )
 
 
-def open_lazily(path: Path) -> xr.Dataset:
-    """A NetCDF or Zarr sweep, with nothing read yet but its attributes."""
-    engine = "zarr" if path.is_dir() else "netcdf4"
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
-        return xr.open_dataset(path, engine=engine, chunks=None, create_default_indexes=False)
-    except (OSError, ValueError, KeyError) as error:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot read {path} as a sweep: {error}") from None
+
+
+def open_saved(path: Path) -> xr.Dataset:
+    """A NetCDF or Zarr sweep that has been checked, with its arrays still on disk."""
+    options: dict[str, Any] = {"chunks": None, "create_default_indexes": False}
+    with _reading(path):
+        if path.is_dir():
+            dataset = xr.open_dataset(path, engine="zarr", **options)
+        else:
+            with NETCDF_LOCK:
+                dataset = xr.open_dataset(path, engine="netcdf4", lock=NETCDF_LOCK, **options)
+        version = dataset.attrs.get("format_version")
+        if version != FORMAT_VERSION:
+            dataset.close()
+            if version is None:
+                raise InputError(f"{path} is not a topent sweep: it has no format_version")
+            raise InputError(f"{path} has format version {version}, which needs a newer topent")
+        if path.is_dir():
+            check_chunks(path)
+    return dataset
 
 
 def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -70,16 +97,10 @@ def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
         raise InputError(f"there is no file {path}")
     if path.suffix.lower() == ".csv":
         return _read_csv(path)
-    dataset = open_lazily(path)
-    version = dataset.attrs.get("format_version")
-    if version != FORMAT_VERSION:
-        dataset.close()
-        if version is None:
-            raise InputError(f"{path} is not a topent sweep: it has no format_version")
-        raise InputError(f"{path} has format version {version}, which needs a newer topent")
+    dataset = open_saved(path)
     if dataset.entropy.size > _LOADED_POINTS:
         return dataset
-    with dataset:
+    with _reading(path), dataset:
         return dataset.load().assign_coords({name: dataset[name].values for name in dataset.dims})
 
 
@@ -101,24 +122,18 @@ def _columns(path: Path) -> Columns:
 
 
 def _read_csv(path: Path) -> xr.Dataset:
-    try:
+    with _reading(path):
         table = _columns(path)
         names = list(table)[: list(table).index("entropy")]
-        # The rows are in C order, so each axis shows in how often its column changes.
-        axes, block = {}, len(table["entropy"])
-        for name in names:
-            column = table[name][:block]
-            block = 1 if name == names[-1] else int(np.argmax(column != column[0])) or block
-            axes[name] = column[::block]
-        mesh = np.meshgrid(*axes.values(), indexing="ij")
-        if not np.array_equal(np.reshape(mesh, (len(names), -1)), [table[n] for n in names]):
-            raise ValueError("its rows do not form a whole grid")
+        shape = shape_of([table[name] for name in names])
+        axes = {
+            name: table[name][:: math.prod(shape[i + 1 :])][: shape[i]]
+            for i, name in enumerate(names)
+        }
         variables = {
-            name: (names, table[name].reshape(mesh[0].shape), variable_attributes(name, ""))
+            name: (names, table[name].reshape(shape), variable_attributes(name, ""))
             for name in list(table)[len(names) :]
         }
-    except (OSError, ValueError, KeyError, IndexError) as error:
-        raise InputError(f"cannot read {path} as a sweep: {error}") from None
     return xr.Dataset(variables, axes)
 
 

@@ -1,6 +1,7 @@
 """The grid of a sweep. Points are numbered in C order, and made only when they are needed."""
 
 import hashlib
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -73,11 +74,31 @@ def _read_range(name: str, text: str) -> EvenAxis:
             if not all(math.isfinite(approximate(end)) for end in ends):
                 raise InputError(f"the range of {name!r} is too large for floating point")
             a, b = (end if end.is_number else to_constant(approximate(end)) for end in ends)
-            return EvenAxis(a.value, b.value, int(count.value.p))
+            axis = EvenAxis(a.value, b.value, int(count.value.p))
+            _warn_of_step_reading(name, [part.strip() for part in parts], axis)
+            return axis
     raise InputError(
         f"a range is {name}=START:STOP:COUNT, where COUNT is the whole number of points, both "
-        f"ends included; not {name}={text}"
+        f"ends included (there is no step, as in MATLAB or Julia); not {name}={text}"
     )
+
+
+def _warn_of_step_reading(name: str, parts: list[str], axis: EvenAxis) -> None:
+    """MATLAB and Julia write start:step:stop. That is a fair reading if the middle number makes a
+    likely step, and the range either runs backwards or has oddly few points."""
+    start, step, stop = axis.start, axis.stop, axis.size
+    if step == 0 or (steps := (stop - start) / step) < 2:
+        return
+    is_likely_step = abs(step) < 1 or (step.q == steps.q == 1 and stop <= 100)
+    is_few = stop <= (100 if abs(step) <= fmpq(1, 10) else 10)
+    if is_likely_step and (step < start or is_few):
+        count = int(steps.floor()) + 1
+        last = parts[2] if steps.q == 1 else repr(float(start + step * (count - 1)))
+        logging.getLogger("topent").warning(
+            f"{name}={':'.join(parts)} is read as START:STOP:COUNT, {stop} points from {parts[0]} "
+            f"to {parts[1]}; for start:step:stop, as in MATLAB and Julia, write "
+            f"{name}={parts[0]}:{last}:{count}"
+        )
 
 
 @dataclass(frozen=True)

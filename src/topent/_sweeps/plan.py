@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,7 @@ from topent._formula.tree import Expr, parameter, parameters, postorder
 from topent._maps.definitions import read_parameters, read_template
 from topent._methods.choice import check_method, check_positive
 from topent._methods.units import unit_of
+from topent._sweeps.closures import closure_digest
 from topent._sweeps.grid import Grid, is_axis, read_axis
 from topent._sweeps.job import Job
 from topent._sweeps.region import read_condition
@@ -81,6 +83,26 @@ class Plan:
         facts += [self.grid.digest(), self._behaviour() if template.tree is None else None]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
+    @cached_property
+    def closure(self) -> str | None:
+        """What the Python functions refer to, since samples can miss a change. None if none."""
+        stages = self.job.template.stages
+        if all(isinstance(stage, Expr) for stage in stages):
+            return None
+        return closure_digest(
+            [
+                None
+                if isinstance(stage, Expr)
+                else (stage.function, {name: show(tree) for name, tree in stage.arguments.items()})
+                for stage in stages
+            ]
+        )
+
+    @property
+    def file_attributes(self) -> dict[str, Any]:
+        closure = {} if self.closure is None else {"closure": self.closure}
+        return self.attributes | {"fingerprint": self.fingerprint} | closure
+
     def _behaviour(self) -> str:
         """A Python function is known by its code and by its values all over the grid."""
         template, random = self.job.template, np.random.default_rng(0)
@@ -119,6 +141,8 @@ def make_plan(
     axes = {name: read_axis(name, value) for name, value in params.items() if is_axis(value)}
     fixed = {name: value for name, value in params.items() if name not in axes}
     template = read_template(definitions, on, fixed, axes, turning_points)
+    for note in template.notes:
+        logging.getLogger("topent").warning("%s", note)
     if not axes:
         raise InputError("nothing is swept: give a parameter a range a:b:n (in Python, an array)")
     if taken := [name for name in axes if name in (*_LONG_NAMES, "status")]:

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,14 +31,20 @@ class Run:
     def results(self) -> Iterator[tuple[Chunk, Columns]]:
         return self._counted(self._computed(list(self.plan.grid.chunks())))
 
-    def save(self, output: str | os.PathLike[str], overwrite: bool) -> None:
-        store = Store(self.plan, output, overwrite)
-        if store.is_finished:
-            return
+    @contextmanager
+    def saved(self, output: str | os.PathLike[str], overwrite: bool) -> Iterator[None]:
+        """Save the sweep. Inside the block, no other sweep can replace it."""
+        store = Store(self.plan, output, self._computed)
+        with store.claimed(overwrite) as is_finished:
+            if not is_finished:
+                self._finish(store, overwrite)
+            yield
+
+    def _finish(self, store: Store, overwrite: bool) -> None:
         try:
             for chunk, columns in self._computed(store.missing()):
-                store.keep(chunk, columns)
-            store.deliver(self._counted(store.results()))
+                store.partial.keep(chunk, columns)
+            store.deliver(self._counted(store.results()), overwrite)
         except (OSError, KeyboardInterrupt) as error:
             error.add_note("The finished chunks are kept: the same sweep will resume from them.")
             raise

@@ -1,168 +1,179 @@
 """Saving a sweep so that nothing is lost, and nothing unfinished looks finished.
 
-Finished chunks go into the folder OUTPUT.partial, each in one atomic step. When all are there, the
-output is written inside that folder and then renamed into place.
+Finished chunks go into the folder OUTPUT.partial. When all are there, the output is written inside
+that folder and then renamed into place.
 """
 
 import os
-import shutil
-import tempfile
-import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from topent._errors import InputError
+from topent._sweeps.csv_grid import check_reads_back
 from topent._sweeps.grid import Chunk
 from topent._sweeps.job import Columns
+from topent._sweeps.locks import sole_writer
+from topent._sweeps.partial import (
+    CLOSURE,
+    DELIVERED,
+    NEW_OUTPUT,
+    OLD_OUTPUT,
+    OWNER,
+    Partial,
+    remove,
+)
 from topent._sweeps.plan import Plan
 from topent._sweeps.writers import WRITERS, Results
+from topent._sweeps.zarr_files import foreign_files
 
-_OWNER, _DELIVERED = "fingerprint", "delivered"
 _OVERWRITE = "choose another name, or replace it with --overwrite (in Python, overwrite=True)"
 
 
-def _write_atomically(path: Path, write: Callable[[IO[bytes]], object]) -> None:
-    draft = path.with_name(f"draft-{os.getpid()}")
-    try:
-        with draft.open("wb") as stream:
-            write(stream)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
-
-
-def _holds_only_drafts(path: Path) -> bool:
-    return path.is_dir() and all(entry.name.startswith("draft-") for entry in path.iterdir())
-
-
-def _stamp(path: Path) -> bytes:
+def _stamp(path: Path) -> str:
     """What a rename keeps, and an edit or a replacement does not."""
     facts = path.stat()
-    return f"{facts.st_ino} {facts.st_size} {facts.st_mtime_ns}".encode()
+    return f"{facts.st_ino} {facts.st_size} {facts.st_mtime_ns}"
 
 
 class Store:
-    """The place where one sweep is saved. Making one checks that it is safe to write there."""
+    """The place where one sweep is saved.
 
-    def __init__(self, plan: Plan, output: str | os.PathLike[str], overwrite: bool) -> None:
-        self._plan, self.path = plan, Path(output)
-        if self.path.suffix.lower() not in WRITERS:
+    Saved results of a Python function whose closure may have changed count as this sweep's only if
+    ``compute`` gives them again.
+    """
+
+    def __init__(
+        self, plan: Plan, output: str | os.PathLike[str], compute: Callable[[list[Chunk]], Results]
+    ) -> None:
+        self._plan, self.path, self._compute = plan, Path(output), compute
+        self._suffix = self.path.suffix.lower()
+        if self._suffix not in WRITERS:
             raise InputError(f"the output must end in {', '.join(WRITERS)}, unlike {str(output)!r}")
-        self._folder = self.path.with_name(self.path.name + ".partial")
-        try:
-            self.is_finished = self.path.exists() and not overwrite and self._check_existing()
-            if not self.is_finished:
-                self._check_replaceable()
-                self._claim(overwrite)
-            elif self._read(_OWNER) == plan.fingerprint.encode():
-                self._discard()
-        except OSError as error:
-            raise InputError(f"cannot write {self.path}: {error.strerror or error}") from None
+        if self._suffix == ".csv":
+            check_reads_back(plan.grid)
+        self.partial = Partial(plan, self.path)
 
-    def _read(self, name: str) -> bytes | None:
-        path = self._folder / name
-        return path.read_bytes() if path.is_file() else None
+    @contextmanager
+    def claimed(self, overwrite: bool) -> Iterator[bool]:
+        """Lock the output, and check that it is safe to write. Gives whether it is finished."""
+        with ExitStack() as stack:
+            try:
+                may_be_finished = self.path.exists() and not overwrite
+                # A finished sweep can be read from a read-only folder, which cannot hold a lock.
+                is_locked = not may_be_finished or os.access(self.path.parent, os.W_OK)
+                if is_locked:
+                    stack.enter_context(sole_writer(self.path))
+                is_finished = self.path.exists() and not overwrite
+                if not is_finished:
+                    self._check_replaceable()
+                    self._claim_partial(overwrite)
+                else:
+                    self._check_existing()
+                    if is_locked and self._owns_partial():
+                        self.partial.discard()
+            except OSError as error:
+                raise InputError(f"cannot write {self.path}: {error.strerror or error}") from None
+            yield is_finished
 
-    def _check_existing(self) -> bool:
-        """True if the output is this very sweep's; anything else is refused."""
-        fingerprint = self._plan.fingerprint
-        if self._read(_OWNER) == fingerprint.encode() and self._read(_DELIVERED) == _stamp(
-            self.path
-        ):
-            return True
-        if self.path.suffix.lower() == ".csv":
+    def _owns_partial(self) -> bool:
+        found = self.partial.read(OWNER), self.partial.read(CLOSURE)
+        return found == (self._plan.fingerprint, self._plan.closure)
+
+    def _reproduces(self, chunks: list[Chunk], saved: Callable[[Chunk], Columns | None]) -> bool:
+        for chunk, columns in self._compute(chunks):
+            old = saved(chunk)
+            if old is None or not all(
+                np.array_equal(values, old[name], equal_nan=True)
+                for name, values in columns.items()
+            ):
+                return False
+        return True
+
+    def _check_existing(self) -> None:
+        """Refuse an output that is not this very sweep's, whole."""
+        plan = self._plan
+        if self._suffix == ".csv":
+            if self._owns_partial() and self.partial.read(DELIVERED) == _stamp(self.path):
+                return
             raise InputError(f"{self.path} exists, and may hold a different sweep; {_OVERWRITE}")
-        from topent._sweeps.datasets import open_lazily
+        from topent._sweeps.datasets import open_saved
 
         try:
-            with open_lazily(self.path) as existing:
-                if existing.attrs.get("fingerprint") == fingerprint:
-                    return True
-        except InputError:
-            pass
-        raise InputError(f"{self.path} holds a different sweep, or none; {_OVERWRITE}")
+            existing = open_saved(self.path)
+        except InputError as error:
+            raise InputError(f"{error}; {_OVERWRITE}") from None
+
+        def saved(chunk: Chunk) -> Columns:
+            return {name: existing[name][chunk.box].values.ravel() for name in plan.job.variables}
+
+        with existing:
+            is_same = existing.attrs.get("fingerprint") == plan.fingerprint and (
+                existing.attrs.get("closure") == plan.closure
+                or self._reproduces(list(plan.grid.chunks()), saved)
+            )
+        if not is_same:
+            raise InputError(f"{self.path} holds a different sweep; {_OVERWRITE}")
 
     def _check_replaceable(self) -> None:
-        if self.path.is_dir() and not any(
-            (self.path / n).exists() for n in (".zgroup", "zarr.json")
-        ):
-            raise InputError(f"{self.path} is a folder and not a Zarr store, so it is left alone")
+        if self.path.is_dir() and (foreign := next(foreign_files(self.path), None)):
+            raise InputError(
+                f"{self.path} is left alone, since topent did not write {foreign}; "
+                "move that, or choose another name"
+            )
         if self.path.exists() and not os.access(self.path, os.W_OK):
             raise InputError(f"cannot write {self.path}: it is read-only")
 
-    def _claim(self, overwrite: bool) -> None:
-        owner, fingerprint = self._read(_OWNER), self._plan.fingerprint.encode()
-        if owner is not None and owner != fingerprint:
-            if not overwrite:
-                raise InputError(
-                    f"{self._folder} holds a different, unfinished sweep; {_OVERWRITE}"
-                )
-            self._discard()
-        elif owner is None and self._folder.exists() and not _holds_only_drafts(self._folder):
-            raise InputError(f"{self._folder} is in the way, and is not topent's; move it")
-        self._folder.mkdir(exist_ok=True)
-        # Also when resuming: this is the check that the folder can be written to.
-        _write_atomically(self._folder / _OWNER, lambda stream: stream.write(fingerprint))
-
-    def _discard(self) -> None:
-        """Renamed first, so that an interruption leaves no chunks without their fingerprint."""
-        with tempfile.TemporaryDirectory(prefix=".topent-", dir=self.path.parent) as bin_:
-            self._folder.rename(Path(bin_, "partial"))
-
-    def _load(self, chunk: Chunk) -> Columns | None:
-        """The chunk's results, if they are there and pass the archive's checksum."""
-        try:
-            with (
-                (self._folder / f"{chunk.start}.npz").open("rb") as stream,
-                np.load(stream) as archive,
+    def _claim_partial(self, overwrite: bool) -> None:
+        plan, partial = self._plan, self.partial
+        owner = partial.owner()
+        if owner is not None and not self._owns_partial():
+            if overwrite:
+                partial.discard()
+            elif owner != plan.fingerprint or not self._reproduces(
+                [chunk for chunk in plan.grid.chunks() if partial.load(chunk)], partial.load
             ):
-                columns = {name: archive[name] for name in self._plan.job.variables}
-        except (FileNotFoundError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return None
-        return columns if len(columns["status"]) == chunk.size else None
+                raise InputError(
+                    f"{partial.path} holds a different, unfinished sweep; {_OVERWRITE}"
+                )
+        partial.path.mkdir(exist_ok=True)
+        # Also when resuming: this is the check that the folder can be written to.
+        partial.write(OWNER, plan.fingerprint)
+        if plan.closure is not None:
+            partial.write(CLOSURE, plan.closure)
 
     def missing(self) -> list[Chunk]:
-        return [chunk for chunk in self._plan.grid.chunks() if self._load(chunk) is None]
-
-    def keep(self, chunk: Chunk, columns: Columns) -> None:
-        path = self._folder / f"{chunk.start}.npz"
-        _write_atomically(path, lambda stream: np.savez(stream, allow_pickle=False, **columns))
+        return [chunk for chunk in self._plan.grid.chunks() if self.partial.load(chunk) is None]
 
     def results(self) -> Iterator[tuple[Chunk, Columns]]:
         for chunk in self._plan.grid.chunks():
-            columns = self._load(chunk)
+            columns = self.partial.load(chunk)
             if columns is None:
-                raise OSError(f"a chunk in {self._folder} was damaged or removed")
+                raise OSError(f"a chunk in {self.partial.path} was damaged or removed")
             yield chunk, columns
 
-    def deliver(self, results: Results) -> None:
-        draft, old = self._folder / "draft-output", self._folder / "draft-replaced"
-        _remove(draft)
+    def deliver(self, results: Results, overwrite: bool) -> None:
+        draft, old = self.partial.path / NEW_OUTPUT, self.partial.path / OLD_OUTPUT
+        remove(draft)
         try:
-            WRITERS[self.path.suffix.lower()](self._plan, results, draft)
+            WRITERS[self._suffix](self._plan, results, draft)
             for file in filter(
                 Path.is_file, [draft, *(draft.rglob("*") if draft.is_dir() else ())]
             ):
                 with file.open("rb+") as stream:
                     os.fsync(stream.fileno())
-            _write_atomically(self._folder / _DELIVERED, lambda stream: stream.write(_stamp(draft)))
+            # Someone else's files may have come during the work.
+            if self.path.exists() and not overwrite:
+                raise InputError(f"{self.path} appeared during the sweep; {_OVERWRITE}")
+            self._check_replaceable()
+            self.partial.write(DELIVERED, _stamp(draft))
         except BaseException:
-            _remove(draft)  # On a full disk, give the room back.
+            remove(draft)  # On a full disk, give the room back.
             raise
         if self.path.exists() and (self.path.is_dir() or draft.is_dir()):
-            _remove(old)
+            remove(old)
             self.path.rename(old)
         draft.replace(self.path)
-        self._discard()
+        self.partial.discard()

@@ -1,10 +1,11 @@
 """Spreading chunks over threads, processes or a Dask cluster, and collecting them in order."""
 
+import multiprocessing
 import os
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -38,10 +39,13 @@ def open_pool(plan: Plan, workers: int | None, client: Any) -> Iterator[Pool]:
     if client is not None:
         if workers is not None:
             raise InputError("`workers` is for this machine; a cluster uses all of its own")
-        yield _cluster(client)
+        with _cluster(client) as pool:
+            yield pool
         return
     workers = _cores() if workers is None else workers
     check_count(workers, "workers", 1024)
+    if plan.job.method == "certified" and multiprocessing.current_process().daemon:
+        workers = 1  # A worker of a multiprocessing.Pool may not start processes.
     if plan.job.method == "series" or workers == 1 or plan.grid.size <= 32:
         threads = ThreadPoolExecutor(workers)
         try:
@@ -59,19 +63,33 @@ def open_pool(plan: Plan, workers: int | None, client: Any) -> Iterator[Pool]:
     )
     try:
         yield Pool(processes.submit, workers)
+    except BrokenExecutor:
+        raise OSError("a worker process was killed, perhaps for want of memory") from None
     finally:
         processes.shutdown(kill_workers=True)
 
 
-def _cluster(client: Any) -> Pool:
+@contextmanager
+def _cluster(client: Any) -> Iterator[Pool]:
     if not hasattr(client, "nthreads"):
         raise InputError(f"`client` must be a dask.distributed.Client, not {type(client).__name__}")
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
     try:
-        client.wait_for_workers(1, timeout=_WORKER_WAIT)
-    except TimeoutError:
-        raise OSError(f"the cluster has had no workers for {_WORKER_WAIT} seconds") from None
-    # Not pure: hashing the points would cost more than it could save.
-    return Pool(lambda *task: client.submit(*task, pure=False), sum(client.nthreads().values()))
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_WAIT)
+        except TimeoutError:
+            raise OSError(f"the cluster has had no workers for {_WORKER_WAIT} seconds") from None
+        # Not pure: hashing the points would cost more than it could save.
+        yield Pool(lambda *task: client.submit(*task, pure=False), sum(client.nthreads().values()))
+    except KilledWorker:
+        raise OSError("the cluster's workers keep dying, perhaps for want of memory") from None
+    except Exception as error:
+        # A client without its scheduler fails in many ways, some of them a bare Exception.
+        if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
+            raise OSError("the Dask scheduler was lost, or it cancelled the work") from None
+        raise
 
 
 def _share_out(lanes: Indices, parts: int, tile: int) -> list[Indices]:

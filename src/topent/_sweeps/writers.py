@@ -8,8 +8,10 @@ import numpy as np
 
 from topent._sweeps.grid import COORDINATE_PART, Chunk
 from topent._sweeps.job import Columns
+from topent._sweeps.locks import NETCDF_LOCK
 from topent._sweeps.plan import Plan, variable_attributes
 from topent._sweeps.status import Status
+from topent._sweeps.zarr_files import write_checksums
 
 Results: TypeAlias = Iterable[tuple[Chunk, Columns]]
 
@@ -49,8 +51,8 @@ def _write_netcdf(plan: Plan, results: Results, path: Path) -> None:
     import netCDF4
 
     try:
-        with netCDF4.Dataset(path, "w") as file:
-            file.setncatts(plan.attributes | {"fingerprint": plan.fingerprint})
+        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
+            file.setncatts(plan.file_attributes)
             for name, axis in plan.grid.axes.items():
                 file.createDimension(name, axis.size)
                 file.createVariable(name, np.float64, (name,), fill_value=False)
@@ -67,9 +69,8 @@ def _write_netcdf(plan: Plan, results: Results, path: Path) -> None:
 def _write_zarr(plan: Plan, results: Results, path: Path) -> None:
     import zarr
 
-    attributes = plan.attributes | {"fingerprint": plan.fingerprint}
     # Format 2 is the one that every version of xarray reads, and without a warning.
-    group = zarr.open_group(path, mode="w", zarr_format=2, attributes=attributes)
+    group = zarr.open_group(path, mode="w", zarr_format=2, attributes=plan.file_attributes)
 
     def create(
         name: str, kind: type, dimensions: list[str], chunks: Any, about: dict[str, Any]
@@ -94,6 +95,7 @@ def _write_zarr(plan: Plan, results: Results, path: Path) -> None:
         arrays[name] = create(name, kind, list(plan.grid.axes), plan.grid.chunk_shape, about)
     _fill(plan, results, arrays)
     zarr.consolidate_metadata(path, zarr_format=2)
+    write_checksums(path)
 
 
 WRITERS: dict[str, Callable[[Plan, Results, Path], None]] = {

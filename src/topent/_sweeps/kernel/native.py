@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba.core import event, types
 from numba.extending import intrinsic
 
+from topent._sweeps.kernel.caching import cached
 from topent._symbolic import cells
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,10 +33,7 @@ def kernel(function: F) -> F:
     # Numba names its cache after the function, and would not notice a change in a helper's file.
     function.__qualname__ += f"_{_source_digest()}"
     options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # There is no writable folder for the cache.
-        return cast(F, numba.njit(function, **options))
+    return cast(F, cached(numba.njit(function, **options)))
 
 
 def helper(function: F, **more: Any) -> F:
