@@ -74,7 +74,7 @@ def _cluster(client: Any) -> Iterator[Pool]:
     if not hasattr(client, "nthreads"):
         raise InputError(f"`client` must be a dask.distributed.Client, not {type(client).__name__}")
     from distributed import KilledWorker
-    from distributed.comm import CommClosedError
+    from distributed.comm.core import CommClosedError
 
     try:
         try:
