@@ -1,7 +1,7 @@
 """The one grammar of formulas, and the tree that each rule builds."""
 
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import pairwise
 from operator import mul
 from typing import Any, NamedTuple
@@ -10,11 +10,12 @@ from lark import Lark, Token, Transformer, v_args
 from lark.lexer import Lexer
 
 from topent._formula import vocabulary
+from topent._formula.lexer import BRACKETS
 from topent._formula.printing import show
-from topent._formula.tree import ONE, ZERO, E, Expr, apply, node
+from topent._formula.tree import ONE, ZERO, E, Expr, X, apply, node, postorder
 
 _GRAMMAR = r"""
-?start: modular
+?start: modular | modular COMMA chain -> restricted
 ?modular: test | modular MODULO term -> modulo
 ?test: either
      | either IF either ELSE test -> conditional
@@ -22,12 +23,13 @@ _GRAMMAR = r"""
 ?either: both | either OR both -> disjunction
 ?both: denial | both AND denial -> conjunction
 ?denial: chain | NOT denial -> negation
-?chain: sum (RELATION sum)*
+?chain: sum (RELATION sum)* | sum IN OPEN limit UNTIL limit CLOSE -> member
+?limit: sum | INFINITY
 ?sum: term | sum PLUS term -> add | sum MINUS term -> subtract
 ?term: signed
      | term TIMES signed -> multiply
      | term (DIVIDE | FLOOR_DIVIDE | PERCENT) signed -> divide
-?signed: product | MINUS signed -> minus | PLUS signed -> plus
+?signed: product | MINUS signed -> minus | PLUS signed -> plus | TILDE signed -> tilde
 product: (power | BARE)+
 ?power: atom | atom POWER exponent -> raised
 ?exponent: power | MINUS exponent -> minus | PLUS exponent -> plus
@@ -38,11 +40,11 @@ product: (power | BARE)+
      | FRACTION atom atom -> fraction
      | CASES row (ROW row)* END -> cases
 group: OPEN modular (COMMA modular)* CLOSE
-row: sum AND IF? either | sum AND OTHERWISE
+row: modular WHEN (either | OTHERWISE)
 
 %declare NUMBER NAME CALL BARE OPEN CLOSE COMMA FRACTION CASES ROW END OTHERWISE
 %declare PLUS MINUS TIMES DIVIDE FLOOR_DIVIDE PERCENT POWER MODULO
-%declare RELATION AND OR NOT IF ELSE QUESTION COLON
+%declare RELATION AND OR NOT IF ELSE QUESTION COLON TILDE WHEN IN UNTIL INFINITY
 """
 
 
@@ -61,6 +63,11 @@ class Call(NamedTuple):
     power: Expr = ONE
 
 
+# Bounds on the variable. None is no bound.
+Bounds = tuple[Expr | None, Expr | None]
+UNBOUNDED: Bounds = (None, None)
+
+
 class Phrase(NamedTuple):
     """A parsed piece. ``form`` says how it was written, where that decides what is ambiguous."""
 
@@ -68,6 +75,13 @@ class Phrase(NamedTuple):
     position: int
     form: str = ""
     parts: tuple["Phrase", ...] = ()
+    # The bracket that a group opens with.
+    bracket: str = ""
+    # Whether it ends in a function's argument with no brackets, which may be meant to run on.
+    runs_on: bool = False
+    # Where a condition can hold, and where a map is said to be defined.
+    bounds: Bounds = UNBOUNDED
+    domain: Bounds = UNBOUNDED
 
 
 def _value(phrase: Phrase) -> Expr:
@@ -79,6 +93,53 @@ def _value(phrase: Phrase) -> Expr:
 def _ambiguous(position: int, *readings: Expr) -> Misreading:
     either = " or ".join(map(show, readings))
     return Misreading(position, f"this is ambiguous: write {either}, whichever is meant")
+
+
+def _condition(phrase: Phrase) -> Expr:
+    if not vocabulary.is_condition(_value(phrase)):
+        raise Misreading(phrase.position, "a condition, such as x < 1/2, is expected here")
+    return phrase.tree
+
+
+def _bounds(sides: list[Expr], relations: list[str]) -> Bounds:
+    low = high = None
+    for relation, (a, b) in zip(relations, pairwise(sides), strict=True):
+        if relation[0] in "<>":
+            less, more = (a, b) if relation[0] == "<" else (b, a)
+            low = less if more is X and not less.has_x else low
+            high = more if less is X and not more.has_x else high
+    return low, high
+
+
+def _hull(conditions: list[Phrase]) -> Bounds:
+    """The interval that the cases cover. A bound that two cases share lies inside it."""
+    lows, highs = ([condition.bounds[side] for condition in conditions] for side in (0, 1))
+
+    def outermost(op: str, ends: list[Expr | None], inner: list[Expr | None]) -> Expr | None:
+        outer = [end for end in dict.fromkeys(ends) if end and end not in inner]
+        return None if None in ends or not outer else reduce(partial(apply, op), outer)
+
+    return outermost("min", lows, highs), outermost("max", highs, lows)
+
+
+def _check_integer_part(other: Phrase, term: Phrase) -> None:
+    """In βx - [βx] the brackets would be idle as a group: older papers mean the integer part."""
+    last = term.parts[-1] if term.form == "product" else term
+    if last.bracket != "[" or not last.tree.has_x or vocabulary.is_condition(last.tree):
+        return
+    is_repeated = last.tree in postorder(other.tree)
+    is_shifted = (
+        last.tree.op in ("add", "sub") and other.tree.has_x and other.tree in last.tree.args
+    )
+    if is_repeated or (is_shifted and last is term):
+        inside = show(last.tree)
+        problem = f"[...] is ambiguous: write floor({inside}) or ({inside}), whichever is meant"
+        raise Misreading(last.position, problem)
+
+
+def _check_run_on(left: Phrase, token: Token) -> None:
+    if left.runs_on:
+        raise Misreading(_at(token), "this is ambiguous: put the function's argument in brackets")
 
 
 def _product(phrases: Any) -> Expr:
@@ -112,11 +173,15 @@ def _bare_call(token: Token, operands: list[Phrase]) -> Phrase:
         raise Misreading(_at(token), f"{token.value.name} has no argument")
     whole = _call(token, [_product(operands)])
     is_root = token.value.name in ("sqrt", "nthroot")
-    if len(operands) > 1 and (is_root or any(p.form in ("group", "bars") for p in operands[1:])):
+    if len(operands) > 1 and (
+        is_root or any(p.form in ("group", "bars", "fenced") for p in operands[1:])
+    ):
         raise _ambiguous(
             _at(token), whole, _call(token, [operands[0].tree]) * _product(operands[1:])
         )
-    return Phrase(whole, _at(token), "call" if is_root else "bare", tuple(operands))
+    return Phrase(
+        whole, _at(token), "call" if is_root else "bare", tuple(operands), runs_on=not is_root
+    )
 
 
 def _check_neighbours(phrases: list[Phrase]) -> None:
@@ -139,29 +204,33 @@ class _Builder(Transformer[Token, Phrase]):
         return Phrase(token.value, _at(token), token.type.lower())
 
     def group(self, opening: Token, *rest: Any) -> Phrase:
-        items = rest[::2]
-        if len(items) > 1 and opening.value in (None, "braces"):
+        items: tuple[Phrase, ...] = rest[::2]
+        function = BRACKETS[opening.value][1]
+        if len(items) > 1 and function in (None, "braces"):
             return Phrase(ZERO, _at(opening), "list", items)
-        if opening.value is None:
+        if function is None:
             form = "list" if items[0].form == "list" else "group"
-            return Phrase(items[0].tree, _at(opening), form, items)
-        if opening.value == "braces":
+            return items[0]._replace(
+                position=_at(opening), form=form, parts=items, bracket=opening.value, runs_on=False
+            )
+        if function == "braces":
             problem = (
                 r"\{...\} is ambiguous: write (...) to group, or frac(...) for the fractional part"
             )
             raise Misreading(_at(opening), problem)
-        token = Token("CALL", Call(opening.value), start_pos=_at(opening))
-        return Phrase(_call(token, list(map(_value, items))), _at(opening), "bars")
+        token = Token("CALL", Call(function), start_pos=_at(opening))
+        form = "bars" if opening.value == "|" else "fenced"
+        return Phrase(_call(token, list(map(_value, items))), _at(opening), form)
 
     def call(self, token: Token, group: Phrase) -> Phrase:
         items = group.parts or (group,)
         if token.value.name.lower() == "piecewise" and items[0].form == "list":
-            return Phrase(self._listed_cases(items), _at(token), "call")
+            return self._listed_cases(token, items)
         if token.value.name.lower() in ("min", "max") and len(items) == 1:
             items = items[0].parts if items[0].form == "list" else items
         return Phrase(_call(token, list(map(_value, items))), _at(token), "call")
 
-    def _listed_cases(self, items: tuple[Phrase, ...]) -> Expr:
+    def _listed_cases(self, token: Token, items: tuple[Phrase, ...]) -> Phrase:
         """SymPy lists (value, condition) pairs; Mathematica wraps them, and adds a default."""
         otherwise = vocabulary.UNDEFINED
         if items[0].parts[0].form == "list" and len(items) <= 2:
@@ -171,16 +240,25 @@ class _Builder(Transformer[Token, Phrase]):
             if item.form != "list" or len(item.parts) != 2:
                 raise Misreading(item.position, "each case must be a pair (value, condition)")
         rows = [(_value(item.parts[0]), _value(item.parts[1])) for item in items]
-        return vocabulary.cases(rows, otherwise)
+        is_partial = otherwise is vocabulary.UNDEFINED
+        domain = _hull([item.parts[1] for item in items]) if is_partial else UNBOUNDED
+        return Phrase(vocabulary.cases(rows, otherwise), _at(token), "call", domain=domain)
 
     def fraction(self, token: Token, top: Phrase, bottom: Phrase) -> Phrase:
         return Phrase(_value(top) / _value(bottom), _at(token), "fraction")
 
-    def row(self, value: Phrase, *rest: Any) -> tuple[Expr, Expr]:
-        return _value(value), ONE if isinstance(rest[-1], Token) else _value(rest[-1])
+    def row(self, value: Phrase, _: Token, when: Phrase | Token) -> tuple[Phrase, Phrase]:
+        return value, Phrase(ONE, _at(when)) if isinstance(when, Token) else when
 
     def cases(self, token: Token, *rest: Any) -> Phrase:
-        return Phrase(vocabulary.cases(list(rest[::2]), vocabulary.UNDEFINED), _at(token))
+        rows = [(_value(value), _condition(when)) for value, when in rest[::2]]
+        domain = _hull([when for _, when in rest[::2]])
+        return Phrase(vocabulary.cases(rows, vocabulary.UNDEFINED), _at(token), domain=domain)
+
+    def restricted(self, formula: Phrase, comma: Token, condition: Phrase) -> Phrase:
+        if condition.form != "interval":
+            raise Misreading(_at(comma), "only the variable's interval may follow a comma here")
+        return Phrase(_value(formula), formula.position, domain=condition.bounds)
 
     def raised(self, base: Phrase, _: Token, exponent: Phrase) -> Phrase:
         tree = vocabulary.power(_value(base), _value(exponent))
@@ -203,7 +281,13 @@ class _Builder(Transformer[Token, Phrase]):
         _check_neighbours(phrases)
         if phrases[0].form == "number" and phrases[0].tree.is_integer:
             self._check_mixed_number(*phrases[:2])
-        return Phrase(_product(phrases), phrases[0].position, "product", tuple(phrases))
+        return Phrase(
+            _product(phrases),
+            phrases[0].position,
+            "product",
+            tuple(phrases),
+            runs_on=phrases[-1].runs_on,
+        )
 
     def _check_mixed_number(self, whole: Phrase, part: Phrase) -> None:
         if part.form == "fraction" and part.tree.is_number and part.tree.value < 1:
@@ -211,18 +295,20 @@ class _Builder(Transformer[Token, Phrase]):
             raise _ambiguous(part.position, *readings)
 
     def minus(self, token: Token, operand: Phrase) -> Phrase:
+        negative = Phrase(-_value(operand), _at(token), "signed", runs_on=operand.runs_on)
         if operand.form != "product":
-            return Phrase(-_value(operand), _at(token), "signed")
+            return negative
         first, *rest = operand.parts
-        return Phrase(
-            -operand.tree, _at(token), "product", (first._replace(tree=-first.tree), *rest)
-        )
+        return negative._replace(form="product", parts=(first._replace(tree=-first.tree), *rest))
 
     def plus(self, _: Token, operand: Phrase) -> Phrase:
         return operand
 
-    def multiply(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
-        return Phrase(_value(left) * _value(right), left.position)
+    def multiply(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
+        # sin x * cos x is a product of two functions, but sin pi*x may be sin(pi*x).
+        if (right.parts[0] if right.form == "product" else right).form not in ("call", "bare"):
+            _check_run_on(left, token)
+        return Phrase(_value(left) * _value(right), left.position, runs_on=right.runs_on)
 
     def divide(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
         def quotient(a: Expr, b: Expr) -> Expr:
@@ -234,36 +320,74 @@ class _Builder(Transformer[Token, Phrase]):
         if right.form == "product":
             early = quotient(top, right.parts[0].tree) * _product(right.parts[1:])
             raise _ambiguous(_at(token), quotient(top, bottom), early)
-        if "bare" in (left.form, left.form == "product" and left.parts[-1].form):
-            problem = "this is ambiguous: put the function's argument in brackets"
-            raise Misreading(_at(token), problem)
-        return Phrase(quotient(top, bottom), left.position)
+        _check_run_on(left, token)
+        return Phrase(quotient(top, bottom), left.position, runs_on=right.runs_on)
 
     def add(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
         return Phrase(_value(left) + _value(right), left.position)
 
     def subtract(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
+        _check_integer_part(left, right)
         return Phrase(_value(left) - _value(right), left.position)
 
-    def modulo(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
+    def modulo(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
+        if token.value == r"\bmod" and left.form == "signed":
+            # SymPy writes -(x mod 1) in this way.
+            outside = -vocabulary.mod(-left.tree, _value(right))
+            raise _ambiguous(_at(token), vocabulary.mod(left.tree, right.tree), outside)
         return Phrase(vocabulary.mod(_value(left), _value(right)), left.position)
 
     def chain(self, *items: Any) -> Phrase:
-        sides = pairwise(map(_value, items[::2]))
-        tests = [
-            vocabulary.compare(a, r.value, b) for r, (a, b) in zip(items[1::2], sides, strict=True)
-        ]
-        return Phrase(reduce(mul, tests), items[0].position)
+        relations = [token.value for token in items[1::2]]
+        return self._compared(list(map(_value, items[::2])), relations, items[0].position)
+
+    def member(self, element: Phrase, *interval: Any) -> Phrase:
+        _, opening, low, _, high, closing = interval
+        sides, relations = [_value(element)], []
+        for end, is_lower in ((low, True), (high, False)):
+            if isinstance(end, Token) and end.value.startswith("-") != is_lower:
+                raise Misreading(_at(end), "the interval is reversed")
+        if isinstance(low, Phrase):
+            sides.insert(0, _value(low))
+            relations.append("<=" if opening.value == "[" else "<")
+        if isinstance(high, Phrase):
+            sides.append(_value(high))
+            relations.append("<=" if closing.value == "]" else "<")
+        phrase = self._compared(sides, relations, element.position)
+        is_interval = [side for side in sides if side.has_x] == [X]
+        return phrase._replace(form="interval" if is_interval else "")
+
+    def _compared(self, sides: list[Expr], relations: list[str], position: int) -> Phrase:
+        pairs = zip(relations, pairwise(sides), strict=True)
+        tree = reduce(mul, (vocabulary.compare(a, relation, b) for relation, (a, b) in pairs), ONE)
+        bounds = _bounds(sides, relations)
+        form = "interval" if len(sides) == 3 and None not in bounds else ""
+        return Phrase(tree, position, form, bounds=bounds)
 
     def negation(self, token: Token, operand: Phrase) -> Phrase:
         return Phrase(vocabulary.choose(_value(operand), ZERO, ONE), _at(token))
 
-    def conjunction(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
-        tree = vocabulary.choose(_value(left), vocabulary.truth(_value(right)), ZERO)
-        return Phrase(tree, left.position)
+    def tilde(self, token: Token, operand: Phrase) -> Phrase:
+        """Unlike `not`, the ~ of MATLAB and NumPy binds tighter than a product."""
+        if operand.form != "group":
+            raise Misreading(_at(token), "this is ambiguous: put what ~ denies in brackets")
+        return self.negation(token, operand)
 
-    def disjunction(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
-        tree = vocabulary.choose(_value(left), ONE, vocabulary.truth(_value(right)))
+    def _outcome(self, token: Token, operand: Phrase) -> Expr:
+        """Python's `and` and `or` give one of their operands; the other spellings give 0 or 1."""
+        if token.value in ("and", "or") and not vocabulary.is_condition(_value(operand)):
+            return operand.tree
+        return vocabulary.truth(_value(operand))
+
+    def conjunction(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
+        tree = vocabulary.choose(_value(left), self._outcome(token, right), ZERO)
+        low, high = (a or b for a, b in zip(left.bounds, right.bounds, strict=True))
+        return Phrase(tree, left.position, bounds=(low, high))
+
+    def disjunction(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
+        gives_value = token.value == "or" and not vocabulary.is_condition(_value(left))
+        first = left.tree if gives_value else ONE
+        tree = vocabulary.choose(_value(left), first, self._outcome(token, right))
         return Phrase(tree, left.position)
 
     def conditional(self, then: Phrase, *rest: Any) -> Phrase:
@@ -288,7 +412,7 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_Scanned, transformer=_Builder())
 
 
-def build_tree(tokens: list[Token]) -> Expr:
-    """The tree of a formula. Raises Misreading, or Lark's UnexpectedToken."""
+def build_tree(tokens: list[Token]) -> tuple[Expr, Bounds]:
+    """A formula's tree, and the domain it states. Raises Misreading, or Lark's UnexpectedToken."""
     phrase: Any = _parser().parse(tokens)
-    return _value(phrase)
+    return _value(phrase), phrase.domain

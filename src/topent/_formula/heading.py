@@ -4,9 +4,10 @@ import re
 import unicodedata
 
 from topent._errors import InputError
+from topent._formula.characters import LOWERED
 
 _NAME = r"\\?[A-Za-zΑ-Ωα-ω][A-Za-zΑ-Ωα-ω0-9]*"
-_LOWERED = "₀-₉ₙₜₖ₊₋"
+_LOWERED = f"{LOWERED}₊₋"
 _FUNCTION = rf"{_NAME}(?:_\{{[^{{}}]*\}}|_\\?\w+)?"
 _STEP = r"\s*[a-z]\s*(?:[-+]\s*[0-9]+\s*)?"
 _ARROW = r"(?:\|?-+>|=>|↦|→|⟼|\\(?:mapsto|to|rightarrow|longmapsto)(?![A-Za-z]))"
@@ -28,7 +29,13 @@ _DECLARATIONS = [
 _ASSIGNMENT = re.compile(rf"\s*{_FUNCTION}['′]?{_IS}")
 
 
-def _blank(text: str, start: int, end: int) -> str:
+def without_delimiters(text: str) -> str:
+    r"""The text with LaTeX's \[ \] or \( \) blanked out, if they enclose all of it."""
+    enclosed = re.fullmatch(r"\s*(\\[\[(]).*(\\[\])])[\s.,]*", text, re.DOTALL)
+    return blank(blank(text, *enclosed.span(1)), *enclosed.span(2)) if enclosed else text
+
+
+def blank(text: str, start: int, end: int) -> str:
     return text[:start] + " " * (end - start) + text[end:]
 
 
@@ -45,7 +52,7 @@ def _without_indices(text: str, variable: str, bracket: str) -> str:
             "so it is not a map of one variable"
         )
     for use in uses:
-        text = _blank(text, *use.span(1))
+        text = blank(text, *use.span(1))
     return text
 
 
@@ -57,13 +64,13 @@ def remove_heading(text: str) -> tuple[str, str | None]:
     recurrence = _RECURRENCE.match(text)
     # f[x] = ... and f_r = ... look like recurrences, but their name does not recur.
     if recurrence:
-        body = _blank(text, *recurrence.span())
+        body = blank(text, *recurrence.span())
         bracket = re.search(r"(?<!_)\(\s*([a-z])", recurrence[0])
         stripped = _without_indices(body, recurrence[1], bracket[1] if bracket else "")
         if stripped != body:
             return stripped, recurrence[1]
     for pattern in _DECLARATIONS:
         if declaration := pattern.match(text):
-            return _blank(text, *declaration.span()), declaration[1]
+            return blank(text, *declaration.span()), declaration[1]
     other = recurrence or _ASSIGNMENT.match(text)
-    return (_blank(text, *other.span()) if other else text), None
+    return (blank(text, *other.span()) if other else text), None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +10,8 @@ from flint import fmpq, fmpz
 
 from topent import _limits
 from topent._errors import InputError, LimitError
+from topent._formula.characters import LETTER, LOWERED, RAISED, SUBSCRIPT, on_the_line
+from topent._formula.names import canonical
 from topent._formula.tree import Expr, check_size, number
 
 
@@ -29,55 +31,66 @@ def formula_error(text: str, position: int, problem: str) -> InputError:
     )
 
 
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣ"
 _VULGAR = "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
-_SIGNS = str.maketrans(
-    {**dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("·×⋅∙∗", "*"), **dict.fromkeys("÷∕⁄", "/")}
-    | dict.fromkeys("$\u200b\ufeff\u2061\u2062", " ")
-)
-_LETTER = "A-Za-zΑ-Ωα-ω"
 _END = r"(?![A-Za-z])"
-_SUBSCRIPT = rf"(?:_\{{[{_LETTER}0-9 ]+\}}|_[{_LETTER}0-9]|[₀-₉ₙₜₖ]+)"
 _SIZE = rf"\\(?:left|right|[bB]igg?[lr]?){_END}"
-_TEXT = r"\\(?:text|textrm|mathrm|mbox|operatorname)\s*\{"
+_TEXT = r"\\(?:text|textrm|textit|mathrm|mbox|operatorname)\s*\{"
+_PAD = r"(?:[\s,.~]|\\[,;: ])*"
+_ARRAY = r"\\begin\{(?:array\}\s*\{[lcr ]*|matrix|aligned)\}"
+_WORD = (
+    rf"{_TEXT}\s*[A-Za-z]+\s*\}}|\\[A-Za-z]+{SUBSCRIPT}?|[{LETTER}](?:[{LETTER}0-9]|{SUBSCRIPT})*"
+)
+_DIGITS = r"[0-9]+(?:\.[0-9]+)?"
+_BASE = rf"(?:[{LETTER}]|\\[A-Za-z]+|(?=[({{]))"
+OPERAND_ENDS = ("NUMBER", "WORD", "CLOSE", "END")
 
 # The first pattern that matches wins. A kind in lower case needs further work.
 _PATTERNS = {
-    "space": rf"\s+|{_SIZE}|\\[,;:! ]|\\(?:q?quad|displaystyle){_END}|\\[][()]",
+    "CASES": rf"\\begin\{{d?cases\*?\}}|\\left\s*\\\{{\s*{_ARRAY}",
+    "END": r"\\end\{d?cases\*?\}|\\end\{(?:array|matrix|aligned)\}\s*\\right\s*\.",
+    "left_bar": rf"\\(?:left|[bB]igg?l)\s*(?:\||\\vert{_END})",
+    "right_bar": rf"\\(?:right|[bB]igg?r)\s*(?:\||\\vert{_END})",
+    "named_letter": r"\\\[[A-Z][a-z]+\]",
+    "space": rf"\s+|{_SIZE}|\\[,;:! ]|\\displaystyle{_END}|\.(?=[-+<>]|==)|(?<=[a-z]{{3}})\.(?=\()",
+    "GAP": rf"\\q?quad{_END}",
     "module": r"(?:np|numpy|math|mpmath|mp|sp|sympy|jnp|torch|Math)\.(?=[A-Za-z])",
-    "CASES": r"\\begin\{d?cases\}",
-    "END": r"(?:[,.]\s*)?(?:\\\\\s*)?\\end\{d?cases\}",
-    "ROW": r"(?:[,;]\s*)?\\\\",
-    "OTHERWISE": rf"{_TEXT}\s*(?:otherwise|else)\s*[.,]?\s*\}}|otherwise{_END}",
-    "IF": rf"{_TEXT}\s*(?:if|for|when)\s*\}}|if{_END}",
+    "ROW": r"\\\\(?:\[[0-9.]+\s*(?:pt|mm|cm|ex|em)\])?",
+    "OTHERWISE": rf"{_TEXT}{_PAD}(?:otherwise|else|elsewhere){_PAD}\}}|otherwise{_END}",
+    "IF": rf"{_TEXT}{_PAD}(?:if|for|when){_PAD}\}}|if{_END}|for(?=\s)",
     "ELSE": rf"else{_END}",
-    "AND": rf"&&|∧|\\(?:land|wedge){_END}|and{_END}|{_TEXT}\s*and\s*\}}",
+    "AND": rf"&&?|∧|\\(?:land|wedge){_END}|and{_END}|{_TEXT}\s*and\s*\}}",
     "OR": rf"∨|\\(?:lor|vee){_END}|or{_END}|{_TEXT}\s*or\s*\}}",
+    "IN": rf"∈|\\in{_END}",
+    "infinity": rf"[-+]?\s*(?:∞|\\infty{_END})",
     "bracketed_mod": rf"(?<=[\w)\]}}\s])\(\s*(?:\\?mod|{_TEXT}\s*mod\s*\}}){_END}(?!\s*[(\[])",
     "MODULO": rf"\\[bp]?mod{_END}|{_TEXT}\s*mod\s*\}}|mod(?=[\s\d])",
-    "NUMBER": r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?",
+    "NUMBER": r"(?:[0-9]+\.?[0-9]*|(?<![\w)\]}])\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?",
     "vulgar": f"[{_VULGAR}]",
-    "raised": f"[{_RAISED}]+",
+    "indexed_root": rf"(?<![\w)\]}}|⌋⌉])[{RAISED}]+√|[∛∜]",
+    "raised": f"[{RAISED}]+",
     "fraction": rf"\\[dt]?frac{_END}\s*[0-9]?\s*[0-9]?",
-    "ROOT": rf"√|\\sqrt{_END}(?:\[[0-9]+\])?",
+    # The index of a root, and the base of a logarithm, are the token or the group that follows.
+    "INDEXED_ROOT": r"\\sqrt(?=\s*\[)|(?:√|sqrt)(?=\[[^][]*\]\{)",
+    "logarithm": rf"\\log\s*_(?:10|[0-9]|{_BASE})|\\?log(?:_(?:{_DIGITS}|{_BASE})|[{LOWERED}]+)",
+    "ROOT": rf"√|\\sqrt{_END}",
     "POWER": r"\*\*|\.?\^",
-    "TIMES": rf"\.?\*|\\(?:cdot|times|ast){_END}",
+    "TIMES": rf"\.?\*|·|\\(?:cdot|times|ast){_END}",
     "FLOOR_DIVIDE": "//",
     "DIVIDE": rf"\.?/|\\div{_END}",
     "RELATION": rf"[<>=!~]=|[<>≤≥⩽⩾≠]|\\(?:[lg]eqslant|[lgn]eq?|[lg]t){_END}",
-    "NOT": rf"~|¬|not{_END}",
+    "TILDE": "~",
+    "NOT": rf"¬|not{_END}",
     "open": rf"[(\[{{⌊⌈]|\\\{{|\\(?:lfloor|lceil|lvert){_END}",
     "close": rf"[)\]}}⌋⌉]|\\\}}|\\(?:rfloor|rceil|rvert){_END}",
     "bar": rf"\||\\vert{_END}",
-    "ampersand": r"(?:,\s*)?&",
     "PLUS": r"\+",
     "MINUS": "-",
     "PERCENT": "%",
     "COMMA": ",",
+    "STOP": "[.;]",
     "QUESTION": r"\?",
     "COLON": ":",
-    "WORD": rf"{_TEXT}\s*[A-Za-z]+\s*\}}|\\\[[A-Za-z]+\]|\\[A-Za-z]+{_SUBSCRIPT}?|"
-    rf"[{_LETTER}](?:[{_LETTER}0-9]|{_SUBSCRIPT})*",
+    "WORD": _WORD,
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
 _RELATIONS = {
@@ -88,7 +101,7 @@ _RELATIONS = {
     r"\gt": ">",
 }
 # Each opening bracket, with the bracket that closes it and the function that the pair stands for.
-_BRACKETS = {
+BRACKETS = {
     "(": (")", None),
     "[": ("]", None),
     "{": ("}", None),
@@ -100,19 +113,6 @@ _BRACKETS = {
     "⌈": ("⌉", "ceil"),
     r"\lceil": (r"\rceil", "ceil"),
 }
-
-
-def plain(text: str) -> str:
-    """The text with look-alike characters replaced, each by one, so that positions hold."""
-
-    def letter(character: str) -> str:
-        kept = character in _RAISED or character in "₀₁₂₃₄₅₆₇₈₉ₙₜₖ₊₋"
-        normal = character if kept else unicodedata.normalize("NFKC", character)
-        return normal if len(normal) == 1 else character
-
-    return (
-        text.replace("$", " ") if text.isascii() else "".join(map(letter, text)).translate(_SIGNS)
-    )
 
 
 def decimal(text: str) -> Expr:
@@ -129,13 +129,14 @@ class _Bracket:
     spelling: str
     position: int
     compares: bool = False
+    is_interval: bool = False
 
 
 class _Scanner:
     """Pairs the brackets as it goes, which is what tells an opening bar from a closing one."""
 
-    def __init__(self, text: str, original: str) -> None:
-        self.text, self.original = text, original
+    def __init__(self, text: str, original: str, known: Collection[str]) -> None:
+        self.text, self.original, self.known = text, original, known
         self.lexemes: list[Lexeme] = []
         self.brackets: list[_Bracket] = []
         self.just_closed: _Bracket | None = None
@@ -155,14 +156,27 @@ class _Scanner:
             if match is None:
                 problem = f"{text[position]!r} has no meaning here"
                 raise formula_error(self.original, offset + position, problem)
-            yield str(match.lastgroup), match.group(), offset + position
+            kind = str(match.lastgroup)
+            # A parameter may be called log_r.
+            word = re.compile(_WORD).match(text, position) if kind == "logarithm" else None
+            if word and canonical(word[0]) in self.known:
+                kind, match = "WORD", word
+            yield kind, match.group(), offset + position
             position = match.end()
 
     def _emit(self, kind: str, value: Any, position: int) -> None:
         self.lexemes.append(Lexeme(kind, value, position))
 
     def _after_operand(self) -> bool:
-        return bool(self.lexemes) and self.lexemes[-1].kind in ("NUMBER", "WORD", "CLOSE", "END")
+        kinds = (lexeme.kind for lexeme in reversed(self.lexemes) if lexeme.kind != "GAP")
+        return next(kinds, "") in OPERAND_ENDS
+
+    def _in_interval(self) -> bool:
+        return bool(self.brackets) and self.brackets[-1].is_interval
+
+    def _take_script(self, script: str, position: int) -> None:
+        for kind, spelling, _ in self._matches(f"({on_the_line(script)})", position):
+            self._take(kind, spelling, position)
 
     def _take(self, kind: str, spelling: str, position: int) -> None:
         match kind:
@@ -175,15 +189,20 @@ class _Scanner:
                 self._emit("NUMBER", decimal(top) / decimal(bottom), position)
             case "raised":
                 self._emit("POWER", spelling, position)
-                lowered = unicodedata.normalize("NFKC", spelling).translate(_SIGNS)
-                for part_kind, part, _ in self._matches(f"({lowered})", position):
-                    self._take(part_kind, part, position)
+                self._take_script(spelling, position)
+            case "indexed_root":
+                self._emit("INDEXED_ROOT", spelling, position)
+                self._take_script({"∛": "3", "∜": "4"}.get(spelling, spelling[:-1]), position)
+            case "logarithm":
+                self._emit("LOGARITHM", spelling, position)
+                if base := spelling.partition("log")[2].lstrip().removeprefix("_"):
+                    self._take_script(base, position)
             case "fraction":
                 self._emit("FRACTION", spelling, position)
                 for digit in filter(str.isdigit, spelling):
                     self._emit("NUMBER", decimal(digit), position)
-            case "WORD" if spelling.startswith("\\["):
-                self._emit(kind, spelling[2:-1].lower(), position)
+            case "named_letter":
+                self._emit("WORD", spelling[2:-1].lower(), position)
             case "WORD":
                 self._emit(kind, re.sub(rf"{_TEXT}\s*(\w+)\s*\}}", r"\1", spelling), position)
             case "RELATION":
@@ -195,8 +214,20 @@ class _Scanner:
             case "bracketed_mod":
                 self._emit("MODULO", spelling, position)
                 self._open("(", position)
-            case "ampersand":
-                self._emit("AND", spelling, position)
+            case "infinity" if self._in_interval():
+                self._emit("INFINITY", spelling, position)
+            case "infinity":
+                raise InputError(f"numbers must be finite, and {spelling.strip()} is not")
+            case "COMMA" if self._in_interval():
+                self._emit("UNTIL", spelling, position)
+            case "open" | "close" if self.lexemes and self.lexemes[-1].kind == "IN":
+                self._open(spelling, position, is_interval=spelling in ("(", "[", "]"))
+            case "open" if spelling == "[" and self._in_interval():
+                self._close(spelling, position)
+            case "left_bar":
+                self._open(r"\lvert", position)
+            case "right_bar":
+                self._close(r"\rvert", position)
             case "open":
                 self._open(spelling, position)
             case "close":
@@ -220,7 +251,9 @@ class _Scanner:
             after_condition = (
                 last.kind == "CLOSE" and self.just_closed and self.just_closed.compares
             )
-            if after_condition or self.text.startswith("||", position):
+            is_spaced = self.text[position - 1 : position + 2] == " | "
+            in_condition = is_spaced and self.brackets and self.brackets[-1].compares
+            if after_condition or in_condition or self.text.startswith("||", position):
                 return self._emit("OR", "|", position)
         self._open("|", position)
 
@@ -230,21 +263,30 @@ class _Scanner:
         has_name = any(kind == "WORD" and at > start for kind, _, at in self.lexemes[-50:])
         return not has_name and self.text[position + 1 : position + 2].isalpha()
 
-    def _open(self, spelling: str, position: int) -> None:
-        self.brackets.append(_Bracket(spelling, position))
+    def _open(self, spelling: str, position: int, is_interval: bool = False) -> None:
+        if not is_interval and spelling not in BRACKETS:
+            raise formula_error(self.original, position, "an interval is expected here")
+        self.brackets.append(_Bracket(spelling, position, is_interval=is_interval))
         if len(self.brackets) > _limits.NESTING:
             raise LimitError(f"the formula nests brackets past the limit of {_limits.NESTING}")
-        self._emit("OPEN", _BRACKETS[spelling][1], position)
+        self._emit("OPEN", spelling, position)
 
     def _close(self, spelling: str, position: int) -> None:
-        if not self.brackets or _BRACKETS[self.brackets[-1].spelling][0] != spelling:
+        if self._in_interval():
+            fits = spelling in (")", "]", "[")
+        else:
+            fits = bool(self.brackets) and BRACKETS[self.brackets[-1].spelling][0] == spelling
+        if not fits:
             raise formula_error(
                 self.original, position, f"this bracket '{spelling}' has no partner"
             )
+        if spelling == "|" and self.brackets[-1].compares:
+            problem = "these bars are ambiguous: write `or` between conditions, or abs(...)"
+            raise formula_error(self.original, self.brackets[-1].position, problem)
         self.just_closed = self.brackets.pop()
         self._emit("CLOSE", spelling, position)
 
 
-def scan(text: str, original: str) -> list[Lexeme]:
+def scan(text: str, original: str, known: Collection[str] = ()) -> list[Lexeme]:
     """The tokens of ``text``. Errors quote ``original``, which has the same positions."""
-    return _Scanner(text, original).scan()
+    return _Scanner(text, original, known).scan()

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 from topent._errors import InputError
-from topent._formula.vocabulary import CONSTANTS, FUNCTIONS
+from topent._formula.characters import SUBSCRIPT
+from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, HALF_TURNS, UNSUPPORTED
 
 _GREEK = {
     chr(code): unicodedata.name(chr(code)).split()[-1].replace("LAMDA", "LAMBDA").lower()
@@ -14,11 +15,13 @@ _GREEK = {
 }
 _GREEK |= {letter.upper(): name.capitalize() for letter, name in _GREEK.items()}
 _LONGEST_WORD = 100
+# A command, or a letter, with its subscripts: no product is hidden inside one of these.
+_SYMBOL = re.compile(rf"(?:\\[A-Za-z]+|.){SUBSCRIPT}*")
 
 
 def canonical(name: str) -> str:
     r"""One spelling for μ, \mu and mu, and one for v_1, v_{1}, v₁ and v1."""
-    name = re.sub(r"\\var|[\\_{}\s]", "", unicodedata.normalize("NFKC", name))
+    name = re.sub(r"\\var(?!pi)|[\\_{}\s]", "", unicodedata.normalize("NFKC", name))
     return "".join(_GREEK.get(letter, letter) for letter in name)
 
 
@@ -28,23 +31,40 @@ def nearest(word: str, choices: Collection[str]) -> str:
     return f" (did you mean {close[0]!r}?)" if close else ""
 
 
-def _readings(word: str, known: Collection[str]) -> list[list[str]]:
+def is_function(spelling: str) -> bool:
+    """Whether the whole word names a function. sinπ does not: it is sin, then π."""
+    name = canonical(spelling).lower()
+    return name in FUNCTIONS and (spelling.isascii() or name not in HALF_TURNS)
+
+
+def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
     """Up to two ways to write the word as known names in a row."""
-    if word in known or word.lower() in FUNCTIONS:
+    word = canonical(spelling)
+    if word in known or is_function(spelling):
         return [[word]]
-    if len(word) > _LONGEST_WORD:
+    if len(word) > _LONGEST_WORD or word in _GREEK.values() or word.lower() in UNSUPPORTED:
         return []
+    symbols = [canonical(symbol) for symbol in _SYMBOL.findall(spelling)]
     ways: list[list[list[str]]] = [[[]]]
-    for end in range(1, len(word) + 1):
-        ends = [(i, word[i:end]) for i in range(end)]
-        pieces = [(i, piece) for i, piece in ends if piece in known or piece in FUNCTIONS]
+    for end in range(1, len(symbols) + 1):
+        ends = [(i, "".join(symbols[i:end])) for i in range(end)]
+        pieces = [
+            (i, piece)
+            for i, piece in ends
+            if piece in known or (piece in FUNCTIONS and piece not in HALF_TURNS)
+        ]
         ways.append([[*way, piece] for i, piece in pieces for way in ways[i]][:2])
     return ways[-1]
 
 
-def split(word: str, known: Collection[str]) -> list[str]:
+def split(spelling: str, known: Collection[str]) -> list[str]:
     """The known names of which the word is the product."""
-    readings = _readings(word, known)
+    word, readings = canonical(spelling), _readings(spelling, known)
+    if not readings and word.lower() in UNSUPPORTED:
+        raise InputError(
+            f"unknown name {word!r} in the formula: topent has no such function; write it in "
+            "terms of others, or give the map as a Python function"
+        )
     if len(readings) > 1:
         first, second = (" ".join(reading) for reading in readings)
         raise InputError(f"{word!r} is ambiguous: it could be '{first}' or '{second}'; put in a *")
@@ -58,14 +78,22 @@ def split(word: str, known: Collection[str]) -> list[str]:
     return readings[0]
 
 
+def _looks_like_product(spelling: str) -> bool:
+    """βx, βθ and ax_n are products even if a factor has no value. Δt and x_new are names."""
+    stem = re.split(SUBSCRIPT, spelling)[0].lstrip("Δδ")
+    return len(stem) > 1 and stem[0] != "\\" and (stem[-1] == "x" or not stem.isascii())
+
+
 def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
     """The one name that makes sense of all the words, or else the likeliest."""
     known = {*parameters, *CONSTANTS}
     spelled = {canonical(word): word for word in words}
-    unknown = sorted((word for word in spelled if not _readings(word, known)), key=len)
+    unknown = sorted((word for word in spelled if not _readings(spelled[word], known)), key=len)
     uses = [canonical(word) for word in words]
 
     def is_one_name(word: str) -> bool:
+        if word.lower() in UNSUPPORTED or _looks_like_product(spelled[word]):
+            return False
         # `ax` or `ay` on its own is far likelier a product with a forgotten parameter.
         if len(word) == 1 or spelled[word] != word or word in _GREEK.values():
             return True
@@ -75,8 +103,9 @@ def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
 
     letters = dict.fromkeys(unknown[0] if unknown else "")
     for candidate in ["x", *filter(is_one_name, unknown[:5]), *letters]:
-        if all(_readings(word, {candidate, *known}) for word in unknown):
+        if all(_readings(spelled[word], {candidate, *known}) for word in unknown):
             return candidate
     if any("x" in word for word in unknown):
         return "x"
-    return max(unknown, key=uses.count)
+    likeliest = max(unknown, key=uses.count)
+    return spelled[likeliest][-1] if _looks_like_product(spelled[likeliest]) else likeliest

@@ -3,48 +3,112 @@
 import re
 from collections.abc import Collection, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from lark import Token, UnexpectedToken
 
 from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._formula import names
-from topent._formula.grammar import Call, Misreading, build_tree
-from topent._formula.heading import remove_heading
-from topent._formula.lexer import Lexeme, decimal, formula_error, plain, scan
-from topent._formula.tree import Expr, X, parameter, parameters
-from topent._formula.vocabulary import CONSTANTS, FUNCTIONS
+from topent._formula.characters import plain
+from topent._formula.grammar import UNBOUNDED, Bounds, Call, Misreading, build_tree
+from topent._formula.heading import without_delimiters
+from topent._formula.lexer import Lexeme, decimal, formula_error, scan
+from topent._formula.punctuation import punctuate
+from topent._formula.remarks import group_end, other_readings
+from topent._formula.statements import Program, read_program
+from topent._formula.tree import ONE, Expr, X, parameter, parameters, postorder
+from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, UNDEFINED, cases
 
 _NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
 
 
+class Reading(NamedTuple):
+    """A tree, the interval on which its text defines it, and notes on other fair readings."""
+
+    tree: Expr
+    domain: Bounds = UNBOUNDED
+    notes: tuple[str, ...] = ()
+
+
 def parse_map(text: str, known: Collection[str] = ()) -> Expr:
     """The tree of a formula in one variable and the ``known`` parameters."""
-    return _parse_map(text, tuple(known))
-
-
-@lru_cache(maxsize=64)
-def _parse_map(text: str, known: tuple[str, ...]) -> Expr:
-    _check_length(text)
-    body, variable = remove_heading(plain(text))
-    lexemes = scan(body, text)
-    meanings = _meanings(known)
-    if variable is None:
-        words = [lexeme.value for lexeme in lexemes if _is_name(lexeme)]
-        variable = names.find_variable(words, meanings)
-    variable = names.canonical(variable)
-    if variable in map(names.canonical, known):
-        raise InputError(f"{variable!r} is the map's variable, so it cannot be a parameter too")
-    tree = _parse(text, lexemes, meanings | {variable: X})
-    if parameters(tree) and not tree.has_x:
-        raise InputError("the formula has no variable: every name in it is given as a parameter")
-    return tree
+    return read_map(text, known).tree
 
 
 def parse_constant(text: str, known: Collection[str] = ()) -> Expr:
     """The tree of an expression in the ``known`` parameters alone."""
+    return read_constant(text, known).tree
+
+
+def read_map(text: str, known: Collection[str] = ()) -> Reading:
+    return _read_map(text, tuple(known))
+
+
+def read_constant(text: str, known: Collection[str] = ()) -> Reading:
     _check_length(text)
-    return _parse(text, scan(plain(text), text), _meanings(known))
+    meanings = _meanings(known)
+    return _parse(text, scan(without_delimiters(plain(text)), text, meanings), meanings)
+
+
+@lru_cache(maxsize=64)
+def _read_map(text: str, known: tuple[str, ...]) -> Reading:
+    _check_length(text)
+    program = read_program(without_delimiters(plain(text)))
+    meanings = _meanings(known)
+    given = set(map(names.canonical, known))
+    variable = names.canonical(_variable(text, program, given))
+    if variable in given:
+        raise InputError(f"{variable!r} is the map's variable, so it cannot be a parameter too")
+    meanings[variable] = X
+    readings: list[Reading] = []
+
+    def read(piece: str) -> Expr:
+        readings.append(_parse(text, scan(piece, text, meanings), meanings))
+        return readings[-1].tree
+
+    for name, piece in program.defaults:
+        if names.canonical(name) not in (variable, *given):
+            meanings[names.canonical(name)] = read(piece)
+    for name, piece in program.assignments:
+        meanings[names.canonical(name)] = read(piece)
+    rows = [(read(value), read(when) if when else ONE) for value, when in program.cases]
+    tree = cases(rows, UNDEFINED)
+    if program.assignments and not tree.has_x:
+        raise InputError("the last statement must give the map, but it does not use the variable")
+    if parameters(tree) and not tree.has_x:
+        raise InputError("the formula has no variable: every name in it is given as a parameter")
+    _check_used(program, meanings, tree)
+    notes = dict.fromkeys(note for reading in readings for note in reading.notes)
+    return Reading(tree, readings[-1].domain if len(rows) == 1 else UNBOUNDED, tuple(notes))
+
+
+def _variable(text: str, program: Program, given: set[str]) -> str:
+    if program.arguments:
+        fixed = given | {names.canonical(name) for name, _ in program.defaults}
+        free = [name for name in program.arguments if names.canonical(name) not in fixed]
+        return "x" if "x" in free else (free or program.arguments)[0]
+    if program.variable is not None:
+        return program.variable
+    words: list[str] = []
+    defined = set(given)
+    for name, piece in [*program.assignments, *(("", value) for value, _ in program.cases)]:
+        used = [lexeme.value for lexeme in scan(piece, text, defined) if _is_name(lexeme)]
+        words += used
+        # In x = r*x the name was in use before it was assigned.
+        if names.canonical(name) not in map(names.canonical, words):
+            defined.add(names.canonical(name))
+    return names.find_variable(words, defined - {""})
+
+
+def _check_used(program: Program, meanings: dict[str, Expr], tree: Expr) -> None:
+    """Two statements that each give a map are a system, and neither may be dropped."""
+    nodes = set(postorder(tree)) if program.assignments else set()
+    for name, _ in program.assignments:
+        value = meanings[names.canonical(name)]
+        # A condition or a minus sign may be merged into what uses it.
+        if value.has_x and value not in nodes and value.op not in ("where", "neg"):
+            raise InputError(f"{name!r} is assigned but never used: give one map of one variable")
 
 
 def _check_length(text: str) -> None:
@@ -65,13 +129,16 @@ def _is_name(lexeme: Lexeme) -> bool:
     return word != "If" and word.lower() not in _NOT_FINITE and not re.fullmatch(r"log\d+", word)
 
 
-def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Expr:
-    if not lexemes:
-        raise InputError("the formula is empty")
+def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Reading:
     try:
+        lexemes = punctuate(lexemes)
+        if not lexemes:
+            raise InputError("the formula is empty")
         _check_commas(text, lexemes)
-        named = [part for lexeme in lexemes for part in _name(lexeme, meanings)]
-        return build_tree([Token(kind, value, start_pos=at) for kind, value, at in _calls(named)])
+        tokens = list(_calls([part for lexeme in lexemes for part in _name(lexeme, meanings)]))
+        tree, domain = _build(tokens)
+        notes = [*other_readings(text, tokens), *_other_splits(lexemes, meanings)]
+        return Reading(tree, domain, tuple(notes))
     except Misreading as error:
         raise formula_error(text, error.position, error.problem) from None
     except UnexpectedToken as error:
@@ -79,6 +146,21 @@ def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Expr:
             raise formula_error(text, len(text.rstrip()), "it ends too early") from None
         position = error.token.start_pos or 0
         raise formula_error(text, position, f"{text[position]!r} is not expected here") from None
+
+
+def _build(tokens: list[Lexeme]) -> tuple[Expr, Bounds]:
+    return build_tree([Token(kind, value, start_pos=at) for kind, value, at in tokens])
+
+
+def _other_splits(lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Iterator[str]:
+    for word in (lexeme.value for lexeme in lexemes if lexeme.kind == "WORD"):
+        if word in meanings:
+            continue
+        if word in FUNCTIONS and word[0] in meanings and word[1:] in FUNCTIONS:
+            yield f"{word} was read as one function; for a product, write {word[0]}*{word[1:]}"
+        elif match := re.fullmatch(r"log(2|10)([^\W\d]+)", word):
+            base, argument = match.groups()
+            yield f"{word} was read with base {base}; otherwise write log({base}*{argument})"
 
 
 def _check_commas(text: str, lexemes: list[Lexeme]) -> None:
@@ -113,9 +195,9 @@ def _name(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
     """A word as the names and functions that it is made of."""
     kind, spelling, position = lexeme
     if kind == "ROOT":
-        index = re.search(r"\d+", spelling)
-        call = Call("nthroot", decimal(index[0])) if index else Call("sqrt")
-        yield Lexeme("BARE", call, position)
+        yield Lexeme("BARE", Call("sqrt"), position)
+    elif kind in ("INDEXED_ROOT", "LOGARITHM"):
+        yield Lexeme("INDEXED", Call("log" if kind == "LOGARITHM" else "nthroot"), position)
     elif kind != "WORD":
         yield lexeme
     elif (word := names.canonical(spelling)) in meanings:
@@ -127,17 +209,21 @@ def _name(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
     elif re.fullmatch(r"log\d+", word):
         yield Lexeme("BARE", Call("log", decimal(word[3:])), position)
     else:
-        for part in names.split(word, meanings):
+        for part in names.split(spelling, meanings):
             is_name = part in meanings
             yield Lexeme("NAME" if is_name else "BARE", meanings.get(part, Call(part)), position)
 
 
 def _calls(lexemes: list[Lexeme]) -> Iterator[Lexeme]:
-    """Mark the functions that have a bracket, and move the power of sin^2 into its token."""
+    """Mark the functions that have a bracket, and move an index or a power into their token."""
     i = 0
     while i < len(lexemes):
         kind, value, position = lexemes[i]
         i += 1
+        if kind == "INDEXED":
+            end = group_end(lexemes, i)
+            index, _ = _build(list(_calls(lexemes[i:end])))
+            kind, value, i = "BARE", value._replace(subscript=index), end
         if kind == "BARE":
             ahead = [lexeme.kind for lexeme in lexemes[i : i + 4]]
             if ahead[:2] == ["POWER", "NUMBER"]:

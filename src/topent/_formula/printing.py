@@ -1,9 +1,12 @@
 """A tree as text that the parser reads back as the same function."""
 
+from typing import NamedTuple
+
 from flint import fmpq, fmpz
 
 from topent import _limits
 from topent._formula.tree import HALF, ONE, ZERO, Expr, fold
+from topent._formula.vocabulary import UNDEFINED
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {
@@ -37,6 +40,19 @@ def _modulus(node: Expr) -> Expr | None:
     return b if floor.op == "floor" and floor.args[0] is a / b else None
 
 
+class _Condition(NamedTuple):
+    text: str
+    # "and" or "or", if the text is joined by one.
+    joint: str = ""
+    # For a < b or a <= b: a, the relation and b.
+    order: tuple[Expr, str, Expr] | None = None
+
+
+def _joined(joint: str, *conditions: _Condition) -> _Condition:
+    texts = (c.text if c.joint in ("", joint) else f"({c.text})" for c in conditions)
+    return _Condition(f" {joint} ".join(texts)[: 5 * _limits.FORMULA_LENGTH], joint)
+
+
 def show(tree: Expr) -> str:
     """The tree with every product explicit, and only the brackets that it needs."""
     texts: dict[Expr, tuple[str, int]] = {ZERO: ("0", _ATOM), ONE: ("1", _ATOM)}
@@ -45,16 +61,68 @@ def show(tree: Expr) -> str:
         text, level = texts[node]
         return text if level >= least else f"({text})"
 
-    def condition(test: Expr) -> str:
+    # The nodes that are 1 where a condition holds, and 0 elsewhere.
+    conditions: dict[Expr, _Condition] = {}
+    # For each `where`, whether its chain of cases leaves the map undefined somewhere.
+    is_partial: dict[Expr, bool] = {UNDEFINED: True}
+
+    def condition(test: Expr, holds: bool = True) -> _Condition:
+        """That the test is negative, or that it is not."""
         if test.op == "neg" and test.args[0].op == "abs":
-            return f"{part(test.args[0].args[0])} != 0"
+            inner = test.args[0].args[0]
+            if inner not in conditions:
+                return _Condition(f"{part(inner)} {'!=' if holds else '=='} 0")
+            return conditions[inner] if holds else _Condition(f"not ({conditions[inner].text})")
         left, right = test.args if test.op == "sub" else (test, ZERO)
-        if right.has_x and not left.has_x:
-            return f"{part(right)} > {part(left)}"
-        return f"{part(left)} < {part(right)}"
+        less, relation, more = order = (left, "<", right) if holds else (right, "<=", left)
+        if more.has_x and not less.has_x:
+            return _Condition(f"{part(more)} {relation.replace('<', '>')} {part(less)}", "", order)
+        return _Condition(f"{part(less)} {relation} {part(more)}", "", order)
+
+    def as_condition(node: Expr) -> _Condition | None:
+        if node.op == "mul" and all(arg in conditions for arg in node.args):
+            first, second = (conditions[arg].order for arg in node.args)
+            for a, b in ((first, second), (second, first)):
+                if a and b and a[2] is b[0]:
+                    return _Condition(f"{part(a[0])} {a[1]} {part(a[2])} {b[1]} {part(b[2])}")
+        if node.op == "where":
+            test, then, otherwise = node.args
+            for holds, yes, no in ((True, then, otherwise), (False, otherwise, then)):
+                if (yes, no) == (ONE, ZERO):
+                    return condition(test, holds)
+                if yes in conditions and no is ZERO:
+                    return _joined("and", condition(test, holds), conditions[yes])
+                if yes is ONE and no in conditions:
+                    return _joined("or", condition(test, holds), conditions[no])
+        return None
+
+    def cases(node: Expr) -> str:
+        """A chain of `where`s as one list, which leaves out the case that has no value."""
+
+        def rank(arm: Expr) -> tuple[bool, bool, bool]:
+            return arm is UNDEFINED, is_partial.get(arm, False), is_chain(arm)
+
+        def is_chain(arm: Expr) -> bool:
+            return arm.op == "where" and arm not in conditions
+
+        test, then, otherwise = node.args
+        if not any(rank(then) + rank(otherwise)):
+            return f"where({condition(test).text}, {part(then)}, {part(otherwise)})"
+        rows = []
+        while is_chain(node):
+            test, then, otherwise = node.args
+            holds = rank(then) <= rank(otherwise)
+            value, node = (then, otherwise) if holds else (otherwise, then)
+            rows.append(f"({part(value)}, {condition(test, holds).text})")
+        if node is not UNDEFINED:
+            rows.append(f"({part(node)}, True)")
+        return f"Piecewise({', '.join(rows)})"
 
     def spell(node: Expr) -> tuple[str, int]:
         args = node.args
+        if found := as_condition(node):
+            conditions[node] = found
+            return f"({found.text})", _ATOM
         match node.op:
             case "number":
                 return _numeral(node.value)
@@ -76,10 +144,9 @@ def show(tree: Expr) -> str:
                 return f"sqrt({part(args[0])})", _ATOM
             case "pow":
                 return f"{part(args[0], _ATOM)}^{part(args[1], _ATOM)}", _POWER
-            case "where" if args[1:] == (ONE, ZERO):
-                return f"({condition(args[0])})", _ATOM
             case "where":
-                return f"where({condition(args[0])}, {part(args[1])}, {part(args[2])})", _ATOM
+                is_partial[node] = any(is_partial.get(arm, False) for arm in args[1:])
+                return cases(node), _ATOM
         return f"{node.op}({', '.join(map(part, args))})", _ATOM
 
     def record(node: Expr, _: list[str]) -> str:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
+from operator import mul
 from typing import NamedTuple
 
-from topent._formula.tree import ELEMENTARY, HALF, ONE, PI, ZERO, E, Expr, apply, node
+from topent._formula.tree import ELEMENTARY, HALF, ONE, PI, ZERO, E, Expr, apply, node, postorder
 
 UNDEFINED = node("div", (ZERO, ZERO))
 CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "e": E, "E": E, "True": ONE, "true": ONE}
@@ -26,6 +27,12 @@ def choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     if condition.op == "where" and condition.args[1:] == (ZERO, ONE):
         return apply("where", condition.args[0], otherwise, then)
     return apply("where", -apply("abs", condition), then, otherwise)
+
+
+def is_condition(tree: Expr) -> bool:
+    """Whether the tree is built of comparisons, so that its only values are 0 and 1."""
+    nodes = postorder(tree, enter=lambda n: n.args[-2:] if n.op in ("where", "mul") else ())
+    return all(n.op in ("where", "mul") or n in (ZERO, ONE) for n in nodes)
 
 
 def truth(condition: Expr) -> Expr:
@@ -58,6 +65,19 @@ def logarithm(a: Expr, base: Expr = E) -> Expr:
 
 def _truncate(a: Expr) -> Expr:
     return apply("sign", a) * apply("floor", apply("abs", a))
+
+
+def _acot(a: Expr) -> Expr:
+    """atan(1/a), as in SymPy, Mathematica, MATLAB and Julia, but with no pole inside it."""
+    return apply("where", a, -PI / 2, PI / 2) - apply("atan", a)
+
+
+def _unit_step(*args: Expr) -> Expr:
+    return reduce(mul, (compare(a, ">=", ZERO) for a in args))
+
+
+def _composed(outer: str, inner: Callable[[Expr], Expr]) -> "Function":
+    return Function(lambda a: FUNCTIONS[outer].build(inner(a)))
 
 
 def _alternating_cases(*args: Expr) -> Expr:
@@ -101,6 +121,7 @@ FUNCTIONS: dict[str, Function] = {
     "fractionalpart": Function(lambda a: a - _truncate(a)),
     "frac": Function(lambda a: mod(a, ONE)),
     "heaviside": Function(lambda a, at_zero=HALF: choose(a, compare(a, ">", ZERO), at_zero), 1, 2),
+    "unitstep": Function(_unit_step, 1, None),
     "where": Function(choose, 3, 3),
     "piecewise": Function(_alternating_cases, 2, None),
 }
@@ -118,8 +139,48 @@ _SYNONYMS = {
     "ceiling": "ceil",
     "fix": "trunc",
     "fmod": "rem",
-    "unitstep": "heaviside",
     "ifelse": "where",
     "which": "piecewise",
 }
 FUNCTIONS |= {synonym: FUNCTIONS[name] for synonym, name in _SYNONYMS.items()}
+# No parameter may take one of the names above. One may take a rarer name, and hides the function.
+RESERVED = frozenset(FUNCTIONS)
+
+HALF_TURNS = ("sinpi", "cospi", "tanpi")
+_RECIPROCALS = {"sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
+FUNCTIONS |= {
+    **{name: _composed(name[:3], lambda a: PI * a) for name in HALF_TURNS},
+    **{f"{name}d": _composed(name, lambda a: PI * a / 180) for name in ("sin", "cos", "tan")},
+    **{f"a{name}": _composed(f"a{of}", lambda a: 1 / a) for name, of in _RECIPROCALS.items()},
+    "acot": Function(_acot),
+    "coth": Function(lambda a: 1 / apply("tanh", a)),
+    "csch": Function(lambda a: 1 / apply("sinh", a)),
+    "exp2": Function(lambda a: (ONE * 2) ** a),
+    "exp10": Function(lambda a: (ONE * 10) ** a),
+    "abs2": Function(lambda a: a**2),
+    "hypot": Function(lambda a, b: (a**2 + b**2) ** HALF, 2, 2),
+    "boole": Function(truth),
+}
+_RARE_SYNONYMS = {
+    **{f"arc{name}": f"a{name}" for name in ("cot", *_RECIPROCALS)},
+    **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch")},
+    "cosec": "csc",
+    "cosech": "csch",
+    "cotan": "cot",
+    "arctg": "atan",
+    "clamp": "clip",
+    "fmin": "min",
+    "fmax": "max",
+    "integerpart": "trunc",
+    "realabs": "abs",
+    "heavisidetheta": "unitstep",
+}
+FUNCTIONS |= {synonym: FUNCTIONS[name] for synonym, name in _RARE_SYNONYMS.items()}
+
+# Functions of other systems, whose names must not be taken for products of letters.
+UNSUPPORTED = frozenset(
+    """
+    acosd acospi acotd acscd arg asecd asind asinpi atan2 atand atanpi cis cotd cscd erf erfc erfi
+    erfinv expit haversin isqrt lgamma logit nanmax nanmin ramp rect relu secd sinc versin
+    """.split()  # noqa: SIM905
+)

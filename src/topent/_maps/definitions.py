@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
 from topent._formula.names import canonical, nearest
+from topent._formula.parser import Reading, read_constant, read_map
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters
-from topent._formula.vocabulary import FUNCTIONS
+from topent._formula.vocabulary import RESERVED
 from topent._maps.families import FAMILIES
 from topent._maps.template import Template, as_list, bind_constant
 
@@ -32,13 +33,22 @@ def read_template(
     params = dict(params or {})
     names = [*params, *swept]
     given = _read_given(params, names)
-    stages = [_read_stage(definition, names) for definition in definitions]
-    if on is None and isinstance(definitions[0], str) and _family_name(definitions[0]) in FAMILIES:
-        on = FAMILIES[_family_name(definitions[0])].on
-    low, high = _read_interval(on, names)
+    spelled_out = [_spell_out_family(definition, names) for definition in definitions]
+    stages = [_read_stage(definition, names) for definition in spelled_out]
+    readings = [read_map(text, names) for text in spelled_out if isinstance(text, str)]
+    if on is None and isinstance(definitions[0], str):
+        family = FAMILIES.get(_family_name(definitions[0]))
+        on = family.on if family else _stated_interval(readings[0])
+    ends = None if on is None else as_list(on, "an interval (a, b)")
+    low, high = _read_interval(ends, names)
     points = None
     if turning_points is not None:
-        points = tuple(_read("a turning point", p, names) for p in as_list(turning_points))
+        turning_points = as_list(turning_points)
+        points = tuple(_read("a turning point", p, names) for p in turning_points)
+    for value in (*params.values(), *(ends or ()), *(turning_points or ())):
+        if isinstance(value, str) and not _INFINITY.fullmatch(value):
+            readings.append(read_constant(value, names))
+    notes = tuple(dict.fromkeys(note for reading in readings for note in reading.notes))
 
     trees = [*given.values(), *(points or ()), *filter(None, (low, high))]
     for stage in stages:
@@ -48,7 +58,8 @@ def read_template(
 
     description = ", then ".join(map(_describe, stages))
     description += "".join(f", {name} = {show(tree)}" for name, tree in given.items())
-    return Template(tuple(stages), low, high, f"f(x) = {description}", points).at(_resolve(given))
+    template = Template(tuple(stages), low, high, f"f(x) = {description}", points, notes=notes)
+    return template.at(_resolve(given))
 
 
 def read_parameters(params: Mapping[str, object], swept: Collection[str]) -> dict[str, Expr]:
@@ -66,7 +77,7 @@ def _check_names(names: list[str]) -> None:
         is_word = isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*", name)
         if not is_word or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", canonical(name)):
             raise InputError(f"{name!r} cannot name a parameter: use letters, then digits")
-        if canonical(name) in ("x", "pi") or canonical(name) in FUNCTIONS:
+        if canonical(name) in ("x", "pi") or canonical(name) in RESERVED:
             raise InputError(f"{name!r} cannot name a parameter: it has a meaning already")
     if len(set(map(canonical, names))) < len(names):
         raise InputError(f"a parameter is given twice among {', '.join(names)}")
@@ -83,7 +94,13 @@ def _family_name(text: str) -> str:
     return text.strip().lower().replace("_", "-")
 
 
-def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
+def _stated_interval(reading: Reading) -> tuple[object, object] | None:
+    low, high = reading.domain
+    return (low or "-inf", high or "inf") if low or high else None
+
+
+def _spell_out_family(definition: object, names: Collection[str]) -> object:
+    """A family's formula in the place of its name; any other definition as it is."""
     if isinstance(definition, str) and re.fullmatch(
         r"[a-z-]{4,}", name := _family_name(definition)
     ):
@@ -98,6 +115,10 @@ def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
         elif "x" not in name:
             hint = nearest(name, FAMILIES)
             raise InputError(f"unknown family {definition!r}{hint}; `topent families` lists them")
+    return definition
+
+
+def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
     tree = definition if isinstance(definition, Expr) else to_tree(definition, names)
     if tree is not None:
         return tree
@@ -121,10 +142,11 @@ def _describe(stage: Expr | Opaque) -> str:
     return f"{getattr(stage.function, '__name__', type(stage.function).__name__)}(x)"
 
 
-def _read_interval(on: object, names: Collection[str]) -> tuple[Expr | None, Expr | None]:
-    if on is None:
+def _read_interval(
+    ends: list[object] | None, names: Collection[str]
+) -> tuple[Expr | None, Expr | None]:
+    if ends is None:
         return None, None
-    ends = as_list(on, "an interval (a, b)")
     if len(ends) != 2:
         raise InputError(f"an interval has two ends, not {len(ends)}")
 

@@ -1,0 +1,74 @@
+"""Commas, full stops and wide spaces: where they part a value from its condition, or are idle."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from topent._formula.grammar import Misreading
+from topent._formula.lexer import OPERAND_ENDS, Lexeme
+
+_OPERAND_STARTS = (
+    "NUMBER",
+    "WORD",
+    "OPEN",
+    "CASES",
+    "FRACTION",
+    "ROOT",
+    "INDEXED_ROOT",
+    "LOGARITHM",
+)
+
+
+@dataclass
+class _Level:
+    is_cases: bool = False
+    in_condition: bool = False
+
+
+def _is_mark(lexeme: Lexeme) -> bool:
+    return lexeme.kind in ("COMMA", "STOP", "GAP", "IF") or lexeme.value in ("&", "&&")
+
+
+def punctuate(lexemes: list[Lexeme]) -> list[Lexeme]:
+    """The tokens with one WHEN in each row of cases, and without marks that only end a line."""
+    runs = [list(run) for _, run in groupby(lexemes, _is_mark)]
+    levels = [_Level()]
+    kept: list[Lexeme] = []
+    for i, run in enumerate(runs):
+        if _is_mark(run[0]):
+            before = kept[-1].kind if kept else ""
+            after = runs[i + 1][0].kind if i + 1 < len(runs) else ""
+            kept += _read_marks(run, before, after, levels[-1])
+            continue
+        for lexeme in run:
+            last = kept[-1].kind if kept else ""
+            if lexeme.kind in ("OPEN", "CASES"):
+                levels.append(_Level(is_cases=lexeme.kind == "CASES"))
+            elif lexeme.kind in ("CLOSE", "END") and len(levels) > 1:
+                levels.pop()
+            if lexeme.kind == "ROW":
+                levels[-1].in_condition = False
+            elif lexeme.kind == "END" and last == "ROW":
+                kept.pop()
+            elif lexeme.kind == "OTHERWISE" and last != "WHEN":
+                kept.append(lexeme._replace(kind="WHEN"))
+            kept.append(lexeme)
+    return kept
+
+
+def _read_marks(run: list[Lexeme], before: str, after: str, level: _Level) -> list[Lexeme]:
+    marks = [mark for mark in run if mark.kind != "GAP"]
+    kinds = [mark.kind for mark in marks]
+    # One full stop ends a sentence, but the dots of 0.333... have a meaning.
+    if after in ("", "ROW", "END") and kinds in (["COMMA"], ["STOP"]):
+        return []
+    between_operands = before in OPERAND_ENDS and after in _OPERAND_STARTS
+    if level.is_cases and not level.in_condition and all(mark.value != "." for mark in marks):
+        if before in ("CASES", "ROW") and kinds == ["AND"]:
+            return []
+        if marks or between_operands:
+            level.in_condition = True
+            return [run[0]._replace(kind="WHEN")]
+    if between_operands and not marks:
+        problem = "this space is ambiguous: write * for a product, or a comma before an interval"
+        raise Misreading(run[0].position, problem)
+    return marks[:1] if kinds == ["COMMA", "IF"] else marks

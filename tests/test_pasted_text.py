@@ -1,0 +1,149 @@
+"""Text from papers and programs keeps its meaning, is refused, or gets a note."""
+
+import math
+
+import numpy as np
+import pytest
+
+from topent import InputError, IntervalMap, entropy
+from topent._formula.arrays import evaluate
+from topent._formula.parser import parse_map, read_map
+from topent._formula.printing import show
+from topent._maps.definitions import read_template
+
+x = np.linspace(0.03, 0.97, 18)
+r, a, n = 3.8, 1.7, 3
+VALUES = {"r": r, "a": a, "n": n, "log_r": 0.5}
+LOGISTIC, TENT = r * x * (1 - x), 2 * np.minimum(x, 1 - x)
+CASES = r"\begin{cases} 2x & x \in [0,1/2] \\ 2-2x & x \in (1/2,1] \end{cases}"
+
+MEANINGS = {
+    r"\sqrt[n]{x} + \sqrt[n+1]{x} + \sqrt [3] x": 2 * np.cbrt(x) + x**0.25,
+    "∛x + ⁿ√(x) + sqrt[3]{x}": 3 * np.cbrt(x),
+    "1 − a|x|ⁿ + xᵃ + x¹ᐟ²": 1 - a * x**3 + x**a + x**0.5,
+    "x eʳ⁽¹⁻ˣ⁾": x * np.exp(r * (1 - x)),
+    r"\log_a x + logₐ(x) + \log_{a} x + log_a x": 4 * np.log(x) / np.log(a),
+    r"\log_{1.5} x + \log_10 x + \log_e x": np.log(x) * (1 / np.log([1.5, 10, np.e])).sum(),
+    "x exp(log_r)": x * np.exp(0.5),
+    "a*acot(x - 1/2)": a * np.arctan(1 / (x - 0.5)),
+    "arsinh(x) + asech(x) + coth x": np.arcsinh(x) + np.arccosh(1 / x) + 1 / np.tanh(x),
+    "sinpi(x) + sinπx + sinpix + cospi(x)": 3 * np.sin(np.pi * x) + np.cos(np.pi * x),
+    "sinπ²x + sind(x)": np.sin(np.pi**2 * x) + np.sin(np.radians(x)),
+    "sin x * cos x": np.sin(x) * np.cos(x),
+    "UnitStep[x - 1/10, 9/10 - x] + UnitStep[Floor[x]]": 1 + (abs(x - 0.5) < 0.4),
+    "x < 0.5 and 2*x or 2 - 2*x": TENT,
+    "(x<0.5).*2.*x + ~(x<0.5).*(2-2*x)": TENT,
+    r"\left|1 - 2\left|x\right|\right|": abs(1 - 2 * x),
+    r"\[ r x (1 - x) \].": LOGISTIC,
+    r"\[Pi] x": np.pi * x,
+    "xᵢ₊₁ = rxᵢ(1−xᵢ).": LOGISTIC,
+    "rx_n(1-x_n)": LOGISTIC,
+    "r[x(1-x)]": LOGISTIC,
+    "r Δt (1 - Δt)": LOGISTIC,
+    "r x_new (1 - x_new)": LOGISTIC,
+    r"3x \quad \pmod 1": 3 * x % 1,
+    "y = r*x\n - r*x^2": LOGISTIC,
+    "r .* x .* (1 .- abs.(x))": LOGISTIC,
+    CASES: TENT,
+    r"\begin{cases} 2x, \quad &x < 1/2, \\[2pt] 2-2x, \quad 1/2 \leq x. \\ \end{cases}": TENT,
+    r"\begin{cases} 2x \text{ if } x ∈ (-\infty, 1/2[ \\ 2-2x \text{ otherwise} \end{cases}": TENT,
+    r"\left\{\begin{array}{ll} 2x & x < 1/2 \\ 2-2x & x \ge 1/2 \end{array}\right.": TENT,
+    "g = 1-x; y = 3.8*x*g": LOGISTIC,
+    "k = 3.8  # growth rate\nf(u) = k*u*(1-u)": LOGISTIC,
+    "x = x*(1-x); x = r*x": LOGISTIC,
+    'import math\ndef f(r, u: float) -> float:\n  """Doc."""\n  return r*u*(1-u)  # 2': LOGISTIC,
+    "def f(u, k=3.8, r=1): v = 1 - u; return u*v*(k + r)/2": LOGISTIC,
+    "def f(x):\n  if x < 0.5:\n    return 2*x\n  return 2 - 2*x": TENT,
+    "def f(x):\n  if x < 0.5:\n    y = 2*x\n  else:\n    y = 2 - 2*x\n  return y": TENT,
+    "function y = f(x, r)\n  % logistic\n  y = r*x.*(1-x);\nend": LOGISTIC,
+    "function y = f(x)\nif x < 0.5\n y = 2*x;\nelse\n y = 2-2*x;\nend\nend": TENT,
+    "function f(x, r)\n  g = 1 - x\n  r*x*g\nend": LOGISTIC,
+}
+
+
+@pytest.mark.parametrize("text", MEANINGS)
+def test_meanings(text):
+    tree = parse_map(text, VALUES)
+    for each in (tree, parse_map(show(tree), VALUES)):
+        np.testing.assert_allclose(evaluate(each, x, VALUES), MEANINGS[text], atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("sin pi*x", "-sin pi*x", "2*sin pi*x", "2*sin x/2", "a sin 2*x", "~x < 1"),
+        *("ax - [ax]", "1/x - [1/x]", "x + a - [x + a]", "x - [x + 1/2]", "x - 2[x]", "{ax}"),
+        *("x a_r", "x rₐ", "x_a + x", "asind(x)", "x eta", r"x \ran", r"\varpi x", "①x", "Ⅹx"),
+        *("x + 0.333...", "(1-x).4", r"4x(1-x) \quad (2)", r"2\(x + 1\)", "x, 2", "x, x < 1"),
+        r"\begin{cases} x < 1/2 & 2x \\ x > 1/2 & 2-2x \end{cases}",
+        *("βx mod 1", "βθ mod 1", "bx_n mod 1"),
+        "u = 1 - x; y = r*x",
+        "y = r*x*(1-x); r = 3",
+        "def f(x):\n  x += 1\n  return x",
+        "def f(x):\n  return x\n  return 2*x",
+        "def f(x):\n  if x < 0.5:\n    x = 2*x\n  return x/2",
+        "def f(x):\n  if x < 0.5:\n    y = x\n  if x < 0.2:\n    y = 0\n  return y",
+        "def f(x):\n  for i in range(2):\n    x = x*x\n  return x",
+        "function y = f(x)\n y = x;\n z = 2*y;\nend",
+    ],
+)
+def test_refusals(text):
+    with pytest.raises(InputError):
+        parse_map(text, VALUES)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("3//2*x", "floor"),
+        ("[2x]/2", "integer part"),
+        ("a{2x}", "fractional part"),
+        ("log(2, x)", "Julia"),
+        ("x^2^3", "MATLAB"),
+        ("3·8x", "decimal"),
+        ("a + acos(x)", "a*cos"),
+        ("log2x", "log(2*x)"),
+    ],
+)
+def test_another_fair_reading_gets_a_note(text, words):
+    (note,) = read_map(text, VALUES).notes
+    assert words in note
+
+
+@pytest.mark.parametrize("text", ["3.8[x(1-x)]", "(2*x)//1", "Sin[x]", r"\frac{x}{2}", CASES])
+def test_plain_text_gets_no_note(text):
+    assert read_map(text).notes == ()
+
+
+def test_notes_on_parameters_reach_the_template():
+    (note,) = read_template(["s*min(x, 1-x)"], (0, 1), {"s": "3//2"}).notes
+    assert "floor" in note
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CASES,
+        r"\begin{cases} 2-2x & 1 \ge x > 1/2 \\ 2x & 0 \le x \le 1/2 \end{cases}",
+        r"4x(1-x), \quad x \in [0,1].",
+        "4x(1-x), 0 ≤ x ≤ 1",
+    ],
+)
+def test_the_text_gives_the_interval(text):
+    f = IntervalMap(text)
+    assert f.interval == (0, 1)
+    assert entropy(f).value == pytest.approx(math.log(2))
+
+
+@pytest.mark.parametrize(
+    ("text", "echo"),
+    [
+        (CASES, "Piecewise((2*x, 0 <= x <= 0.5), (2 - 2*x, 0.5 < x <= 1))"),
+        ("x if x <= 1 else 2 if x < 3 else -x", "Piecewise((x, x <= 1), (2, x < 3), (-x, True))"),
+        ("where(x > 0 and x < 1 or x > 2, x, 3)", "where((x > 0 and x < 1) or x > 2, x, 3)"),
+        ("where(x < 1, x, where(x < 2, 1, 0/0))", "Piecewise((x, x < 1), (1, x < 2))"),
+    ],
+)
+def test_the_echo_of_cases(text, echo):
+    assert show(parse_map(text)) == echo
+    assert parse_map(echo) is parse_map(text)
