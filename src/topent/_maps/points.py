@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 
 from topent import _limits
@@ -55,11 +56,14 @@ def _integers(text: str) -> list[int]:
     return [int(word) for word in words]
 
 
-def _from_cycles(text: str) -> list[int]:
+def _read_cycles(text: str) -> list[list[int]]:
     if re.sub(r"\([^()]*\)|\s", "", text):
         raise InputError(f"cannot read the permutation {text!r}: its brackets do not pair up")
     spaced = re.search(r"\d[\s,]+\d", text)
-    cycles = [_integers(c if spaced else " ".join(c)) for c in re.findall(r"\(([^()]*)\)", text)]
+    return [_integers(c if spaced else " ".join(c)) for c in re.findall(r"\(([^()]*)\)", text)]
+
+
+def _from_cycles(cycles: list[list[int]], text: str) -> list[int]:
     moved = [point for cycle in cycles for point in cycle]
     if len(set(moved)) < len(moved):
         raise InputError(f"{text!r} is not a permutation: a number appears twice")
@@ -69,12 +73,28 @@ def _from_cycles(text: str) -> list[int]:
     return [image.get(i, i) for i in range(min(1, *moved, 1), max(moved, default=0) + 1)]
 
 
+def _one_line(images: list[int]) -> str:
+    return f"[{' '.join(map(str, images[:40]))}{' ...' * (len(images) > 40)}]"
+
+
+def _one_line_reading(cycles: list[list[int]], images: list[int]) -> tuple[str, ...]:
+    """A note if the one cycle, taken as a list of images, is another permutation."""
+    if len(cycles) != 1 or cycles[0] == images or len(cycles[0]) != len(images):
+        return ()
+    return (
+        "round brackets were read as a cycle; if one-line notation is meant, "
+        f"write {_one_line(cycles[0])}",
+    )
+
+
 def permutation_map(permutation: str | Iterable[int]) -> Template:
     """The map through the points (i, p(i)). Round brackets mean cycles; i starts at 0 or 1."""
+    cycles: list[list[int]] = []
     if not isinstance(permutation, str):
         images = _integers(" ".join(map(str, as_list(permutation))))
     elif "(" in permutation or ")" in permutation:
-        images = _from_cycles(permutation)
+        cycles = _read_cycles(permutation)
+        images = _from_cycles(cycles, permutation)
     else:
         line = permutation.strip().removeprefix("[").removesuffix("]")
         images = _integers(" ".join(line) if line.isdigit() else line)
@@ -84,5 +104,6 @@ def permutation_map(permutation: str | Iterable[int]) -> Template:
         raise InputError(
             f"{permutation!r} is not a permutation: it must hold each of 1, ..., n once, for n >= 2"
         )
-    line = " ".join(map(str, images[:40])) + " ..." * (len(images) > 40)
-    return connect_the_dots(points, images, f"the connect-the-dots map of the permutation [{line}]")
+    description = f"the connect-the-dots map of the permutation {_one_line(images)}"
+    template = connect_the_dots(points, images, description)
+    return replace(template, notes=_one_line_reading(cycles, images))

@@ -4,20 +4,17 @@ A symbol is stored as its place in the order I1 < c1 < I2 < ...: branch j is 2j,
 point after it is 2j + 1.
 """
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, takewhile
 from operator import mul
 from typing import NamedTuple
 
-from topent import _limits
-from topent._errors import InputError, LimitError
+from topent._errors import InputError
 from topent._exact.zeros import check_count
 from topent._maps.template import as_list
-
-_SYMBOL = re.compile(r"[LCRlr]|[Ic]_?\{?([0-9]{1,4})\}?|c")
+from topent._maps.word_text import C, is_bare_pattern, read_symbols
 
 
 def symbol_name(place: int) -> str:
@@ -70,7 +67,7 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
         raise InputError("the shape must be + (the first turning point is a maximum) or -")
     first = -1 if shape == "-" else 1
     directions = tuple(first * (-1) ** j for j in range(len(texts) + 1))
-    full = [_read_word(text, len(texts)) for text in texts]
+    full = [_read_word(text, directions) for text in texts]
     kneading = KneadingWords(tuple(map(_until_hit, full)), directions)
     whole = [_continued(kneading.words, k) for k in range(len(texts))]
     for text, given, implied in zip(texts, full, whole, strict=True):
@@ -86,7 +83,23 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
             f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
             f"f(c{i + 1}), or on it"
         )
-    return kneading
+    return replace(kneading, notes=_table_reading(texts[0], kneading))
+
+
+def _table_reading(text: str, kneading: KneadingWords) -> tuple[str, ...]:
+    """A note if the word could be from a table that leaves out the final C."""
+    word = kneading.words[0]
+    if word.cycle is not None or C in word.places or not is_bare_pattern(text):
+        return ()
+    closed = Word((*word.places, C), None)
+    if _breach([_continued([closed], 0)], kneading.directions):
+        return ()
+    letters = "".join("LCR"[place] for place in closed.places)
+    meaning = letters if len(letters) <= 60 else "the word with a final C"
+    return (
+        "the word was read as the start of an itinerary; in the tables of Metropolis, Stein and "
+        f"Stein it means {meaning}, of period {len(letters)}: add the C if that is meant",
+    )
 
 
 def continuations(kneading: KneadingWords) -> list[KneadingWords]:
@@ -107,32 +120,9 @@ def continuations(kneading: KneadingWords) -> list[KneadingWords]:
     ]
 
 
-def _read_word(text: str, modality: int) -> Word:
-    parts = re.fullmatch(r"([^()]*)(?:\(([^()]*)\))?", re.sub(r"\s|,|\.\.\.|…", "", text))
-    if parts is None or _SYMBOL.sub("", parts[1] + (parts[2] or "")) or parts[2] == "":
-        raise InputError(
-            f"cannot read the kneading word {text!r}: use L, C, R or I1, c1, I2, ..., "
-            "with a repeating tail in parentheses"
-        )
-
-    def place(symbol: re.Match[str]) -> int:
-        if symbol[1] is None and modality > 1:
-            raise InputError("L, C and R are for one turning point; with more, use I1, c1, I2, ...")
-        if symbol[1] is None:
-            return "LCR".index(symbol[0].upper())
-        found = 2 * (int(symbol[1]) - 1) + (symbol[0][0] == "c")
-        if not 0 <= found <= 2 * modality:
-            raise InputError(
-                f"there is no {symbol[0]} with {modality} turning point(s); give a word for each"
-            )
-        return found
-
-    head, tail = ([place(s) for s in _SYMBOL.finditer(part or "")] for part in parts.groups())
-    if not head + tail:
-        raise InputError("a kneading word is empty")
-    if len(head + tail) > _limits.SYMBOLS:
-        raise LimitError(f"a kneading word can have at most {_limits.SYMBOLS:,} symbols, the limit")
-    return Word(tuple(head + tail), len(head) if tail else None)
+def _read_word(text: str, directions: tuple[int, ...]) -> Word:
+    head, tail = read_symbols(text, directions)
+    return Word(head + tail, len(head) if tail else None)
 
 
 def _until_hit(word: Word) -> Word:
