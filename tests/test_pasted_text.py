@@ -140,10 +140,11 @@ def test_the_text_gives_the_interval(text):
     [
         (CASES, "Piecewise((2*x, 0 <= x <= 0.5), (2 - 2*x, 0.5 < x <= 1))"),
         ("x if x <= 1 else 2 if x < 3 else -x", "Piecewise((x, x <= 1), (2, x < 3), (-x, True))"),
+        ("2 arccot(x + 1)", "2*acot(x + 1)"),
         ("where(x > 0 and x < 1 or x > 2, x, 3)", "where((x > 0 and x < 1) or x > 2, x, 3)"),
         ("where(x < 1, x, where(x < 2, 1, 0/0))", "Piecewise((x, x < 1), (1, x < 2))"),
     ],
 )
-def test_the_echo_of_cases(text, echo):
+def test_the_echo(text, echo):
     assert show(parse_map(text)) == echo
     assert parse_map(echo) is parse_map(text)

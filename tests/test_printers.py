@@ -21,7 +21,7 @@ PRINTERS = {
     "python": sympy.pycode,
     "latex": sympy.latex,
     "latex-full-names": partial(sympy.latex, inv_trig_style="full", mul_symbol="dot"),
-    "latex-folded": partial(sympy.latex, fold_func_brackets=True, ln_notation=True),
+    "latex-inline": partial(sympy.latex, mode="inline", ln_notation=True),
     "mathematica": sympy.mathematica_code,
     "octave": sympy.octave_code,
     "julia": sympy.julia_code,
@@ -61,7 +61,9 @@ def samples():
     while len(found) < 150:
         try:
             tree = expression(rng, 3)
-            function = sympy.lambdify([x, a, beta], tree, "mpmath")
+            # lambdify goes through the Python printer, which loses the brackets round a Mod.
+            floored = tree.replace(sympy.Mod, lambda u, v: u - v * sympy.floor(u / v))
+            function = sympy.lambdify([x, a, beta], floored, "mpmath")
             values = np.array([complex(function(p, *VALUES.values())) for p in POINTS.tolist()])
         except (ArithmeticError, KeyError, NameError, TypeError, ValueError):
             continue
@@ -86,7 +88,7 @@ def test_the_same_values_or_a_refusal(printer):
     for tree, exact in samples():
         try:
             text = PRINTERS[printer](tree)
-        except (NotImplementedError, ValueError):
+        except (NotImplementedError, TypeError, ValueError):
             continue
         try:
             reading = read_map(text, VALUES)

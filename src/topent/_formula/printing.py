@@ -5,8 +5,8 @@ from typing import NamedTuple
 from flint import fmpq, fmpz
 
 from topent import _limits
-from topent._formula.tree import HALF, ONE, ZERO, Expr, fold
-from topent._formula.vocabulary import UNDEFINED
+from topent._formula.tree import HALF, ONE, ZERO, Expr, fold, parameters
+from topent._formula.vocabulary import UNDEFINED, acot
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {
@@ -38,6 +38,10 @@ def _modulus(node: Expr) -> Expr | None:
     a, multiple = node.args
     b, floor = multiple.args if multiple.op == "mul" else (ONE, multiple)
     return b if floor.op == "floor" and floor.args[0] is a / b else None
+
+
+def _is_acot(node: Expr) -> bool:
+    return node.args[1].op == "atan" and node is acot(node.args[1].args[0])
 
 
 class _Condition(NamedTuple):
@@ -134,6 +138,8 @@ def show(tree: Expr) -> str:
                 return node.op, _ATOM
             case "sub" if modulus := _modulus(node):
                 return f"mod({part(args[0])}, {part(modulus)})", _ATOM
+            case "sub" if _is_acot(node) and "acot" not in parameters(tree):
+                return f"acot({part(args[1].args[0])})", _ATOM
             case "add" | "sub" | "mul" | "div":
                 sign, level = _INFIX[node.op]
                 right = _POWER if texts[args[1]][1] == _SIGNED else level + 1

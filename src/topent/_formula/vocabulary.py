@@ -67,7 +67,7 @@ def _truncate(a: Expr) -> Expr:
     return apply("sign", a) * apply("floor", apply("abs", a))
 
 
-def _acot(a: Expr) -> Expr:
+def acot(a: Expr) -> Expr:
     """atan(1/a), as in SymPy, Mathematica, MATLAB and Julia, but with no pole inside it."""
     return apply("where", a, -PI / 2, PI / 2) - apply("atan", a)
 
@@ -152,7 +152,7 @@ FUNCTIONS |= {
     **{name: _composed(name[:3], lambda a: PI * a) for name in HALF_TURNS},
     **{f"{name}d": _composed(name, lambda a: PI * a / 180) for name in ("sin", "cos", "tan")},
     **{f"a{name}": _composed(f"a{of}", lambda a: 1 / a) for name, of in _RECIPROCALS.items()},
-    "acot": Function(_acot),
+    "acot": Function(acot),
     "coth": Function(lambda a: 1 / apply("tanh", a)),
     "csch": Function(lambda a: 1 / apply("sinh", a)),
     "exp2": Function(lambda a: (ONE * 2) ** a),
