@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import reduce
 from operator import add, mul, sub
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import fmpq
@@ -31,24 +31,24 @@ def _of_reciprocal(name: str) -> Callable[[Expr], Expr]:
 
 
 # What a formula has no name for, or names with another convention.
-_BUILDERS: dict[Any, Callable[..., Expr]] = {
-    sympy.Pow: vocabulary.power,
-    sympy.And: lambda *tests: reduce(lambda a, b: choose(a, vocabulary.truth(b), ZERO), tests),
-    sympy.Or: lambda *tests: reduce(lambda a, b: choose(a, ONE, vocabulary.truth(b)), tests),
-    sympy.Not: lambda test: choose(test, ZERO, ONE),
-    sympy.ITE: choose,
-    sympy.UnevaluatedExpr: lambda a: a,
+_BUILDERS: dict[str, Any] = {
+    "Pow": vocabulary.power,
+    "And": lambda *tests: reduce(lambda a, b: choose(a, vocabulary.truth(b), ZERO), tests),
+    "Or": lambda *tests: reduce(lambda a, b: choose(a, ONE, vocabulary.truth(b)), tests),
+    "Not": lambda test: choose(test, ZERO, ONE),
+    "ITE": choose,
+    "UnevaluatedExpr": lambda a: a,
     # A tree is real wherever it is defined.
-    sympy.re: lambda a: a,
-    sympy.im: lambda a: ZERO if a is X else 0 * a,
-    sympy.coth: lambda a: apply("cosh", a) / apply("sinh", a),
-    sympy.csch: lambda a: 1 / apply("sinh", a),
-    sympy.acot: lambda a: choose(a, apply("atan", 1 / a), PI / 2),
-    sympy.asec: _of_reciprocal("acos"),
-    sympy.acsc: _of_reciprocal("asin"),
-    sympy.acoth: _of_reciprocal("atanh"),
-    sympy.asech: _of_reciprocal("acosh"),
-    sympy.acsch: _of_reciprocal("asinh"),
+    "re": lambda a: a,
+    "im": lambda a: ZERO if a is X else 0 * a,
+    "coth": lambda a: apply("cosh", a) / apply("sinh", a),
+    "csch": lambda a: 1 / apply("sinh", a),
+    "acot": lambda a: choose(a, apply("atan", 1 / a), PI / 2),
+    "asec": _of_reciprocal("acos"),
+    "acsc": _of_reciprocal("asin"),
+    "acoth": _of_reciprocal("atanh"),
+    "asech": _of_reciprocal("acosh"),
+    "acsch": _of_reciprocal("asinh"),
 }
 
 
@@ -136,7 +136,7 @@ class _Walk:
                 for value, test in args
             ]
             return vocabulary.cases(rows, UNDEFINED)
-        build = _BUILDERS.get(expression.func) or _named_function(expression)
+        build = _function_of(expression)
         return build(*map(self._tree, args))
 
     def _sum(self, terms: Any) -> Expr:
@@ -171,10 +171,12 @@ def _is_reciprocal(factor: Any) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative)
 
 
-def _named_function(call: Any) -> Callable[..., Expr]:
-    """The formulas' function of this name. `sympify` leaves some, such as `ceil`, undefined."""
+def _function_of(call: Any) -> Callable[..., Expr]:
+    """What builds the call's tree. `sympify` leaves some known names, such as ceil, undefined."""
     name = type(call).__name__
     is_sympys = not isinstance(call, AppliedUndef) and type(call).__module__.startswith("sympy")
+    if is_sympys and name in _BUILDERS:
+        return cast("Callable[..., Expr]", _BUILDERS[name])
     function = FUNCTIONS.get(name.lower()) if is_sympys or isinstance(call, AppliedUndef) else None
     # With a capital and two arguments, Log and UnitStep are Mathematica's, and mean other things.
     is_foreign = not is_sympys and name in ("Log", "UnitStep") and len(call.args) > 1
