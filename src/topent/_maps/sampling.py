@@ -25,6 +25,8 @@ EPSILON = float(np.finfo(float).eps)
 _SINGLE_MAP_SAMPLES = 1 << 16
 _HALVINGS = 56
 _SMALLEST_JUMP = 1e-7
+# Distances from a jump at which to look for its sides, in roundings of x: 1, 1.4, 2, ..., 2^40.
+_STEPS_BACK = 2 ** (np.arange(81) / 2)
 
 
 class Cuts(NamedTuple):
@@ -58,8 +60,9 @@ def survey(function: Rows, nodes: Floats, cells: int) -> Survey:
     x = np.hstack([nodes[:, :1] + offsets, inner, nodes[:, -1:] - offsets[:, ::-1]])
     y = function(x, np.broadcast_to(np.arange(len(x))[:, None], x.shape))
     with np.errstate(all="ignore"):
-        x, y = _with_hidden_features(function, x, y, width[:, 0])
-        return _classify(function, x, y, width, margin)
+        x, y, opens_jump = _with_hidden_features(function, x, y, width[:, 0])
+        is_narrow = opens_jump[:, :-1] | (np.diff(x) <= margin)
+        return _classify(function, x, y, is_narrow & (np.abs(np.diff(y)) > _SMALLEST_JUMP * width))
 
 
 def _noise(y: Floats) -> Floats:
@@ -70,15 +73,21 @@ def _noise(y: Floats) -> Floats:
 
 def _with_hidden_features(
     function: Rows, x: Floats, y: Floats, width: Floats
-) -> tuple[Floats, Floats]:
-    """Follow each extreme of the slope into its cell, where a jump or a close pair may hide."""
+) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """Follow each extreme of the slope into its cell, where a jump or a close pair may hide.
+
+    Returns the samples with those added, and which of them are the left side of a jump.
+    """
     dx = np.diff(x)
     slope = np.diff(y) / dx
     before, after = slope[:, 1:-1] - slope[:, :-2], slope[:, 1:-1] - slope[:, 2:]
     excess = np.maximum(np.abs(before), np.abs(after)) * dx[:, 1:-1]
     stands_out = (before * after >= 0) & (excess > 1e-12 * np.abs(y).max(axis=1, keepdims=True))
-    rows, cells = np.nonzero(stands_out)
-    sense, cells = np.sign(before + after)[rows, cells], cells + 1
+    # The end cells have one neighbour each, and are so short that a large step marks them out.
+    at_ends = np.diff(y)[:, [0, -1]]
+    is_steep = np.abs(at_ends) > _SMALLEST_JUMP * width[:, None]
+    rows, cells = np.nonzero(np.hstack([is_steep[:, :1], stands_out, is_steep[:, 1:]]))
+    sense = np.sign(np.hstack([at_ends[:, :1], before + after, at_ends[:, 1:]])[rows, cells])
     cell = np.array([x[rows, cells], x[rows, cells + 1], y[rows, cells], y[rows, cells + 1]])
     found = np.full_like(cell, np.nan)
     is_dip = slope[rows, cells] * sense < 0
@@ -92,27 +101,61 @@ def _with_hidden_features(
         turned = is_dip & np.isnan(found[0]) & (rise > 64 * EPSILON * np.abs(value))
         found[:, turned] = cell[:, turned]
     jumped = np.abs(cell[3] - cell[2]) > _SMALLEST_JUMP * width[rows]
-    # A step back on each side clears a stray value at the jump itself.
-    sides = (
-        cell[:2, jumped] + [[-EPSILON], [EPSILON]] * np.maximum(-x[:, 0], x[:, -1])[rows[jumped]]
-    )
+    sides = _sides_of_jumps(function, rows[jumped], cell[:, jumped], dx[rows, cells][jumped], x)
     found[:, jumped] = *sides, *function(sides, np.array([rows[jumped]] * 2))
     keep = ~np.isnan(found[0])
     if not keep.any():
-        return x, y
-    rows, found = rows[keep], found[:, keep]
+        return x, y, np.zeros(x.shape, bool)
+    rows, found, jumped = rows[keep], found[:, keep], jumped[keep]
     slot = 2 * (np.arange(len(rows)) - np.searchsorted(rows, rows))
     # Rows with fewer finds are padded with copies of their first sample.
     more_x, more_y = (np.repeat(v[:, :1], slot.max() + 2, axis=1) for v in (x, y))
     more_x[rows, slot], more_x[rows, slot + 1], more_y[rows, slot], more_y[rows, slot + 1] = found
+    opens_jump = np.zeros((len(x), x.shape[1] + more_x.shape[1]), bool)
+    opens_jump[rows, x.shape[1] + slot] = jumped
     x, y = np.hstack([x, more_x]), np.hstack([y, more_y])
-    order = np.argsort(x, axis=1, kind="stable")
-    return np.take_along_axis(x, order, 1), np.take_along_axis(y, order, 1)
+    order = np.arange(len(x))[:, None], np.argsort(x, axis=1, kind="stable")
+    return x[order], y[order], opens_jump[order]
 
 
-def _classify(function: Rows, x: Floats, y: Floats, width: Floats, margin: Floats) -> Survey:
+def _sides_of_jumps(
+    function: Rows, rows: Indices, cell: Floats, reach: Floats, x: Floats
+) -> Floats:
+    """A point on each side of each jump, clear of the values that rounding misplaces.
+
+    ``cell`` is (a, b, f(a), f(b)), closely round a jump. There may be a stray value at the jump
+    itself, as with sign(x). And g(x) % 1 can wrap back and forth wherever g is within rounding of
+    1, which is a long way if g is flat.
+    """
+    first, last = x[rows, :1], x[rows, -1:]
+    rounding = EPSILON * np.maximum(-first, last)
+    steps = np.maximum(np.minimum(rounding * _STEPS_BACK, reach[:, None]), rounding)
+    outward = np.array([-1, 1])[:, None, None]
+    points = np.clip(cell[:2, :, None] + outward * steps, first, last)  # [side, jump, step]
+    values = function(points, np.broadcast_to(rows[:, None], points.shape))
+    opposite, height = cell[:1:-1, :, None], np.abs(cell[3] - cell[2])[:, None]
+    is_misplaced = np.abs(values - opposite) < 1e-6 * height
+    # A value that lasts to the furthest step is the function's own.
+    is_misplaced &= ~is_misplaced[..., -1:]
+    furthest = np.where(is_misplaced, steps, 0).max(axis=2, keepdims=True)
+    # Well beyond the last one seen, since the steps can miss some.
+    clear = np.minimum((steps < 4 * furthest).sum(axis=2, keepdims=True), len(_STEPS_BACK) - 1)
+    return np.asarray(np.take_along_axis(points, clear, 2)[..., 0])
+
+
+def limit_error(function: Callable[[Floats], Floats], x: Floats, step: Floats) -> Floats:
+    """How far f(x) may be from its limit at a cut that lies about one ``step`` back from x.
+
+    At a cusp |x|^p that is step^p, far more than any slope shows. The values at 1, 9 and 81 steps
+    from the cut then differ as a geometric series does, and thrice its remainder is returned.
+    """
+    near, far = np.abs(np.diff(function(np.array([x, x + 8 * step, x + 80 * step])), axis=0))
+    with np.errstate(all="ignore"):
+        return np.asarray(3 * near / np.fmin(np.fmax(far / near - 1, 0.1), 8))
+
+
+def _classify(function: Rows, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) -> Survey:
     dy = np.diff(y)
-    is_jump = (np.diff(x) <= margin) & (np.abs(dy) > _SMALLEST_JUMP * width)
     # Only the cells that rise, fall or jump (marked 2) say anything.
     marks = np.where(is_jump, 2, (dy > _noise(y)).view(np.int8) - (dy < -_noise(y)).view(np.int8))
     rows, cells = np.nonzero(marks)
@@ -149,7 +192,9 @@ def _extreme(
         best, other = np.where(better, trial, best), np.where(better, best, trial)
         value = np.where(better, new, value)
         a, b = np.where(other < best, other, a), np.where(other > best, other, b)
-    return np.asarray(best)
+    # Elsewhere the search ends on neighbouring doubles. Near 0 it cannot, and a cusp would feel it.
+    beside_zero = np.where((a < 0) & (b > 0), np.copysign(1e-150, best), best)
+    return np.where(sense * function(beside_zero, rows) > value, beside_zero, best)
 
 
 def escape_tolerance(low: Floats | float, high: Floats | float) -> Floats:
@@ -197,8 +242,10 @@ def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) ->
     senses = int(found.first_direction[0]), *cuts.direction_after.tolist()
     directions = tuple(sense * (a != b) for sense, (a, b) in zip(senses, limits, strict=True))
     positions, jumps = tuple(cuts.right.tolist()), tuple(cuts.jump.tolist())
-    nudge = 2 * EPSILON * max(-low, high)
-    values = ends[:-1] + starts[1:]
-    beside = function(np.concatenate([cuts.left - nudge, cuts.right + nudge]))
-    errors = dict(zip(values, (2 * np.abs(beside - values)).tolist(), strict=True))
+    sides = np.concatenate([cuts.left, cuts.right])
+    steps = np.repeat([-1, 1], len(cuts.row)) * EPSILON * max(-low, high)
+    spreads = limit_error(lambda x: function(np.clip(x, low, high)), sides, steps)
+    errors: dict[float, float] = {}
+    for value, spread in zip(ends[:-1] + starts[1:], spreads.tolist(), strict=True):
+        errors[value] = max(spread, errors.get(value, 0))
     return SampledPartition(function, low, high, positions, jumps, directions, limits, errors)

@@ -57,9 +57,7 @@ def _by_orbits(family: Family, outline: Outline) -> Iterator[tuple[Indices, Maps
         if not is_chosen.any():
             continue
         starts = cuts if per_cut == 1 else np.stack([left, right], axis=1).reshape(-1, len(lanes))
-        errors = np.repeat(per_cut * spread, per_cut, axis=0) + family.start_rounding * np.abs(
-            starts
-        )
+        errors = family.start_errors(starts, np.repeat(per_cut * spread, per_cut, axis=0), lanes)
         maps = Maps(ends, hit_scale, cuts, spread, directions, starts, starts[:0], errors)
         chosen = np.flatnonzero(is_chosen)
         yield (lanes, maps) if len(chosen) == len(lanes) else (lanes[chosen], maps.take(chosen))

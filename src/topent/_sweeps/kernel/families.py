@@ -11,7 +11,7 @@ from topent import _limits
 from topent._formula.arrays import evaluate
 from topent._formula.tree import Expr, postorder
 from topent._maps.callables import Floats
-from topent._maps.sampling import EPSILON, Indices, escape_tolerance, survey
+from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, survey
 from topent._maps.template import Template
 from topent._sweeps.kernel import finder
 from topent._sweeps.kernel.anchors import stays_on_ends
@@ -90,6 +90,10 @@ class Family(ABC):
     def extend(self, maps: Maps, lanes: Indices) -> tuple[Program, Floats]:
         """A step in double-doubles, if there can be one, and its constants. Sharpens ``maps``."""
         return self.step, self.constants_of(lanes)
+
+    def start_errors(self, starts: Floats, spread: Floats, lanes: Indices) -> Floats:
+        """How far off each orbit's start may be, given the width of its cut's enclosure."""
+        return spread + self.start_rounding * np.abs(starts)
 
     def ends(self, lanes: Indices) -> Floats:
         """The interval's ends, moved inward where the map jumps at them, as mod(2x, 1) does."""
@@ -222,6 +226,19 @@ class SampledFamily(Family):
         every = self._open_lanes()
         for first in range(0, len(every), _SAMPLED_BATCH):
             yield from self._sampled(every[first : first + _SAMPLED_BATCH])
+
+    def start_errors(self, starts: Floats, spread: Floats, lanes: Indices) -> Floats:
+        """The kernel multiplies these by the step's slope, which at a cusp is far too gentle."""
+        if not spread.any():
+            return spread
+        low, high = self.low[lanes], self.high[lanes]
+        values = {name: value[lanes] for name, value in self.values.items()}
+        outward = np.resize([-1, 1], len(starts))[:, None]
+        error = limit_error(
+            lambda x: self.template(np.clip(x, low, high), values), starts, outward * spread / 2
+        )
+        slope = self.at(list(starts), lanes)[SLOPE]
+        return np.fmax(spread, np.where(slope > 0, error / slope, 0))
 
     def _sampled(self, lanes: Indices) -> Iterator[Outline]:
         values = {name: value[lanes] for name, value in self.values.items()}
