@@ -37,7 +37,7 @@ def test_permutations_against_eigenvalues(images):
     st.floats(0.35, 0.95), st.lists(st.floats(-3, 3), min_size=2, max_size=2), st.integers(1, 60)
 )
 def test_no_weights_can_force_a_wrong_verdict(t, errors, depth):
-    kneading = kneading_of(IntervalMap("cubic", params={"v1": 0.9, "v2": 0.1})._model, 4096)
+    kneading = kneading_of(IntervalMap("cubic", params={"v1": 0.9, "v2": 0.1})._parts.model, 4096)
     words = {orbit: orbit.word(depth) for orbit in kneading.critical}
     with precision(100):
         weights = guess_weights(kneading, words, arb(t))

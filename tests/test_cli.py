@@ -28,7 +28,7 @@ def test_a_leading_minus_needs_no_escaping(command):
 
 
 def test_laps_and_symbols(command):
-    assert command("laps tent -p s=2 -n 3 --json").json == {"laps": [2, 4, 8]}
+    assert command("laps tent -p s=2 -n 3 --json").json["laps"] == [2, 4, 8]
     printed = command("symbols cubic -p v1=0.05 -p v2=0.97 -n 60 --json").json
     words = [f"--kneading={word}" for word in printed["kneading"]]
     again = command(["entropy", *words, "--shape", printed["shape"], "--json"])

@@ -74,7 +74,7 @@ def test_the_number_of_turning_points_can_be_set():
 def test_order_and_repeats_change_nothing():
     shuffled = np.random.default_rng(0).permutation(np.r_[0:400, 0:50])
     fits = [IntervalMap.from_samples(Z[i], Z[i + 1]) for i in (np.arange(400), shuffled)]
-    assert fits[0]._template.tree is fits[1]._template.tree
+    assert fits[0]._parts.given.tree is fits[1]._parts.given.tree
 
 
 PAIRS = np.array([Z[:60], Z[1:61]]).round(8)

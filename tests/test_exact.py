@@ -5,10 +5,10 @@ from flint import arb
 from hypothesis import given
 from hypothesis import strategies as st
 
+from topent._errors import UnprovedError
 from topent._exact.balls import approximate, edges
 from topent._exact.order import sign
 from topent._exact.pieces import settle
-from topent._exact.roots import UnprovedError
 from topent._exact.zeros import zeros
 from topent._formula.foreign import to_constant
 from topent._formula.parser import parse_map

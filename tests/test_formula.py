@@ -110,7 +110,7 @@ def test_refusals(text, words):
 def test_the_longest_formula_is_handled():
     f = IntervalMap("+".join(["x*(1-x)/250"] * 800), on=(0, 1))
     assert f(0.5) == pytest.approx(0.8)
-    assert pickle.loads(pickle.dumps(f._template.tree)) is f._template.tree
+    assert pickle.loads(pickle.dumps(f._parts.given.tree)) is f._parts.given.tree
 
 
 numbers = st.fractions(-9, 9, max_denominator=12).map(to_constant)

@@ -11,7 +11,7 @@ h = 0.468147266559 nats (proved)
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from topent._errors import InputError
+from topent._errors import InputError, UndecidedError
 from topent._maps.interval_map import IntervalMap
 from topent._methods.choice import entropy
 from topent._methods.result import Entropy
@@ -34,6 +34,7 @@ __all__ = [
     "InputError",
     "IntervalMap",
     "MinMaxSymbol",
+    "UndecidedError",
     "__version__",
     "entropy",
     "itinerary",

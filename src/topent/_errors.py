@@ -1,4 +1,11 @@
-"""The errors that bad input raises."""
+"""The errors: bad input, and steps that could not be proved."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -25,3 +32,36 @@ class EscapeError(InputError):
 
 class LimitError(InputError):
     """The input is beyond one of the stated limits."""
+
+
+class UnprovedError(ArithmeticError):
+    """A step could not be proved within its budget. The input may be perfectly good."""
+
+
+class UndecidedError(InputError):
+    """The input is good, but the answer could not be decided within topent's budgets.
+
+    It is an `InputError` only so that programs that catch that go on catching it.
+
+    Examples
+    --------
+    >>> import topent
+    >>> try:
+    ...     topent.lap_numbers(topent.IntervalMap.from_kneading("RLR"), 10)
+    ... except topent.UndecidedError as error:
+    ...     print(error)
+    the symbols cannot be decided from number 4 on: the kneading word ends there
+    """
+
+
+def public(function: Callable[P, T]) -> Callable[P, T]:
+    """Mark a way in to the library: a step that stays unproved leaves it as `UndecidedError`."""
+
+    @wraps(function)
+    def reporting(*args: P.args, **keywords: P.kwargs) -> T:
+        try:
+            return function(*args, **keywords)
+        except UnprovedError as error:
+            raise UndecidedError(str(error)) from None
+
+    return reporting

@@ -3,9 +3,11 @@
 import re
 from argparse import ArgumentParser, Namespace
 
-from topent._errors import InputError
+from topent._errors import InputError, public
 from topent._maps.definitions import read_template
-from topent._maps.interval_map import IntervalMap
+from topent._maps.interval_map import IntervalMap, map_of, parts_of
+from topent._maps.parts import Parts
+from topent._maps.transformations import followed_by
 
 # Each way to give a map, with the options that go with it.
 _SOURCES = {
@@ -103,6 +105,7 @@ def _from_file(args: Namespace, source: str) -> IntervalMap:
     return make(*columns, modality=args.modality)
 
 
+@public
 def read_map(args: Namespace) -> IntervalMap:
     source, params, later = _source(args), read_params(args), args.then or []
     if ranges := [name for name, value in params.items() if value.count(":") == 2]:
@@ -111,7 +114,7 @@ def read_map(args: Namespace) -> IntervalMap:
         # The maps of a composition are read together: only the whole need keep the interval.
         points = read_list(args.turning_points)
         template = read_template([args.map, *later], args.on, params, turning_points=points)
-        f = IntervalMap._from_template(template.clamped() if args.allow_escape else template)
+        f = map_of(Parts.of(template.clamped() if args.allow_escape else template))
     else:
         if source == "points":
             f = _from_points(args)
@@ -122,7 +125,7 @@ def read_map(args: Namespace) -> IntervalMap:
         else:
             f = _from_file(args, source)
         if later:
-            f = f._followed_by(read_template(later, None, params))
+            f = map_of(followed_by(parts_of(f), read_template(later, None, params)))
         elif params:
             raise InputError(f"the parameter {next(iter(params))!r} is unused: -p needs a formula")
     return f if args.iterate == 1 else f.iterate(args.iterate)

@@ -2,11 +2,14 @@
 
 import dataclasses
 import json
+import warnings
 from argparse import Namespace
+from collections.abc import Iterable
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
 from topent._maps.families import FAMILIES
+from topent._maps.interval_map import IntervalMap
 from topent._methods.choice import METHODS, entropy
 from topent._symbolic.sequences import kneading_sequences, lap_numbers, minmax_sequences
 
@@ -57,30 +60,34 @@ def _entropy(args: Namespace) -> int:
     return 0 if h.status == "converged" else 3
 
 
+def _report(args: Namespace, f: IntervalMap, data: dict[str, Any], lines: Iterable[str]) -> int:
+    """Print an answer about the map, with the map's standing."""
+    if args.json:
+        about = {"map": str(f), "certified": f.certified, "status": "converged", "notes": f.notes}
+        print(json.dumps(data | about))
+    else:
+        print(f, *lines, *f.notes, sep="\n")
+    return 0
+
+
 def _laps(args: Namespace) -> int:
     f = read_map(args)
-    laps = lap_numbers(f, args.n)
-    if args.json:
-        print(json.dumps({"laps": laps}))
-    else:
-        print(
-            f, *(f"{n:>5}  {count}" for n, count in [("n", "laps"), *enumerate(laps, 1)]), sep="\n"
-        )
-    return 0
+    # The report has the notes that the library warns of.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        laps = lap_numbers(f, args.n)
+    lines = (f"{n:>5}  {count}" for n, count in [("n", "laps"), *enumerate(laps, 1)])
+    return _report(args, f, {"laps": laps}, lines)
 
 
 def _symbols(args: Namespace) -> int:
     f = read_map(args)
-    kneading = [" ".join(word) for word in kneading_sequences(f, args.n)]
-    minmax = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
-    if args.json:
-        print(json.dumps({"shape": f.shape, "kneading": kneading, "minmax": minmax}))
-        return 0
-    print(f, f"shape: {f.shape}", sep="\n")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        kneading = [" ".join(word) for word in kneading_sequences(f, args.n)]
+        minmax = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
+    lines = [f"shape: {f.shape}"]
     for name, words in (("kneading", kneading), ("min-max", minmax)):
-        for i, word in enumerate(words, 1):
-            print(f"{name} c{i}: {word}")
-    return 0
+        lines += [f"{name} c{i}: {word}" for i, word in enumerate(words, 1)]
+    return _report(args, f, {"shape": f.shape, "kneading": kneading, "minmax": minmax}, lines)
 
 
 def _families(_: Namespace) -> int:

@@ -14,7 +14,8 @@ from functools import lru_cache, partial
 from flint import arb, ctx, fmpq
 
 from topent._errors import LimitError
-from topent._formula.tree import ELEMENTARY, Expr, fold, postorder
+from topent._formula.operations import ELEMENTARY
+from topent._formula.tree import Expr, fold, postorder
 
 # FLINT's working precision is one setting for the whole process.
 _PRECISION_LOCK = threading.RLock()

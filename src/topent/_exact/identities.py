@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from flint import arb, fmpq
 
-from topent._errors import LimitError
+from topent._errors import LimitError, UnprovedError
 from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
 from topent._exact.balls import precision, sharp_ball, simple_rational
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
@@ -48,7 +48,7 @@ def _add(a: Sum, b: Sum, weight: Expr = ONE) -> Sum:
 
 def _multiply(a: Sum, b: Sum) -> Sum:
     if len(a) * len(b) > _MOST_TERMS:
-        raise LimitError("too many terms")
+        raise UnprovedError("too many terms")
     total: Sum = {}
     for left, u in a.items():
         for right, v in b.items():
@@ -134,7 +134,7 @@ class _Rewriter:
         for monomial, coefficient in terms.items():
             if sharp_ball(_tree({monomial: coefficient})) != 0:
                 return monomial, coefficient
-        raise LimitError("no term to divide by")
+        raise UnprovedError("no term to divide by")
 
     def _rewrite(self, each: Expr) -> Quotient:
         if each.op == "root" and not is_algebraic(each):
@@ -192,7 +192,7 @@ class _Rewriter:
             if len(terms) == 1 and n:
                 return _raise_term(*next(iter(terms.items())), Fraction(n))
             if terms and n > _MOST_TERMS:
-                raise LimitError("too many terms")
+                raise UnprovedError("too many terms")
             return reduce(_multiply, [terms] * min(n, _MOST_TERMS), _ONE)
 
         return raised(top), raised(bottom)
@@ -273,5 +273,5 @@ def is_zero(constant: Expr) -> bool:
         return is_algebraic_zero(constant)
     try:
         return _Rewriter().is_zero(constant)
-    except LimitError:
+    except (LimitError, UnprovedError):
         return False

@@ -4,10 +4,9 @@ from functools import cmp_to_key, lru_cache
 
 from flint import arb, fmpq
 
-from topent._errors import LimitError
+from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import approximate, ball, edges, precision
 from topent._exact.identities import is_zero
-from topent._exact.roots import UnprovedError
 from topent._formula.tree import Expr, number
 
 _LADDER = (64, 256, 1024, 4096, 16384)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from flint import arb
 
 from topent import _limits
-from topent._errors import LimitError, UndefinedError
+from topent._errors import LimitError, UndefinedError, UnprovedError
 from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import between, compare, sign
-from topent._exact.roots import UnprovedError
 from topent._exact.zeros import integer_crossings, sign_inside, zeros
+from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.printing import show
-from topent._formula.tree import ONE, SWITCHES, ZERO, Expr, apply, number, postorder, substitute
+from topent._formula.tree import ONE, ZERO, Expr, apply, number, postorder, substitute
 
 
 class Piece(NamedTuple):
@@ -26,46 +26,18 @@ class Piece(NamedTuple):
     joined: bool = False
 
 
-def switch_test(node: Expr) -> Expr:
-    """The tree whose sign decides what a switch other than floor stands for."""
-    return node.args[0] - node.args[1] if node.op in ("min", "max") else node.args[0]
-
-
-def switch_arm(node: Expr, test_sign: int) -> Expr:
-    match node.op:
-        case "abs":
-            return -node.args[0] if test_sign < 0 else node.args[0]
-        case "sign":
-            return number(test_sign)
-        case "where":
-            return node.args[1 if test_sign < 0 else 2]
-    return node.args[0 if (test_sign < 0) == (node.op == "min") else 1]
-
-
 def domain_conditions(node: Expr) -> list[tuple[Expr, tuple[int, ...]]]:
     """Trees, each with the signs that it may take if the node is to be defined."""
-    first, last = node.args[0], node.args[-1]
-    match node.op:
-        case "div":
-            return [(last, (-1, 1))]
-        case "tan":
-            return [(apply("cos", first), (-1, 1))]
-        case "log":
-            return [(first, (1,))]
-        case "asin" | "acos":
-            return [(1 - first, (0, 1)), (1 + first, (0, 1))]
-        case "pow" if last.is_integer:
-            return [] if last.value >= 0 else [(first, (-1, 1))]
-        case "pow":
-            return [(first, (0, 1) if not last.has_x and sign(last) > 0 else (1,))]
-    return []
+    return [
+        (tree, (0, *signs) if not edge.has_x and sign(edge) > 0 else signs)
+        for tree, signs, edge in domain_of(node)
+    ]
 
 
 def next_unsettled(tree: Expr, settled: frozenset[Expr] | set[Expr]) -> Expr | None:
     """The innermost switch or partial function. The arms of a `where` wait for its test."""
     for node in postorder(tree, enter=lambda n: n.args[:1] if n.op == "where" else n.args):
-        partial = node.op in ("div", "tan", "log", "asin", "acos", "pow")
-        if node.op in SWITCHES or (partial and node not in settled):
+        if node.op in SWITCHES or (node not in settled and domain_of(node)):
             return node
     return None
 
@@ -111,21 +83,21 @@ def _floor(constant: Expr) -> Expr:
 
 
 def _resolve(piece: Piece, node: Expr) -> Iterator[Piece]:
-    test = switch_test(node)
+    test = node.args[0] if node.op == "floor" else switch_of(node).test
     find = integer_crossings if node.op == "floor" else zeros
     cuts = find(test, piece.low, piece.high) if test.has_x else []
-    is_corner = node.op in ("abs", "min", "max") and _is_continuous(piece.tree)
+    is_corner = _is_continuous(piece.tree)
     for low, high in pairwise([piece.low, *(cuts or ()), piece.high]):
         if node.op == "floor":
             arm = _floor(test.at(between(low, high)))
         else:
-            arm = switch_arm(node, 0 if cuts is None else sign_inside(test, low, high))
+            arm = switch_of(node).arm(0 if cuts is None else sign_inside(test, low, high))
         joined = piece.joined if low is piece.low else is_corner
         yield Piece(low, high, substitute(piece.tree, {node: arm}), joined)
 
 
 def _is_continuous(tree: Expr) -> bool:
-    return not any(n.has_x and n.op in ("sign", "floor", "where") for n in postorder(tree))
+    return not any(map(may_jump, postorder(tree)))
 
 
 def _check_domain(piece: Piece, node: Expr) -> list[Piece]:

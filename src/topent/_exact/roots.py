@@ -5,14 +5,10 @@ from functools import lru_cache
 
 from flint import arb, fmpq
 
-from topent._errors import InputError
+from topent._errors import UnprovedError
 from topent._exact.balls import enclosure, precision
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr, node
-
-
-class UnprovedError(InputError):
-    """A step could not be proved within its budget. The message says which."""
 
 
 @dataclass(frozen=True)

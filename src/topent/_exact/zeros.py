@@ -9,11 +9,11 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly
 
 from topent import _limits
-from topent._errors import LimitError
+from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, edges, enclosure, precision, sharp_ball, simple_rational
 from topent._exact.order import between, compare, ordered, proved_equal, sign
 from topent._exact.polynomials import coefficients, rational_polynomial, real_roots, surd_parts
-from topent._exact.roots import Root, UnprovedError
+from topent._exact.roots import Root
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.tree import HALF, ONE, PI, Expr, horner, number, postorder
 

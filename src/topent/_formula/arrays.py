@@ -1,25 +1,14 @@
 """A tree evaluated on NumPy arrays, in doubles."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from topent._formula.operations import OPERATIONS
 from topent._formula.tree import Expr, fold
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "div": np.divide,
-    "neg": np.negative,
-    "pow": np.power,
-    "min": np.minimum,
-    "max": np.maximum,
-    "where": lambda test, a, b: np.where(test < 0, a, np.where(test >= 0, b, np.nan)),
-}
 
 
 def to_float(number: Expr) -> float:
@@ -49,7 +38,9 @@ def evaluate(
                 return math.pi
             case "root":
                 return float(node.value)
-        return (_OPERATIONS.get(node.op) or getattr(np, node.op))(*args)
+            case "where":
+                return np.where(args[0] < 0, args[1], np.where(args[0] >= 0, args[2], np.nan))
+        return getattr(np, OPERATIONS[node.op].ufunc)(*args)
 
     with np.errstate(all="ignore"):
         result = fold(tree, rule)

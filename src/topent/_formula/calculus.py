@@ -1,29 +1,11 @@
 """Derivatives, and the factors whose zeros are a tree's zeros."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import lru_cache
 from math import prod
 
-from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, fold, number, postorder
-
-_OUTER: dict[str, Callable[[Expr], Expr]] = {
-    "exp": lambda u: apply("exp", u),
-    "log": lambda u: 1 / u,
-    "sin": lambda u: apply("cos", u),
-    "cos": lambda u: -apply("sin", u),
-    "tan": lambda u: 1 / apply("cos", u) ** 2,
-    "asin": lambda u: 1 / (1 - u**2) ** HALF,
-    "acos": lambda u: -1 / (1 - u**2) ** HALF,
-    "atan": lambda u: 1 / (1 + u**2),
-    "sinh": lambda u: apply("cosh", u),
-    "cosh": lambda u: apply("sinh", u),
-    "tanh": lambda u: 1 / apply("cosh", u) ** 2,
-    "abs": lambda u: apply("sign", u),
-    "neg": lambda u: number(-1),
-    "sign": lambda u: ZERO,
-    "floor": lambda u: ZERO,
-}
+from topent._formula.operations import OPERATIONS, switch_of
+from topent._formula.tree import ONE, ZERO, Expr, apply, fold, number, postorder
 
 
 def _times(a: Expr, b: Expr) -> Expr:
@@ -62,8 +44,8 @@ def _slope(node: Expr, slopes: list[Expr]) -> Expr:
         return ZERO
     if node.op == "x":
         return ONE
-    if node.op in _OUTER:
-        return _times(slopes[0], _OUTER[node.op](node.args[0]))
+    if outer := OPERATIONS[node.op].slope:
+        return _times(slopes[0], outer(node.args[0]))
     (u, v), (du, dv) = node.args[-2:], slopes[-2:]
     match node.op:
         case "add":
@@ -80,8 +62,9 @@ def _slope(node: Expr, slopes: list[Expr]) -> Expr:
             return _times(_times(v, du), ONE if v is ONE else u ** (v - 1))
         case "pow":
             return node * (dv * apply("log", u) + _times(du, v / u))
-    test = {"min": u - v, "max": v - u}.get(node.op, node.args[0])
-    return du if du is dv else apply("where", test, du, dv)
+    test, (negative, _, positive) = switch_of(node)
+    slope_of = {u: du, v: dv}
+    return du if du is dv else apply("where", test, slope_of[negative], slope_of[positive])
 
 
 @lru_cache(maxsize=256)

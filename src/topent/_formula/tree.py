@@ -21,17 +21,13 @@ from topent._errors import LimitError
 T = TypeVar("T")
 Operand: TypeAlias = "Expr | fmpq | fmpz | int"
 
-ELEMENTARY = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-# where(test, a, b) is a where test < 0, and b elsewhere.
-SWITCHES = ("abs", "min", "max", "sign", "floor", "where")
-
 
 class Expr:
     """A node: an operation on ``args``, or a leaf that holds a ``value``.
 
     The leaves are ``number`` (a rational), ``parameter`` (a name), ``x``, ``pi`` and ``root`` (an
-    isolated zero of another tree). The operations are ``add``, ``sub``, ``mul``, ``div``, ``neg``,
-    ``pow``, ELEMENTARY and SWITCHES.
+    isolated zero of another tree). `operations` lists the rest. where(test, a, b) is a where
+    test < 0, and b elsewhere.
     """
 
     __slots__ = ("__weakref__", "args", "has_x", "op", "value")

@@ -5,7 +5,8 @@ from functools import partial, reduce
 from operator import mul
 from typing import NamedTuple
 
-from topent._formula.tree import ELEMENTARY, HALF, ONE, PI, ZERO, E, Expr, apply, node, postorder
+from topent._formula.operations import ELEMENTARY
+from topent._formula.tree import HALF, ONE, PI, ZERO, E, Expr, apply, node, postorder
 
 UNDEFINED = node("div", (ZERO, ZERO))
 CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "e": E, "E": E, "True": ONE, "true": ONE}

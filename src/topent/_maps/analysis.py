@@ -5,31 +5,31 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from topent import _limits
-from topent._errors import EscapeError, InputError, UndefinedError
+from topent._errors import EscapeError, InputError, LimitError, UndefinedError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare
 from topent._exact.polynomials import coefficients
-from topent._exact.roots import UnprovedError
 from topent._exact.zeros import check_count, zeros
 from topent._formula.calculus import derivative
+from topent._formula.operations import ELEMENTARY
 from topent._formula.printing import show
-from topent._formula.tree import ELEMENTARY, Expr, postorder
-from topent._maps.branches import Partition, check_self_map, find_branches
+from topent._formula.tree import Expr, postorder
+from topent._maps.branches import as_self_map, find_branches
+from topent._maps.model import Graph, Standing, unproved
 from topent._maps.template import Template
-
-if TYPE_CHECKING:
-    from topent._maps.sampling import SampledPartition
 
 
 class Analysis(NamedTuple):
-    """``doubt`` says why nothing about this map can be certified, if that is so."""
+    """A map's branches, and its template on the interval where they were found."""
 
     template: Template
-    partition: Partition | SampledPartition
-    doubt: str | None
+    graph: Graph
+
+    def doubting(self, standing: Standing) -> Analysis:
+        return self._replace(graph=self.graph.with_standing(standing & self.graph.standing))
 
 
 def analyse(template: Template) -> Analysis:
@@ -40,39 +40,28 @@ def analyse(template: Template) -> Analysis:
             f"the interval [{show(template.low)}, {show(template.high)}] is empty or reversed: "
             "its lower end must come first"
         )
-    analysis = _analyse_bounded(template, template.low, template.high)
+    graph = _graph_of(template, template.low, template.high)
     if template.turning_points is not None:
-        _check_given(template.turning_points, analysis.partition)
-    return analysis
+        _check_given(template, graph)
+    return Analysis(template, graph)
 
 
-def _analyse_bounded(template: Template, low: Expr, high: Expr) -> Analysis:
-    doubt = "a Python function can only be sampled; give a formula for a proof"
-    landmarks = list(template.turning_points or ())
+def _graph_of(template: Template, low: Expr, high: Expr) -> Graph:
+    reason = "a Python function can only be sampled; give a formula for a proof"
     if (tree := template.tree) is not None:
         if len(template.stages) > 3:
             _refuse_early(template, approximate(low), approximate(high))
         try:
-            partition = find_branches(tree, low, high)
+            return as_self_map(find_branches(tree, low, high))
         except UnprovedError as error:
-            doubt = f"{error}, so the map was sampled, which can miss a narrow feature"
-            landmarks += _inner_extremes(tree, low, high)
-        else:
-            return Analysis(template, partition, _doubt_of_invariance(partition))
+            reason = f"{error}, so the map was sampled, which can miss a narrow feature"
+            spikes = tuple((0, point) for point in _inner_extremes(tree, low, high))
+            template = replace(template, landmarks=template.landmarks + spikes)
+    from topent._maps.pullback import sampling_nodes
     from topent._maps.sampling import sample_branches
 
-    a, b = approximate(low), approximate(high)
-    given = {point for point in map(approximate, landmarks) if a < point < b}
-    sampled = sample_branches(partial(template, values={}), [a, *sorted(given), b])
-    return Analysis(template, sampled, doubt)
-
-
-def _doubt_of_invariance(partition: Partition) -> str | None:
-    try:
-        check_self_map(partition)
-    except UnprovedError as error:
-        return f"{error}, so the map is not proved to stay in its interval"
-    return None
+    nodes = sampling_nodes(template, approximate(low), approximate(high))
+    return sample_branches(partial(template, values={}), nodes, unproved(reason))
 
 
 def _inner_extremes(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
@@ -85,7 +74,7 @@ def _inner_extremes(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
     found: list[Expr] = []
     for each in dict.fromkeys(inner):
         if each.has_x and coefficients(each) is not None:
-            with suppress(InputError):
+            with suppress(LimitError, UnprovedError):
                 found += zeros(derivative(each), low, high) or ()
     return found[: _limits.TURNING_POINTS]
 
@@ -102,12 +91,12 @@ def _refuse_early(template: Template, low: float, high: float) -> None:
 def _analyse_unbounded(template: Template) -> Analysis:
     from topent._maps.invariant import candidate_intervals, no_interval_error
 
-    for low, high, doubt in candidate_intervals(template):
+    for low, high, standing in candidate_intervals(template):
         try:
             analysis = analyse(replace(template, low=low, high=high))
         except (EscapeError, UndefinedError):
             continue
-        return analysis._replace(doubt=analysis.doubt or doubt)
+        return analysis.doubting(standing)
     raise no_interval_error()
 
 
@@ -115,12 +104,13 @@ def as_float(point: Expr | float) -> float:
     return approximate(point) if isinstance(point, Expr) else point
 
 
-def _check_given(given: tuple[Expr, ...], partition: Partition | SampledPartition) -> None:
+def _check_given(template: Template, graph: Graph) -> None:
     """Given turning points guide the sampling, but are never taken on trust."""
-    claimed, found = sorted(map(approximate, given)), [as_float(cut) for cut in partition.cuts]
-    tolerance = 1e-3 * (as_float(partition.high) - as_float(partition.low))
+    claimed = sorted(map(approximate, template.turning_points or ()))
+    found = [as_float(cut) for cut in graph.cuts]
+    tolerance = 1e-3 * (as_float(graph.high) - as_float(graph.low))
     agree = len(claimed) == len(found) and all(
-        abs(a - b) <= tolerance or _on_one_plateau(partition, a, b)
+        abs(a - b) <= tolerance or (not graph.has_exact_symbols and _is_flat(template, a, b))
         for a, b in zip(claimed, found, strict=True)
     )
     if not agree:
@@ -131,9 +121,8 @@ def _check_given(given: tuple[Expr, ...], partition: Partition | SampledPartitio
         )
 
 
-def _on_one_plateau(partition: Partition | SampledPartition, a: float, b: float) -> bool:
-    if isinstance(partition, Partition):
-        return False
+def _is_flat(template: Template, a: float, b: float) -> bool:
+    """Sampling takes a plateau for one turning point, which may then be given anywhere on it."""
     import numpy as np
 
-    return bool(np.ptp(partition.function(np.linspace(a, b, 9))) == 0)
+    return bool(np.ptp(template(np.linspace(a, b, 9), {})) == 0)

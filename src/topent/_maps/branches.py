@@ -8,14 +8,14 @@ from itertools import chain, pairwise
 
 from flint import arb
 
-from topent._errors import EscapeError
+from topent._errors import EscapeError, UnprovedError
 from topent._exact.balls import approximate, ball, enclosure
 from topent._exact.order import between, compare
 from topent._exact.pieces import pieces
-from topent._exact.roots import UnprovedError
 from topent._exact.zeros import check_count, sign_inside, zeros
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
+from topent._maps.model import PROVED, Standing, unproved
 
 _BY_VALUE = cmp_to_key(compare)
 
@@ -62,6 +62,13 @@ class Partition:
     cuts: tuple[Expr, ...]
     jumps: tuple[bool, ...]
     branches: tuple[Branch, ...]
+    standing: Standing
+
+    has_exact_symbols = True
+    why_symbols_end = "the orbit is too close to a turning point or jump, and not provably on it"
+
+    def with_standing(self, standing: Standing) -> "Partition":
+        return replace(self, standing=standing)
 
     @property
     def directions(self) -> tuple[int, ...]:
@@ -116,27 +123,29 @@ def find_branches(tree: Expr, low: Expr, high: Expr) -> Partition:
         jumps.append(not continuous)
         branches += [old, new]
         check_count(len(cuts))
-    return Partition(low, high, tuple(cuts), tuple(jumps), tuple(branches))
+    unchecked = unproved("the interval is not known to be invariant")
+    return Partition(low, high, tuple(cuts), tuple(jumps), tuple(branches), unchecked)
 
 
-def check_self_map(partition: Partition) -> None:
-    """Raise EscapeError, naming the worst point, unless the interval is invariant; or
-    UnprovedError, if nothing escapes but some value is too close to an end to tell."""
+def as_self_map(partition: Partition) -> Partition:
+    """The partition, proved unless some value is too close to an end to tell.
+
+    Raises EscapeError, naming the worst point, if the interval is not invariant.
+    """
     low, high = partition.low, partition.high
     spans = pairwise([low, *partition.cuts, high])
-    escapes, undecided = [], None
+    escapes, standing = [], PROVED
     for x, value in zip(chain(*spans), chain(*partition.limits), strict=True):
         for end, outward in ((low, -1), (high, 1)):
             try:
                 if compare(value, end) == outward:
                     escapes.append((abs(approximate(value - end)), x, value))
             except UnprovedError as error:
-                undecided = error
+                standing = unproved(f"{error}, so the map is not proved to stay in its interval")
     if escapes:
         distance, x, value = max(escapes, key=lambda escape: escape[0])
         raise escape_error(*map(approximate, (low, high, x, value)), distance=distance)
-    if undecided:
-        raise undecided
+    return partition.with_standing(standing)
 
 
 def escape_error(low: float, high: float, x: float, y: float, *, distance: float) -> EscapeError:

@@ -5,23 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from topent._errors import InputError
-from topent._exact.order import compare
-from topent._formula.foreign import to_constant
-from topent._formula.printing import show
-from topent._formula.tree import Expr, X, apply
-from topent._maps.analysis import analyse, as_float
-from topent._maps.branches import Partition
+from topent._errors import InputError, public
+from topent._maps.analysis import as_float
 from topent._maps.definitions import read_template
+from topent._maps.parts import Parts
 from topent._maps.points import connect_the_dots, permutation_map
-from topent._maps.template import Template
-from topent._maps.words import KneadingWords, read_words
+from topent._maps.transformations import anchored, composed, followed_by, iterated
+from topent._maps.words import read_words
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-    from topent._maps.fitting import Fit
-    from topent._maps.sampling import SampledPartition
 
 
 class IntervalMap:
@@ -58,13 +51,9 @@ class IntervalMap:
     (0.95, (0.0, 1.0), (0.5,), '+')
     """
 
-    _description: str
-    _template: Template | None = None
-    _model: Partition | SampledPartition | KneadingWords
-    # Why nothing about this map can be certified, if that is so.
-    _doubt: str | None = None
-    _fit: Fit | None = None
+    _parts: Parts
 
+    @public
     def __init__(
         self,
         definition: object,
@@ -75,20 +64,16 @@ class IntervalMap:
         allow_escape: bool = False,
     ) -> None:
         template = read_template([definition], on, params, turning_points=turning_points)
-        self._analyse(template.clamped() if allow_escape else template)
-
-    def _analyse(self, template: Template) -> None:
-        self._template, self._model, self._doubt = analyse(template)
-        self._description = template.description
+        self._parts = Parts.of(template.clamped() if allow_escape else template)
 
     @classmethod
-    def _from_template(cls, template: Template, *sources: IntervalMap) -> Self:
+    def _of(cls, parts: Parts) -> Self:
         made = cls.__new__(cls)
-        made._analyse(template)
-        made._doubt = next((f._doubt for f in sources if f._doubt), made._doubt)
+        made._parts = parts
         return made
 
     @classmethod
+    @public
     def from_points(
         cls, x: Iterable[object], y: Iterable[object], *, allow_escape: bool = False
     ) -> Self:
@@ -100,9 +85,10 @@ class IntervalMap:
         (0.3333333333333333,)
         """
         template = connect_the_dots(x, y)
-        return cls._from_template(template.clamped() if allow_escape else template)
+        return cls._of(Parts.of(template.clamped() if allow_escape else template))
 
     @classmethod
+    @public
     def from_permutation(cls, permutation: str | Iterable[int]) -> Self:
         """The connect-the-dots map of a permutation, in one-line or (bracketed) cycle notation.
 
@@ -111,9 +97,10 @@ class IntervalMap:
         >>> IntervalMap.from_permutation("(1 2 3)")(2), IntervalMap.from_permutation([2, 3, 1])(2)
         (3.0, 3.0)
         """
-        return cls._from_template(permutation_map(permutation))
+        return cls._of(Parts.of(permutation_map(permutation)))
 
     @classmethod
+    @public
     def from_kneading(
         cls, words: str | Iterable[str | Iterable[str]], *, shape: str | None = None
     ) -> Self:
@@ -128,13 +115,10 @@ class IntervalMap:
         >>> IntervalMap.from_kneading("RL(R)")
         <IntervalMap: a map of shape + with kneading I2 I1 (I2)>
         """
-        made = cls.__new__(cls)
-        made._model = read_words(words, shape)
-        listed = "; ".join(map(str, made._model.words))
-        made._description = f"a map of shape {made.shape} with kneading {listed}"
-        return made
+        return cls._of(Parts.of_words(read_words(words, shape)))
 
     @classmethod
+    @public
     def from_samples(cls, x: ArrayLike, y: ArrayLike, *, modality: int | None = None) -> Self:
         """A map fitted to noisy pairs y = f(x), with ``modality`` turning points.
 
@@ -151,9 +135,10 @@ class IntervalMap:
         """
         from topent._maps.fitting import fit_pairs
 
-        return cls._from_fit(fit_pairs(x, y, modality))
+        return cls._of(Parts.of_fit(fit_pairs(x, y, modality)))
 
     @classmethod
+    @public
     def from_series(cls, z: ArrayLike, *, modality: int | None = None) -> Self:
         """The return map fitted to one orbit, as by `from_samples`. A NaN marks a gap.
 
@@ -167,14 +152,9 @@ class IntervalMap:
         """
         from topent._maps.fitting import fit_series
 
-        return cls._from_fit(fit_series(z, modality))
+        return cls._of(Parts.of_fit(fit_series(z, modality)))
 
-    @classmethod
-    def _from_fit(cls, fit: Fit) -> Self:
-        made = cls._from_template(fit.template)
-        made._fit, made._doubt = fit, "the map is fitted to data"
-        return made
-
+    @public
     def then(self, other: object) -> IntervalMap:
         """The map x -> other(self(x)). ``other`` is a map, or a definition as for a new one.
 
@@ -183,22 +163,11 @@ class IntervalMap:
         >>> IntervalMap("4x(1-x)", on=(0, 1)).then("x/2")(0.5)
         0.5
         """
-        if not isinstance(other, IntervalMap):
-            return self._followed_by(read_template([other]))
-        _, low, high = self._bounded_template("composed")
-        second, start, end = other._bounded_template("composed")
-        if compare(start, low) > 0 or compare(high, end) > 0:
-            raise InputError("the second map's interval must contain the first map's")
-        return self._followed_by(second, other)
+        if isinstance(other, IntervalMap):
+            return self._of(composed(self._parts, other._parts))
+        return self._of(followed_by(self._parts, read_template([other])))
 
-    def _followed_by(self, second: Template, *sources: IntervalMap) -> IntervalMap:
-        first, low, high = self._bounded_template("composed")
-        if any(f._fit for f in (self, *sources)):
-            raise InputError("a fitted map cannot be composed; fit the composed data instead")
-        description = f"{first.description}, then {second.description.removeprefix('f(x) = ')}"
-        template = Template(first.stages + second.stages, low, high, description)
-        return IntervalMap._from_template(template, self, *sources)
-
+    @public
     def iterate(self, n: int) -> IntervalMap:
         """The map applied ``n`` times.
 
@@ -207,11 +176,9 @@ class IntervalMap:
         >>> IntervalMap("tent", params={"s": 2}).iterate(2).turning_points
         (0.25, 0.5, 0.75)
         """
-        template = self._bounded_template("iterated")[0].iterated(n)
-        if self._fit is not None:
-            return IntervalMap._from_fit(self._fit.iterated(n))
-        return IntervalMap._from_template(template, self)
+        return self._of(iterated(self._parts, n))
 
+    @public
     def anchored(self) -> IntervalMap:
         """The extension of the paper's Theorem 3, which maps its ends to its ends.
 
@@ -223,90 +190,56 @@ class IntervalMap:
         >>> f.interval, f(-2), f(2)
         ((-2.0, 2.0), -2.0, -2.0)
         """
-        self._require_multimodal("the anchored extension")
-        if isinstance(self._model, KneadingWords):
-            return self
-        template, low, high = self._bounded_template("extended")
-        limits, directions = self._model.limits, self._model.directions
-        first, last = to_constant(limits[0][0]), to_constant(limits[-1][1])
-
-        def anchors(a: Expr, b: Expr) -> tuple[Expr, Expr]:
-            return (a if directions[0] > 0 else b), (b if directions[-1] > 0 else a)
-
-        if not any(map(compare, (first, last), anchors(low, high))):
-            return self
-        margin = (high - low) / 2
-        start, end = anchors(low - margin, high + margin)
-        left = first + (first - start) / margin * (X - low)
-        right = last + (end - last) / margin * (X - high)
-        stage: Any
-        if template.tree is not None:
-            stage = apply("where", X - low, left, apply("where", high - X, right, template.tree))
-        else:
-            from topent._maps.callables import extended
-
-            stage = extended(lambda x: template(x, {}), low, high, left, right)
-        description = f"{template.description}, anchored"
-        wider = Template(
-            (stage,), low - margin, high + margin, description, template.turning_points
-        )
-        return IntervalMap._from_template(wider, self)
+        extension = anchored(self._parts)
+        return self if extension is self._parts else self._of(extension)
 
     def __call__(self, x: ArrayLike) -> Any:
         """The map's value in doubles: a float for a number, an array for an array."""
         import numpy as np
 
-        y = self._bounded_template("evaluated")[0](np.asarray(x, dtype=float), {})
+        y = self._parts.analysed("evaluated").template(np.asarray(x, dtype=float), {})
         return y if np.ndim(y) else float(y)
 
     @property
     def interval(self) -> tuple[float, float] | None:
         """The interval's ends, rounded to doubles; None for a map given by kneading words."""
-        if isinstance(self._model, KneadingWords):
-            return None
-        return as_float(self._model.low), as_float(self._model.high)
+        found = self._parts.analysis
+        return found and (as_float(found.graph.low), as_float(found.graph.high))
 
     @property
     def turning_points(self) -> tuple[float, ...] | None:
         """Where the map turns, jumps, or meets a plateau; None for kneading words."""
-        if isinstance(self._model, KneadingWords):
-            return None
-        return tuple(map(as_float, self._model.cuts))
+        found = self._parts.analysis
+        return found and tuple(map(as_float, found.graph.cuts))
 
     @property
     def shape(self) -> Literal["+", "-"]:
         """The direction in which the map first moves: "-" if it falls, and "+" otherwise."""
-        return "-" if next(filter(None, self._model.directions), 1) < 0 else "+"
+        return "-" if next(filter(None, self._parts.model.directions), 1) < 0 else "+"
+
+    @property
+    def certified(self) -> bool:
+        """Whether the map's branches are proved, so that results about it can be."""
+        return self._parts.model.standing.proved
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Other fair readings of the input, and why the map is not certified."""
+        return self._parts.notes
 
     def __str__(self) -> str:
-        if self._template is None:
-            return self._description
-        _, low, high = self._bounded_template("shown")
-        return f"{self._description} on [{show(low)}, {show(high)}]"
+        return self._parts.description
 
     def __repr__(self) -> str:
         return f"<IntervalMap: {self}>"
 
-    def _bounded_template(self, action: str) -> tuple[Template, Expr, Expr]:
-        template = self._template
-        if template is None:
-            raise InputError(f"a map given by kneading words has no values, so cannot be {action}")
-        return template, *template.ends
 
-    @property
-    def _is_multimodal(self) -> bool:
-        return not any(self._model.jumps) and 0 not in self._model.directions
-
-    def _require_multimodal(self, what: str) -> None:
-        """Refuse the maps that the paper's theorems do not cover."""
-        if not self._is_multimodal:
-            feature = "a jump" if any(self._model.jumps) else "a flat piece"
-            raise InputError(
-                f"{what} needs a continuous map without flat pieces, and this one has {feature}; "
-                "the methods certified and series, and lap numbers, cover it"
-            )
-
-
-def require_map(f: object) -> None:
+def parts_of(f: object) -> Parts:
+    """What a map is made of. The rest of the library works on these, not on the map."""
     if not isinstance(f, IntervalMap):
         raise InputError(f"expected an IntervalMap, not {type(f).__name__}; use IntervalMap(f, on)")
+    return f._parts
+
+
+def map_of(parts: Parts) -> IntervalMap:
+    return IntervalMap._of(parts)

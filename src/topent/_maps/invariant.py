@@ -7,23 +7,25 @@ propose intervals; the caller's analysis checks that they are invariant.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
 
-from topent._errors import InputError
+from topent._errors import InputError, UnprovedError
 from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import compare, ordered, sign
-from topent._exact.pieces import domain_conditions, next_unsettled, switch_arm, switch_test
+from topent._exact.pieces import domain_conditions, next_unsettled
 from topent._exact.polynomials import coefficients
-from topent._exact.roots import UnprovedError
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.tree import SWITCHES, ZERO, Expr, X, number, postorder, substitute
+from topent._formula.operations import SWITCHES, switch_of
+from topent._formula.tree import ZERO, Expr, X, number, postorder, substitute
 from topent._maps.branches import Partition, find_branches
 from topent._maps.callables import Floats
+from topent._maps.model import PROVED, Standing, unproved
 from topent._maps.template import Template
 
-UNCHECKED_TAIL = (
+UNCHECKED_TAIL = unproved(
     "only samples show that this interval carries all the entropy; "
     "give it with --on for a proof on the interval itself"
 )
@@ -53,8 +55,9 @@ def _monotone_beyond(tree: Expr, outward: int) -> Expr:
         if node.op == "floor":
             raise UnprovedError("the formula may jump infinitely often")
         if node.op in SWITCHES:
-            bound = max(bound, _beyond_zeros(switch_test(node)))
-            arm = switch_arm(node, sign(switch_test(node).at(outward * bound)))
+            switch = switch_of(node)
+            bound = max(bound, _beyond_zeros(switch.test))
+            arm = switch.arm(sign(switch.test.at(outward * bound)))
             tree = substitute(tree, {node: arm})
         else:
             bound = max([bound, *(_beyond_zeros(test) for test, _ in domain_conditions(node))])
@@ -134,15 +137,15 @@ def _exact_hulls(tree: Expr, partition: Partition) -> Iterator[tuple[Expr, Expr]
         points = ordered([*ends, limits[0][0], limits[-1][1]])
 
 
-def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, str | None]]:
-    """Intervals that carry all the entropy if they are invariant, each with any doubt of that."""
+def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, Standing]]:
+    """Intervals that carry all the entropy if they are invariant, and whether that is proved."""
     x = _samples(template)
     y = template(x, {})
-    doubt = None
+    standing = PROVED
     if template.low is None and np.isnan(y[x < 0]).all():
         # As with x^(3/2): the map lives on the positive half-line.
-        doubt = None if template.tree and _needs_positive_x(template.tree) else UNCHECKED_TAIL
-        template = Template(template.stages, ZERO, template.high, template.description)
+        standing = PROVED if template.tree and _needs_positive_x(template.tree) else UNCHECKED_TAIL
+        template = replace(template, low=ZERO)
         x, y = x[x >= 0], y[x >= 0]
     partition = _all_branches(template)
     with np.errstate(all="ignore"):
@@ -168,7 +171,7 @@ def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, str | 
         needed = _cuts_and_values(partition) if partition else []
         holds_cuts = all(compare(low, point) <= 0 and compare(point, high) <= 0 for point in needed)
         if holds_cuts and compare(low, high) < 0:
-            yield low, high, doubt if partition else UNCHECKED_TAIL
+            yield low, high, standing if partition else UNCHECKED_TAIL
 
 
 def _then_exact(

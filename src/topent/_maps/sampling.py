@@ -6,7 +6,7 @@ narrower than the samples' spacing can be missed.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from topent._errors import UndefinedError
 from topent._exact.zeros import check_count
 from topent._maps.branches import escape_error
 from topent._maps.callables import Floats
+from topent._maps.model import Standing
 
 Indices: TypeAlias = NDArray[np.intp]
 # The values at x of the maps in the given rows.
@@ -215,9 +216,18 @@ class SampledPartition:
     limits: tuple[tuple[float, float], ...]
     # How far each limit at a cut may be off. At a cusp that is much more than one rounding.
     limit_errors: dict[float, float]
+    standing: Standing
+
+    has_exact_symbols = False
+    why_symbols_end = "rounding loses an orbit too soon; a formula can be followed exactly"
+
+    def with_standing(self, standing: Standing) -> "SampledPartition":
+        return replace(self, standing=standing)
 
 
-def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) -> SampledPartition:
+def sample_branches(
+    function: Callable[[Floats], Floats], nodes: list[float], standing: Standing
+) -> SampledPartition:
     """The branches of one self-map of [nodes[0], nodes[-1]]."""
     low, high = nodes[0], nodes[-1]
     cells = max(64, _SINGLE_MAP_SAMPLES // (len(nodes) - 1))
@@ -248,4 +258,6 @@ def sample_branches(function: Callable[[Floats], Floats], nodes: list[float]) ->
     errors: dict[float, float] = {}
     for value, spread in zip(ends[:-1] + starts[1:], spreads.tolist(), strict=True):
         errors[value] = max(spread, errors.get(value, 0))
-    return SampledPartition(function, low, high, positions, jumps, directions, limits, errors)
+    return SampledPartition(
+        function, low, high, positions, jumps, directions, limits, errors, standing
+    )

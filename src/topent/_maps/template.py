@@ -27,6 +27,10 @@ class Template:
     turning_points: tuple[Expr, ...] | None = None
     # Other fair readings of the user's text.
     notes: tuple[str, ...] = ()
+    # Turning points that were given for a part of the map, each with the stage that it enters.
+    landmarks: tuple[tuple[int, Expr], ...] = ()
+    # The stages are one list, this many times over.
+    repeats: int = 1
 
     @property
     def tree(self) -> Expr | None:
@@ -65,7 +69,30 @@ class Template:
         )
         low, high = (end and constant(end) for end in (self.low, self.high))
         points = self.turning_points and tuple(map(constant, self.turning_points))
-        return replace(self, stages=stages, low=low, high=high, turning_points=points)
+        marks = tuple((k, constant(point)) for k, point in self.landmarks)
+        return replace(
+            self, stages=stages, low=low, high=high, turning_points=points, landmarks=marks
+        )
+
+    def landmarks_of(self, stage: int) -> list[Expr]:
+        """The points at which this stage is said to turn or jump."""
+        whole = self.turning_points if stage == 0 else None
+        return [*(whole or ()), *(point for k, point in self.landmarks if k == stage)]
+
+    def then(self, *others: Template, description: str) -> Template:
+        """This map followed by the others, on this one's interval."""
+        stages: tuple[Expr | Opaque, ...] = ()
+        marks: list[tuple[int, Expr]] = []
+        for part in (self, *others):
+            own = range(len(part.stages))
+            marks += [(len(stages) + k, point) for k in own for point in part.landmarks_of(k)]
+            stages += part.stages
+        notes = tuple(dict.fromkeys(note for part in (self, *others) for note in part.notes))
+        return Template(stages, self.low, self.high, description, None, notes, tuple(marks))
+
+    def once(self) -> Template:
+        """The map of which this one is an iterate."""
+        return replace(self, stages=self.stages[: len(self.stages) // self.repeats], repeats=1)
 
     def clamped(self) -> Template:
         """The map held inside its interval. What would escape lands on a plateau."""
@@ -73,14 +100,15 @@ class Template:
             raise InputError("allowing escape needs a bounded interval: give one with --on A B")
         clamp = apply("min", apply("max", X, self.low), self.high)
         description = f"{self.description}, on the points that never leave"
-        return Template((*self.stages, clamp), self.low, self.high, description)
+        return self.then(Template((clamp,), None, None, ""), description=description)
 
     def iterated(self, n: int) -> Template:
         check_count(n, "the iterate", _limits.ITERATE, "; note that h(f^n) = n h(f)")
         if n == 1:
             return self
         description = f"{self.description}, iterated {n} times"
-        return Template(self.stages * n, self.low, self.high, description)
+        iterate = self.then(*[self] * (n - 1), description=description)
+        return replace(iterate, repeats=n * self.repeats)
 
 
 def check_count(n: Any, name: str, limit: int, advice: str = "") -> None:

@@ -6,13 +6,14 @@ point after it is 2j + 1.
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, takewhile
 from operator import mul
 from typing import NamedTuple
 
 from topent._errors import InputError
 from topent._exact.zeros import check_count
+from topent._maps.model import PROVED, Standing
 from topent._maps.template import as_list
 from topent._maps.word_text import C, is_bare_pattern, read_symbols
 
@@ -49,6 +50,13 @@ class KneadingWords:
     directions: tuple[int, ...]
     # Other fair readings of the user's text.
     notes: tuple[str, ...] = ()
+    standing: Standing = field(kw_only=True)
+
+    has_exact_symbols = True
+    why_symbols_end = "the kneading word ends there"
+
+    def with_standing(self, standing: Standing) -> "KneadingWords":
+        return replace(self, standing=standing)
 
     @property
     def jumps(self) -> tuple[bool, ...]:
@@ -68,7 +76,7 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
     first = -1 if shape == "-" else 1
     directions = tuple(first * (-1) ** j for j in range(len(texts) + 1))
     full = [_read_word(text, directions) for text in texts]
-    kneading = KneadingWords(tuple(map(_until_hit, full)), directions)
+    kneading = KneadingWords(tuple(map(_until_hit, full)), directions, standing=PROVED)
     whole = [_continued(kneading.words, k) for k in range(len(texts))]
     for text, given, implied in zip(texts, full, whole, strict=True):
         if any(given.at(n) not in (implied.at(n), None) for n in range(_span(given, implied))):
@@ -114,7 +122,7 @@ def continuations(kneading: KneadingWords) -> list[KneadingWords]:
         for place in range(2 * len(words) + 1)
     ]
     return [
-        KneadingWords(option, directions)
+        replace(kneading, words=option)
         for option in options
         if not _breach([_continued(option, i) for i in range(len(words))], directions)
     ]

@@ -3,19 +3,24 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from topent import _limits
-from topent._errors import InputError
+from topent._errors import InputError, public
 from topent._formula.names import nearest
-from topent._maps.interval_map import IntervalMap, require_map
+from topent._maps.interval_map import IntervalMap, parts_of
+from topent._maps.model import Model
 from topent._maps.template import check_count
 from topent._methods.minmax import minmax
 from topent._methods.resampling import fitted_entropy
 from topent._methods.result import Entropy, fixed, outward
 from topent._methods.series import minimal_polynomial, series_bounds
 from topent._methods.units import Unit, unit_of
+
+if TYPE_CHECKING:
+    from topent._maps.fitting import Fit
 
 METHODS = ("auto", "certified", "series", "minmax-2014", "minmax-2012")
 
@@ -33,6 +38,7 @@ class _Finding:
     polynomial: tuple[int, ...] | None = None
 
 
+@public
 def entropy(
     f: IntervalMap,
     *,
@@ -72,21 +78,25 @@ def entropy(
     >>> round(topent.entropy(f, method="minmax-2014", eps=1e-4).value, 4)
     0.4779
     """
-    require_map(f)
+    parts = parts_of(f)
+    model = parts.model
     check_count(digits, "digits", _limits.DIGITS)
     check_method(method, METHODS)
     unit = unit_of(base)
     if method.startswith("minmax"):
         if max_depth is not None:
             raise InputError("max_depth is not for the min-max methods, which have max_loops")
-        found = _by_minmax(f, method, unit, 1e-6 if eps is None else eps, max_loops)
+        found = _by_minmax(model, method, unit, 1e-6 if eps is None else eps, max_loops)
     elif eps is not None or max_loops is not None:
         raise InputError("eps and max_loops are for the min-max methods; the others take digits")
     else:
         if max_depth is not None:
             check_count(max_depth, "max_depth", _limits.DEPTH)
-        method = "series" if f._doubt or method == "series" else "certified"
-        found = _by_refits(f, unit) if f._fit else _by_series(f, method, unit, digits, max_depth)
+        method = "certified" if model.standing.proved and method != "series" else "series"
+        if parts.fit is None:
+            found = _by_series(model, method, unit, digits, max_depth)
+        else:
+            found = _by_refits(model, parts.fit, unit)
     places = digits + 2
     return Entropy(
         value=int(found.value.p) / int(found.value.q),
@@ -101,7 +111,7 @@ def entropy(
         method=method,
         iterations=found.iterations,
         minimal_polynomial=found.polynomial,
-        notes=(*found.notes, *([f"not certified: {f._doubt}"] if f._doubt else [])),
+        notes=(*found.notes, *parts.notes),
     )
 
 
@@ -120,10 +130,10 @@ def _rational(value: float) -> fmpq:
     return fmpq(*value.as_integer_ratio())
 
 
-def _by_series(f: IntervalMap, method: str, unit: Unit, digits: int, depth: int | None) -> _Finding:
+def _by_series(model: Model, method: str, unit: Unit, digits: int, depth: int | None) -> _Finding:
     # Three more digits, so that those asked for can be rounded and the two extra ones are right.
     goal = math.ceil((digits + 3) * math.log2(10) - math.log2(min(1.0, float(unit))))
-    outcome = series_bounds(f, goal, depth)
+    outcome = series_bounds(model, goal, depth)
     lower, upper = unit.convert(*outcome.bounds[:2], goal)
     converged = upper - lower <= fmpq(1, 10**digits)
     notes = () if converged else (f"not converged: {outcome.obstacle}",)
@@ -132,8 +142,8 @@ def _by_series(f: IntervalMap, method: str, unit: Unit, digits: int, depth: int 
     return _Finding(lower, value, upper, outcome.bounds.depth, converged, notes, polynomial)
 
 
-def _by_refits(f: IntervalMap, unit: Unit) -> _Finding:
-    fitted, error, depth = fitted_entropy(f)
+def _by_refits(model: Model, fit: "Fit", unit: Unit) -> _Finding:
+    fitted, error, depth = fitted_entropy(model, fit.refits)
     lower, value, upper = (
         _rational(h / float(unit)) for h in (fitted - error, fitted, fitted + error)
     )
@@ -143,12 +153,12 @@ def _by_refits(f: IntervalMap, unit: Unit) -> _Finding:
     return _Finding(max(fmpq(0), lower), value, upper, depth, True, (note,))
 
 
-def _by_minmax(f: IntervalMap, method: str, unit: Unit, eps: float, loops: int | None) -> _Finding:
+def _by_minmax(model: Model, method: str, unit: Unit, eps: float, loops: int | None) -> _Finding:
     loops = 100_000 if loops is None else loops
     check_positive(eps, "eps")
     check_count(loops, "max_loops", _limits.DEPTH)
     exact_laps = method == "minmax-2012"
-    found = minmax(f, exact_laps=exact_laps, eps=eps, max_loops=loops, unit=float(unit))
+    found = minmax(model, exact_laps=exact_laps, eps=eps, max_loops=loops, unit=float(unit))
     note = (
         f"the estimate is {found.value:.6f}; it falls towards h, and eps does not bound its error"
     )

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from topent._maps.branches import Partition
-from topent._maps.interval_map import IntervalMap
+from topent._maps.model import Model, require_multimodal
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.minmax import MinMaxSymbol, minmax_word, recursion
@@ -24,36 +23,38 @@ class Estimate(NamedTuple):
     halted: bool
 
 
-def _symbols(f: IntervalMap, itinerary: Itinerary) -> Iterator[MinMaxSymbol]:
+def _symbols(model: Model, itinerary: Itinerary) -> Iterator[MinMaxSymbol]:
     """The min-max sequence, found in batches as it is used."""
     given = 0
     while True:
-        word = decided_word(f, itinerary, max(given + 1, len(itinerary.word(given * 5 // 4 + 32))))
-        yield from minmax_word(itinerary, word, f._model.directions)[given:]
+        word = decided_word(
+            model, itinerary, max(given + 1, len(itinerary.word(given * 5 // 4 + 32)))
+        )
+        yield from minmax_word(itinerary, word, model.directions)[given:]
         given = len(word)
 
 
-def estimates(f: IntervalMap, *, exact_laps: bool, max_loops: int) -> Iterator[float]:
+def estimates(model: Model, *, exact_laps: bool, max_loops: int) -> Iterator[float]:
     """(1/nu) log l_nu in nats, for nu = 1, 2, ...: equation (19), since l_nu = (s_nu + S_nu)/l.
 
     The 2014 algorithm takes the lap numbers of the anchored extension. The 2012 one, with
     ``exact_laps``, also follows the ends of the interval.
     """
-    f._require_multimodal("a min-max method")
+    require_multimodal(model, "a min-max method")
     # A sampled map's late symbols are rounding noise, as in the paper; they barely weigh in l_nu.
-    persist = not isinstance(f._model, Partition)
-    kneading = kneading_of(f._model, bits_for(min(max_loops, 4096)), persist)
-    first, *omega, last = (_symbols(f, each) for each in kneading.turning_and_ends())
+    persist = not model.has_exact_symbols
+    kneading = kneading_of(model, bits_for(min(max_loops, 4096)), persist)
+    first, *omega, last = (_symbols(model, each) for each in kneading.turning_and_ends())
     steps = recursion(omega, (first, last) if exact_laps else (), _KEPT_BITS)  # A2, A3
     for nu, counts in zip(count(1), steps):  # A4, recursions (20)
         yield (math.log(counts.laps) + counts.shift * math.log(2)) / nu
 
 
-def minmax(
-    f: IntervalMap, *, exact_laps: bool, eps: float, max_loops: int, unit: float
-) -> Estimate:
+def minmax(model: Model, *, exact_laps: bool, eps: float, max_loops: int, unit: float) -> Estimate:
     """A1: ``eps`` and ``max_loops`` are the paper's, and ``unit`` is the logarithm of the base."""
-    values = (value / unit for value in estimates(f, exact_laps=exact_laps, max_loops=max_loops))
+    values = (
+        value / unit for value in estimates(model, exact_laps=exact_laps, max_loops=max_loops)
+    )
     previous = next(values)
     for nu in range(2, max_loops + 1):
         value = next(values)

@@ -2,7 +2,9 @@
 
 import statistics
 
-from topent._maps.interval_map import IntervalMap
+from topent._maps.analysis import analyse
+from topent._maps.model import Model
+from topent._maps.template import Template
 from topent._methods.series import series_bounds
 
 _GOAL_BITS = 20
@@ -12,15 +14,14 @@ _STANDARD_ERRORS = 3
 _RESOLUTION = 1e-4
 
 
-def _estimate(f: IntervalMap) -> tuple[float, float, int]:
-    lower, upper, depth = series_bounds(f, _GOAL_BITS, _MAX_DEPTH).bounds
+def _estimate(model: Model) -> tuple[float, float, int]:
+    lower, upper, depth = series_bounds(model, _GOAL_BITS, _MAX_DEPTH).bounds
     return float(lower + upper) / 2, float(upper - lower) / 2, depth
 
 
-def fitted_entropy(f: IntervalMap) -> tuple[float, float, int]:
+def fitted_entropy(model: Model, refits: tuple[Template, ...]) -> tuple[float, float, int]:
     """The entropy in nats, its uncertainty, and the depth used."""
-    assert f._fit is not None
-    value, error, depth = _estimate(f)
-    others = [_estimate(IntervalMap._from_template(refit))[0] for refit in f._fit.refits]
+    value, error, depth = _estimate(model)
+    others = [_estimate(analyse(refit).graph)[0] for refit in refits]
     spread = statistics.fmean((other - value) ** 2 for other in others) ** 0.5
     return value, error + _RESOLUTION + _STANDARD_ERRORS * spread, depth

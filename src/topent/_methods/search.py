@@ -50,8 +50,7 @@ class Search:
                 if t is None:
                     lower = edges(-bracket.above.log())[0]
                     upper = min(edges(-bracket.below.log())[1], edges(arb(laps).log())[1])
-                    # Only the symbols of a badly sampled map can contradict one another.
-                    return Bounds(lower if lower <= upper else fmpq(0), upper, self._depth)
+                    return Bounds(lower, upper, self._depth)
                 bracket.record(t, *self._probe(t))
         return Bounds(fmpq(0), fmpq(0), self._depth)
 

@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from topent._exact.balls import precision
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
-from topent._maps.interval_map import IntervalMap
+from topent._maps.model import Model
 from topent._maps.words import KneadingWords
 from topent._methods.continuations import over_continuations
 from topent._methods.search import Bounds, Search
@@ -28,10 +28,23 @@ class Outcome(NamedTuple):
     obstacle: str = ""
 
 
-def series_bounds(f: IntervalMap, goal: int, max_depth: int | None) -> Outcome:
+def series_bounds(model: Model, goal: int, max_depth: int | None) -> Outcome:
     """Bounds 2^-``goal`` apart, if the budget allows."""
-    model = f._model
-    if not isinstance(model, KneadingWords) and has_plainly_zero_entropy(model):
+    outcome = _search(model, goal, max_depth)
+    lower, upper, _ = outcome.bounds
+    if lower <= upper:
+        return outcome
+    if model.has_exact_symbols:
+        raise AssertionError(
+            f"the bounds {float(lower)} and {float(upper)} contradict each other, which is a fault "
+            "in topent; please report the map"
+        )
+    # The symbols of a badly sampled map can contradict one another.
+    return outcome._replace(bounds=outcome.bounds._replace(lower=fmpq(0)))
+
+
+def _search(model: Model, goal: int, max_depth: int | None) -> Outcome:
+    if has_plainly_zero_entropy(model):
         return Outcome(Bounds(fmpq(0), fmpq(0), 0), None)
     most_bits = 4096 + 8 * goal
     kneading = kneading_of(model, most_bits)
@@ -46,10 +59,10 @@ def series_bounds(f: IntervalMap, goal: int, max_depth: int | None) -> Outcome:
     elif isinstance(model, KneadingWords):
         bounds = over_continuations(model, bounds, goal, max_depth)
         obstacle = "the bounds cover every continuation of the word; give more of it, or its tail"
-    elif isinstance(model, Partition):
+    elif model.has_exact_symbols:
         obstacle = f"an orbit is lost even with {most_bits:,} bits; more --digits raise that limit"
     else:
-        obstacle = "rounding loses an orbit too soon; a formula can be followed exactly"
+        obstacle = model.why_symbols_end
     return Outcome(bounds, search, obstacle)
 
 

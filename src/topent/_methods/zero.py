@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from functools import cmp_to_key
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from topent._errors import UnprovedError
 from topent._exact.order import compare, sign
 from topent._exact.polynomials import coefficients
-from topent._exact.roots import UnprovedError
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
-
-if TYPE_CHECKING:
-    from topent._maps.sampling import SampledPartition
+from topent._maps.model import Graph, Model
 
 
-def _is_one_to_one(partition: Partition | SampledPartition) -> bool:
+def _is_one_to_one(partition: Graph) -> bool:
     """Then each cut has at most one preimage, and the lap numbers grow linearly."""
 
     def order(a: Any, b: Any) -> int:
-        if isinstance(partition, Partition):
+        if partition.has_exact_symbols:
             return compare(a, b)
         rounding = 1e-13 * (partition.high - partition.low)
         return int(a > b + rounding) - int(a < b - rounding)
@@ -36,13 +34,13 @@ def _never_stretches(tree: Expr) -> bool:
     return len(terms) == 1 or (len(terms) == 2 and sign(1 - terms[1] ** 2) >= 0)
 
 
-def has_plainly_zero_entropy(partition: Partition | SampledPartition) -> bool:
+def has_plainly_zero_entropy(partition: Model) -> bool:
     try:
         if isinstance(partition, Partition):
             trees = (tree for branch in partition.branches for tree in branch.trees)
             # A horseshoe's pieces cover their union, so at least one of them is stretched.
             if all(map(_never_stretches, trees)):
                 return True
-        return any(partition.jumps) and _is_one_to_one(partition)
+        return any(partition.jumps) and isinstance(partition, Graph) and _is_one_to_one(partition)
     except UnprovedError:
         return False

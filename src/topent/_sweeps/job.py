@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent import _version
-from topent._errors import EscapeError, InputError, LimitError
+from topent._errors import EscapeError, InputError, LimitError, UnprovedError
 from topent._formula.foreign import to_constant
+from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
-from topent._maps.interval_map import IntervalMap
 from topent._maps.template import Template
 from topent._methods.result import outward
 from topent._methods.series import series_bounds
@@ -58,8 +58,11 @@ class Job:
             return columns
         from topent._sweeps.kernel.driver import estimate
 
-        nats = float(self.unit)
-        found = estimate(self.template, points, self.tol * nats)
+        template, nats = self.template, float(self.unit)
+        if template.tree is None and template.landmarks:
+            # Samples of an iterate would miss the preimages of the given turning points.
+            template, nats = template.once(), nats / template.repeats
+        found = estimate(template, points, self.tol * nats)
         columns = {
             "entropy": found.entropy / nats,
             "error": found.error / nats,
@@ -75,22 +78,23 @@ class Job:
     def _one_point(self, points: Mapping[str, Floats], i: int, depth: int) -> dict[str, float]:
         """One point in exact arithmetic. A bad point gets a status, and stops nothing."""
         nothing = dict.fromkeys(("entropy", "error", "lower", "upper"), math.nan)
+        goal = max(8, math.ceil(-math.log2(self.tol * float(self.unit))) + 1)
         try:
             values = {name: to_constant(column[i]) for name, column in points.items()}
-            f = IntervalMap._from_template(self.template.at(values))
+            model = analyse(self.template.at(values)).graph
+            bounds = series_bounds(model, goal, depth).bounds
         except EscapeError:
             return nothing | {"status": Status.NOT_SELF_MAP}
-        except LimitError:
+        except (LimitError, UnprovedError):
             return nothing | {"status": Status.NOT_CONVERGED}
         except InputError:
             return nothing | {"status": Status.UNDEFINED}
-        goal = max(8, math.ceil(-math.log2(self.tol * float(self.unit))) + 1)
-        exact = self.unit.convert(*series_bounds(f, goal, depth).bounds[:2], goal)
+        exact = self.unit.convert(bounds.lower, bounds.upper, goal)
         lower, upper = outward(exact[0], -1), outward(exact[1], 1)
         value = (lower + upper) / 2
         error = max(value - lower, upper - value)
         is_done = upper - lower <= self.tol
-        if f._doubt and self.method == "certified":
+        if not model.standing.proved and self.method == "certified":
             # The estimate stands, but these are the only bounds that are proved.
             lower, upper, is_done = 0.0, math.inf, False
         status = Status.CONVERGED if is_done else Status.NOT_CONVERGED

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._errors import InputError
+from topent._errors import InputError, UnprovedError
 from topent._exact.order import sign
 from topent._exact.pieces import settle
 from topent._formula.arrays import evaluate
@@ -39,6 +39,6 @@ def inside(condition: Expr, points: Mapping[str, Floats]) -> NDArray[np.bool_]:
         exact = {name: to_constant(values[i]) for name, values in points.items()}
         try:
             holds[i] = sign(settle(bind(condition, exact))) != 0
-        except InputError:
+        except (InputError, UnprovedError):
             holds[i] = False
     return holds

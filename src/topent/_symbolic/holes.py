@@ -38,7 +38,7 @@ def punctured(partition: Partition, holes: Collection[Expr], gap: Expr) -> Parti
             Branch(0, (level,), (), (level, level)),
             replace(right, limits=(right(cut + gap), right.limits[1])),
         ]
-    return Partition(partition.low, partition.high, tuple(cuts), tuple(jumps), tuple(branches))
+    return replace(partition, cuts=tuple(cuts), jumps=tuple(jumps), branches=tuple(branches))
 
 
 def absorbing(partition: Partition, holes: Collection[Expr], gap: Expr, bits: int) -> set[Expr]:

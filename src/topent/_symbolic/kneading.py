@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from topent._maps.branches import Partition
+from topent._maps.model import Graph, Model
 from topent._maps.words import KneadingWords
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.proved_orbit import ProvedOrbit
-
-if TYPE_CHECKING:
-    from topent._maps.sampling import SampledPartition
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,21 +43,22 @@ class Kneading:
 
 
 def orbit_factory(
-    model: Partition | SampledPartition, most_bits: int, persist: bool = False
+    model: Model, most_bits: int, persist: bool = False
 ) -> Callable[[Any, int], Itinerary]:
     """A function from a point and a side to the germ's itinerary."""
     if isinstance(model, Partition):
         return lambda start, side: ProvedOrbit(model, start, side, most_bits, persist)
+    from topent._maps.sampling import SampledPartition
     from topent._symbolic.rounded_orbit import RoundedOrbit
 
+    assert isinstance(model, SampledPartition)
     return lambda start, side: RoundedOrbit(model, start, side, persist)
 
 
-def kneading_of(
-    model: Partition | SampledPartition | KneadingWords, most_bits: int, persist: bool = False
-) -> Kneading:
+def kneading_of(model: Model, most_bits: int, persist: bool = False) -> Kneading:
     if isinstance(model, KneadingWords):
         return _from_words(model)
+    assert isinstance(model, Graph)
     orbit = cache(orbit_factory(model, most_bits, persist))
     images = [
         (orbit(left, direction), orbit(right, -direction)) if direction else None

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from flint import arb, fmpq
 
-from topent._errors import InputError
+from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, precision
 from topent._exact.order import compare, proved_equal
 from topent._exact.polynomials import coefficients
@@ -94,7 +94,7 @@ class ProvedOrbit(Orbit[Expr]):
                 if irrational_steps > _EXACT_STEPS:
                     return None
                 point = self._partition.branches[j](point)
-        except InputError:
+        except (LimitError, UnprovedError):
             return None
         return point
 
@@ -106,7 +106,7 @@ class ProvedOrbit(Orbit[Expr]):
             return len(word) <= _EXACT_STEPS and any(
                 self._approaches(limit, word, span) for limit in self._possible_limits(word)
             )
-        except InputError:
+        except (LimitError, UnprovedError):
             return False
 
     def _possible_limits(self, word: list[int]) -> Iterator[Expr]:

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from topent import _limits
 from topent._errors import InputError
-from topent._maps.interval_map import IntervalMap, require_map
+from topent._maps.interval_map import IntervalMap, parts_of
+from topent._maps.model import is_multimodal
 from topent._maps.template import check_count
 from topent._methods.choice import entropy
 from topent._methods.minmax import estimates
@@ -34,16 +35,16 @@ def convergence(
     >>> [line.get_label() for line in ax.lines]
     ['minmax-2014', 'minmax-2012', 'series']
     """
-    require_map(f)
+    parts = parts_of(f)
     check_count(loops, "loops", _limits.SYMBOLS)
-    if f._fit is not None:
+    if parts.fit is not None:
         raise InputError("a fitted map's error comes from its data, not from the number of loops")
     unit, truth = unit_of(base), entropy(f, base=base, digits=15)
     floor = max(_SMALLEST, truth.upper - truth.lower)
     curves = []
     for method, colour, style in (("minmax-2014", ORANGE, "-"), ("minmax-2012", GREEN, "--")):
-        if f._is_multimodal:
-            values = estimates(f, exact_laps=method == "minmax-2012", max_loops=loops)
+        if is_multimodal(parts.model):
+            values = estimates(parts.model, exact_laps=method == "minmax-2012", max_loops=loops)
             errors = np.abs(np.array(list(islice(values, loops))) / float(unit) - truth.value)
             curves.append((method, colour, style, np.arange(1, loops + 1), errors))
 

@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 
 from topent import _limits
 from topent._maps.analysis import as_float
-from topent._maps.interval_map import IntervalMap, require_map
+from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.template import check_count
-from topent._maps.words import KneadingWords
 from topent.plots._axes import BLUE, GREEN, ORANGE, PURPLE, RED, axes_or_new, label
 
 
@@ -24,19 +23,17 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
     >>> topent.plots.graph(topent.IntervalMap("logistic", params={"r": 3.8})).get_xlim()
     (np.float64(0.0), np.float64(1.0))
     """
-    require_map(f)
+    parts = parts_of(f)
     if cobweb != 0:
         check_count(cobweb, "cobweb", _limits.SYMBOLS)
-    f._bounded_template("drawn")
-    model = f._model
-    assert not isinstance(model, KneadingWords)
+    model, fit = parts.analysed("drawn").graph, parts.fit
     ends = [as_float(end) for end in (model.low, *model.cuts, model.high)]
     limits = [(as_float(a), as_float(b)) for a, b in model.limits]
     low, high = ends[0], ends[-1]
 
     ax = axes_or_new(ax)
-    if f._fit is not None and len(f._fit.x):
-        ax.plot(f._fit.x, f._fit.y, ".", color="0.6", markersize=3, label="data", rasterized=True)
+    if fit is not None and len(fit.x):
+        ax.plot(fit.x, fit.y, ".", color="0.6", markersize=3, label="data", rasterized=True)
     ax.plot([low, high], [low, high], color="0.5", linewidth=0.6, linestyle="--")
     for j, ((a, b), values) in enumerate(zip(pairwise(ends), limits, strict=True)):
         # Denser towards the ends, where cusps are. The ends themselves take their limits.
@@ -59,7 +56,7 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
             orbit.append(f(min(max(orbit[-1], low), high)))
         corners = np.repeat(orbit, 2)
         ax.plot(corners[1:-1], corners[2:], color=colour, linewidth=0.7)
-    if f._fit is not None:
+    if fit is not None:
         ax.legend(loc="best", fontsize="small")
     ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
     label(ax, "x", "f(x)")

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from topent._exact.balls import ball, operation, precision
 from topent._formula.calculus import derivative
-from topent._formula.tree import SWITCHES, Expr, fold
+from topent._formula.operations import SWITCHES
+from topent._formula.tree import Expr, fold
 from topent._maps.callables import Floats
 
 _BITS = 600

@@ -168,7 +168,7 @@ def enclosure_program(tree: Expr) -> Compiled:
                 return known[node]
             try:
                 value = smooth.constant(approximate(settle(node)))
-            except ValueError:
+            except (ValueError, ArithmeticError):
                 return _Range(smooth, smooth, smooth.constant(UNDEFINED))
             return _Range(value, value, smooth)
 

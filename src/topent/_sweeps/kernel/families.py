@@ -243,7 +243,7 @@ class SampledFamily(Family):
     def _sampled(self, lanes: Indices) -> Iterator[Outline]:
         values = {name: value[lanes] for name, value in self.values.items()}
         low, high = self.low[lanes], self.high[lanes]
-        given = [evaluate(point, params=values) for point in self.template.turning_points or ()]
+        given = [evaluate(point, params=values) for point in self.template.landmarks_of(0)]
         nodes = np.sort(np.clip([low, *given, high], low, high), axis=0).T
 
         def function(x: Floats, rows: Indices) -> Floats:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from topent._errors import InputError
+from topent._errors import InputError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import ordered
-from topent._exact.pieces import domain_conditions, pieces, switch_test
+from topent._exact.pieces import domain_conditions, pieces
 from topent._exact.zeros import zeros
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.tree import SWITCHES, Expr, X, parameters, postorder
+from topent._formula.operations import SWITCHES, switch_of
+from topent._formula.tree import Expr, X, parameters, postorder
 from topent._sweeps.kernel.enclosures import CORNER, JUMP, SMOOTH
 from topent._sweeps.kernel.finder import CUT_ERROR
 
@@ -38,7 +39,7 @@ def _deciders(tree: Expr) -> Iterator[tuple[Expr, int]]:
             raise InputError("the cuts are not zeros")
         if node.op in SWITCHES:
             kind = JUMP if node.op in ("where", "sign") else CORNER
-            yield from ((factor, kind) for factor in _sign_factors(switch_test(node)))
+            yield from ((factor, kind) for factor in _sign_factors(switch_of(node).test))
         elif node.op == "pow" and not node.args[1].is_integer:
             yield from ((factor, CORNER) for factor in _sign_factors(node.args[0]))
         elif any(condition.has_x for condition, _ in domain_conditions(node)):
@@ -60,7 +61,7 @@ def fixed_cuts(tree: Expr, low: Expr, high: Expr) -> list[tuple[float, float, bo
                 if piece.low is not low:
                     found.append((piece.low, max(kind, CORNER), decider))
         places = list(map(approximate, ordered([point for point, _, _ in found])))
-    except InputError:
+    except (InputError, UnprovedError):
         return None
     error = CUT_ERROR * max(abs(approximate(low)), abs(approximate(high)))
     rough = [(approximate(point), kind, decider) for point, kind, decider in found if kind]

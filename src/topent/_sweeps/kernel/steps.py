@@ -78,7 +78,7 @@ class _Arithmetic:
     def _constant(self, node: Expr) -> _Jet:
         try:
             exact = sharp_ball(settle(node), 128)
-        except ValueError:
+        except (ValueError, ArithmeticError):
             exact = arb.nan()
         value, low = split(lambda: exact)
         error = self._unit * abs(value) if low else 0.0

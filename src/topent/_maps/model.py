@@ -1,0 +1,88 @@
+"""What every kind of map gives to the methods, and whether that is proved."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from topent._errors import InputError
+
+
+class Standing(NamedTuple):
+    """Whether a model is proved to describe the user's map, and if not, why not."""
+
+    proved: bool
+    reason: str
+
+    def __and__(self, other: "Standing") -> "Standing":
+        return other if self.proved else self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if self.proved else (f"not certified: {self.reason}",)
+
+
+PROVED = Standing(True, "")
+
+
+def unproved(reason: str) -> Standing:
+    return Standing(False, reason)
+
+
+class Model(Protocol):
+    """A map as its branches: `Partition`, `SampledPartition` or `KneadingWords`."""
+
+    @property
+    def standing(self) -> Standing:
+        """No kind of model has a default for this."""
+
+    @property
+    def directions(self) -> Sequence[int]:
+        """1, -1 or 0 for each branch, as it rises, falls or is flat."""
+
+    @property
+    def jumps(self) -> Sequence[bool]:
+        """For each cut between two branches, whether the map is discontinuous there."""
+
+    @property
+    def has_exact_symbols(self) -> bool:
+        """Whether the symbols are truly the model's own, and so cannot contradict one another."""
+
+    @property
+    def why_symbols_end(self) -> str:
+        """The reason to give when an itinerary stops short."""
+
+    def with_standing(self, standing: Standing) -> "Model":
+        """The same model, with that standing."""
+
+
+@runtime_checkable
+class Graph(Model, Protocol):
+    """A model that also has points. They are exact trees or doubles, as its symbols are."""
+
+    @property
+    def low(self) -> Any: ...
+
+    @property
+    def high(self) -> Any: ...
+
+    @property
+    def cuts(self) -> Sequence[Any]: ...
+
+    @property
+    def limits(self) -> Sequence[tuple[Any, Any]]:
+        """Each branch's values at its two ends."""
+
+    def with_standing(self, standing: Standing) -> "Graph": ...
+
+
+def is_multimodal(model: Model) -> bool:
+    return not any(model.jumps) and 0 not in model.directions
+
+
+def require_multimodal(model: Model, what: str) -> None:
+    """Refuse the maps that the paper's theorems do not cover."""
+    if not is_multimodal(model):
+        feature = "a jump" if any(model.jumps) else "a flat piece"
+        raise InputError(
+            f"{what} needs a continuous map without flat pieces, and this one has {feature}; "
+            "the methods certified and series, and lap numbers, cover it"
+        )

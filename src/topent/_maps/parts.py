@@ -1,0 +1,72 @@
+"""What an `IntervalMap` is made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from topent._errors import InputError
+from topent._exact.balls import approximate
+from topent._formula.printing import show
+from topent._formula.tree import Expr
+from topent._maps.analysis import Analysis, analyse
+from topent._maps.model import Model, unproved
+from topent._maps.template import Template
+from topent._maps.words import KneadingWords
+
+if TYPE_CHECKING:
+    from topent._maps.fitting import Fit
+
+# An end of the interval whose formula is longer than this is shown by its digits.
+_LONGEST_END = 40
+
+
+@dataclass(frozen=True)
+class Parts:
+    """``given`` is the map as the user defined it, before any interval was found for it.
+
+    A map given by kneading words has a model and nothing else.
+    """
+
+    description: str
+    model: Model
+    readings: tuple[str, ...]
+    given: Template | None = None
+    analysis: Analysis | None = None
+    fit: Fit | None = None
+
+    @classmethod
+    def of(cls, given: Template, analysis: Analysis | None = None) -> Parts:
+        analysis = analysis or analyse(given)
+        low, high = map(_brief, analysis.template.ends)
+        description = f"{given.description} on [{low}, {high}]"
+        return cls(description, analysis.graph, given.notes, given, analysis)
+
+    @classmethod
+    def of_fit(cls, fit: Fit) -> Parts:
+        analysis = analyse(fit.template).doubting(unproved("the map is fitted to data"))
+        return replace(cls.of(fit.template, analysis), fit=fit)
+
+    @classmethod
+    def of_words(cls, words: KneadingWords) -> Parts:
+        shape, listed = "+" if words.directions[0] > 0 else "-", "; ".join(map(str, words.words))
+        return cls(f"a map of shape {shape} with kneading {listed}", words, words.notes)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return *self.readings, *self.model.standing.notes
+
+    def analysed(self, action: str) -> Analysis:
+        """The analysis, which is needed for the map to be ``action``."""
+        if self.analysis is None:
+            raise InputError(f"a map given by kneading words has no values, so cannot be {action}")
+        return self.analysis
+
+    def template(self, action: str) -> Template:
+        """The map as it was given, which is needed for it to be ``action``."""
+        return self.given or self.analysed(action).template
+
+
+def _brief(end: Expr) -> str:
+    text = show(end)
+    return text if len(text) <= _LONGEST_END else f"{approximate(end):.12g}..."
