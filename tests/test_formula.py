@@ -12,9 +12,10 @@ from topent import InputError, IntervalMap, entropy
 from topent._formula.arrays import evaluate
 from topent._formula.calculus import derivative
 from topent._formula.foreign import to_constant
+from topent._formula.operations import ELEMENTARY
 from topent._formula.parser import parse_map
 from topent._formula.printing import show
-from topent._formula.tree import ELEMENTARY, PI, X, apply, parameter
+from topent._formula.tree import PI, X, apply, parameter
 
 x = np.linspace(0.03, 0.97, 17)
 r, mu = 3.8, 1.7
