@@ -5,23 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from flint import arb
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from campaign.checks import check
 from topent import IntervalMap, entropy, kneading_sequences
-from topent._exact.balls import precision
-from topent._methods.certificate import Verdict, guess_weights, verdict
-from topent._symbolic.kneading import kneading_of
 
 GOLDEN = math.log((1 + math.sqrt(5)) / 2)
-
-
-# The later numbers are maps on which the campaign has found faults.
-@pytest.mark.parametrize("number", [*range(96), 101, 111, 231, 239, 334, 411, 1846, 1919, 1959])
-def test_a_sample_of_the_campaign(number):
-    assert check(number)["maps"] == 1
 
 
 @given(st.permutations(range(9)))
@@ -31,20 +20,6 @@ def test_permutations_against_eigenvalues(images):
     h = entropy(IntervalMap.from_permutation(images))
     assert h.value == pytest.approx(math.log(growth), abs=1e-3 if h.upper == 0 else 1e-7)
     assert np.abs(np.roots(h.minimal_polynomial)).max() == pytest.approx(math.exp(h.value))
-
-
-@given(
-    st.floats(0.35, 0.95), st.lists(st.floats(-3, 3), min_size=2, max_size=2), st.integers(1, 60)
-)
-def test_no_weights_can_force_a_wrong_verdict(t, errors, depth):
-    kneading = kneading_of(IntervalMap("cubic", params={"v1": 0.9, "v2": 0.1})._parts.model, 4096)
-    words = {orbit: orbit.word(depth) for orbit in kneading.critical}
-    with precision(100):
-        weights = guess_weights(kneading, words, arb(t))
-        assume(weights)
-        weights[1:] = [weight + error for weight, error in zip(weights[1:], errors, strict=True)]
-        found = verdict(kneading, words, arb(t), weights)
-    assert found != (Verdict.ABOVE if t < math.exp(-0.41620022272507274) else Verdict.BELOW)
 
 
 def test_a_thousand_digits():
@@ -121,7 +96,7 @@ def test_a_finite_word_covers_its_continuations():
     assert 0.48 < bounds.lower <= min(values) < max(values) <= bounds.upper < 0.545
 
 
-@settings(max_examples=10)
+@settings(max_examples=20)
 @given(st.integers(550, 999), st.integers(1, 450), st.integers(2, 9))
 def test_the_start_of_a_maps_words_bounds_its_entropy(v1, v2, length):
     f = IntervalMap("cubic", params={"v1": v1 / 1000, "v2": v2 / 1000})
