@@ -35,6 +35,8 @@ class IntervalMap:
         Where a function turns or jumps, if sampling might miss that. They are checked.
     allow_escape
         Accept a map that leaves the interval, and study the points that never leave.
+    trace
+        If false, a function is only sampled, here and in this map's `then`.
 
     Raises
     ------
@@ -52,6 +54,7 @@ class IntervalMap:
     """
 
     _parts: Parts
+    _trace = True
 
     @public
     def __init__(
@@ -62,9 +65,11 @@ class IntervalMap:
         params: Mapping[str, object] | None = None,
         turning_points: Iterable[object] | None = None,
         allow_escape: bool = False,
+        trace: bool = True,
     ) -> None:
         template = read_template([definition], on, params, turning_points=turning_points)
         self._parts = Parts.of(template.clamped() if allow_escape else template)
+        self._trace = trace
 
     @classmethod
     def _of(cls, parts: Parts) -> Self:

@@ -30,6 +30,7 @@ def sweep(
     iterate: int = 1,
     turning_points: Iterable[object] | None = None,
     allow_escape: bool = False,
+    trace: bool = True,
     output: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     workers: int | None = None,
@@ -39,7 +40,7 @@ def sweep(
 
     Parameters
     ----------
-    definition, on, turning_points, allow_escape
+    definition, on, turning_points, allow_escape, trace
         As for `IntervalMap`. The interval must be bounded; its ends may use the parameters.
     params
         Each 1-D array, or string "a:b:n", is one dimension of the grid. The rest are fixed.
