@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from topent import IntervalMap, entropy, sweep
+from topent._maps.model import unproved
 from topent._maps.sampling import limit_error, sample_branches
 
 
@@ -19,7 +20,9 @@ def test_a_wrap_that_flickers_is_one_jump():
     rng = np.random.default_rng(0)
     # Rounding flickers most where the map is flat at the wrap: omega and k near 1.
     for omega, k in [(0.95, 0.4), (0.9999, 1), *rng.uniform((0.9, 0), 1, (60, 2))]:
-        found = sample_branches(lambda x, omega=omega, k=k: circle(x, omega, k), [0.0, 1.0])
+        found = sample_branches(
+            lambda x, omega=omega, k=k: circle(x, omega, k), [0.0, 1.0], unproved("sampled")
+        )
         assert (found.jumps, found.directions) == ((True,), (1, 1)), (omega, k)
 
 

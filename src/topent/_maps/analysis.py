@@ -47,8 +47,9 @@ def analyse(template: Template) -> Analysis:
 
 
 def _graph_of(template: Template, low: Expr, high: Expr) -> Graph:
-    reason = "a Python function can only be sampled; give a formula for a proof"
-    if (tree := template.tree) is not None:
+    if (tree := template.tree) is None:
+        reason = next(stage.reason for stage in template.stages if not isinstance(stage, Expr))
+    else:
         if len(template.stages) > 3:
             _refuse_early(template, approximate(low), approximate(high))
         try:
