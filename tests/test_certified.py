@@ -155,12 +155,11 @@ def test_a_spike_survives_a_maximum_too_close_to_the_end_to_place():
     assert h.value == pytest.approx(below.value, abs=1e-12)
 
 
-def test_a_formula_that_must_be_sampled_keeps_its_spike():
+def test_a_spike_inside_a_composition_is_proved():
     f, g = IntervalMap(f"3.69*{SPIKE}", (0, 1)), IntervalMap("3.62x(1-x)", (0, 1))
-    sampled, proved = entropy(g.then(f)), entropy(f.then(g))
-    assert (sampled.certified, proved.certified) == (False, True)
-    assert max(sampled.lower, proved.lower) <= min(sampled.upper, proved.upper)
-    assert sampled.upper - sampled.lower < 1e-4
+    inside, outside = entropy(g.then(f)), entropy(f.then(g))
+    assert (inside.certified, outside.certified) == (True, True)
+    assert inside.value == pytest.approx(outside.value, abs=1e-12)
 
 
 @pytest.mark.parametrize("n", [2, 3, 5])

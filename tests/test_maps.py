@@ -51,7 +51,7 @@ def test_turning_points(formula, on, turning_points, shape):
         (lambda: IntervalMap(lambda x, r: r * x, (0, 1)), "'r'"),
         (lambda: IntervalMap("sin(2000x)", (-1, 1)), "more than 500"),
         (lambda: IntervalMap("mod(1e9x, 1)", (0, 1)), "more than 500"),
-        (lambda: IntervalMap("4.5x(1-x)"), "give an interval"),
+        (lambda: IntervalMap(lambda x: 4.5 * x * (1 - x), trace=False), "give an interval"),
         (lambda: IntervalMap("4x(1-x)", (0, 1), turning_points=[0.3]), "which are: 0.5"),
         (lambda: IntervalMap.from_points([0, 0.5, 0.4], [0, 0.3, 0]), "increasing"),
         (lambda: IntervalMap.from_permutation("2 2 1"), "not a permutation"),

@@ -4,12 +4,14 @@ A non-zero number of degree D and absolute logarithmic height H (in bits) has mo
 2^(-D H). Both are bounded from the tree, so a ball that is smaller still proves a zero.
 """
 
+from functools import lru_cache
 from math import prod
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz_poly
 
 from topent._exact.balls import ball, precision
 from topent._exact.polynomials import coefficients
+from topent._exact.radicals import annihilator
 from topent._formula.tree import PI, Expr, node, number, postorder
 
 _MOST_BITS = 1 << 18
@@ -29,9 +31,20 @@ def _angle(tree: Expr) -> fmpq | None:
     return None
 
 
+def _factor_through(root: Expr) -> list[Expr]:
+    """The coefficients of a polynomial that has this zero of an expression in radicals."""
+    polynomial = annihilator(root.value.tree)
+    if polynomial is None:
+        return []
+    with precision(256):
+        possible = [p for p, _ in polynomial.numer().factor()[1] if p(ball(root)).contains(0)]
+    return [number(c) for c in prod(possible, start=fmpz_poly([1])).coeffs()]
+
+
+@lru_cache(maxsize=4096)
 def _parts(tree: Expr) -> tuple[Expr, ...]:
     if tree.op == "root":
-        return tuple(coefficients(tree.value.tree) or ())
+        return tuple(coefficients(tree.value.tree) or _factor_through(tree))
     return () if _angle(tree) is not None else tree.args
 
 

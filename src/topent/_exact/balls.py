@@ -20,6 +20,8 @@ from topent._formula.tree import Expr, fold, postorder
 # FLINT's working precision is one setting for the whole process.
 _PRECISION_LOCK = threading.RLock()
 _SIZE_BITS = 1 << 20
+# A ball with fewer good bits is better evaluated at its two ends.
+_WIDE_BITS = 4
 _HUGE = arb(2) ** _SIZE_BITS
 
 
@@ -38,6 +40,9 @@ def _integer_power(n: int, base: arb) -> arb:
     # arb's own power is NaN for a ball that holds zero.
     if n <= 0:
         return 1 / _integer_power(-n, base) if n else arb(1)
+    if base.is_finite() and base.rel_accuracy_bits() < _WIDE_BITS:
+        low, high = (_integer_power(n, end) for end in (base.lower(), base.upper()))
+        return low.union(high).union(arb(0)) if base.contains(0) else low.union(high)
     if n == 2:
         return base * base
     result = base
@@ -85,6 +90,8 @@ def _constant(node: Expr, args: list[arb]) -> arb:
         return arb(node.value)
     if node.op == "pi":
         return arb.pi()
+    if node.op == "infinity":
+        return arb.pos_inf()
     if node.op == "root":
         return node.value.ball(ctx.prec)  # type: ignore[no-any-return]
     function, used = operation(node)

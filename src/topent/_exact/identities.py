@@ -7,7 +7,7 @@ If every coefficient above the line is zero, so is the constant. The converse do
 
 from fractions import Fraction
 from functools import reduce
-from math import prod
+from math import floor, prod
 from typing import TypeAlias
 
 from flint import arb, fmpq
@@ -15,6 +15,7 @@ from flint import arb, fmpq
 from topent._errors import LimitError, UnprovedError
 from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
 from topent._exact.balls import precision, sharp_ball, simple_rational
+from topent._exact.polynomials import coefficients
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
 
 Monomial: TypeAlias = frozenset[tuple[Expr, Fraction]]
@@ -24,6 +25,7 @@ Quotient: TypeAlias = tuple[Sum, Sum]
 _UNIT: Monomial = frozenset()
 _ONE: Sum = {_UNIT: ONE}
 _MOST_TERMS = 400
+_HIGHEST_INDEX = 16
 _GUESS_BITS = 192
 
 
@@ -55,14 +57,36 @@ def _multiply(a: Sum, b: Sum) -> Sum:
             powers = dict(left)
             for atom, exponent in right:
                 powers[atom] = powers.get(atom, 0) + exponent
-            monomial = frozenset(item for item in powers.items() if item[1])
-            total[monomial] = total.get(monomial, ZERO) + u * v
+            monomial, factor = _reduced(powers)
+            total[monomial] = total.get(monomial, ZERO) + u * v * factor
     return {monomial: c for monomial, c in total.items() if c is not ZERO}
 
 
 def _raise_term(monomial: Monomial, coefficient: Expr, power: Fraction) -> Sum:
-    raised = frozenset((atom, exponent * power) for atom, exponent in monomial)
-    return {raised: coefficient ** _rational(power)}
+    powers = {atom: exponent * power for atom, exponent in monomial}
+    if power.denominator > _HIGHEST_INDEX:
+        # Liouville's bound is useless for so high a root, which is left as an atom.
+        for atom, n in _prime_powers(coefficient) or [(coefficient, 1)]:
+            powers[atom] = powers.get(atom, 0) + n * power
+        coefficient = ONE
+    raised, factor = _reduced(powers)
+    return {raised: coefficient ** _rational(power) * factor}
+
+
+def _reduced(powers: dict[Expr, Fraction]) -> tuple[Monomial, Expr]:
+    """The product as a monomial, and the factor that whole powers of rational atoms give."""
+    whole = {atom: floor(q) for atom, q in powers.items() if atom.is_number}
+    rest = ((atom, q - whole.get(atom, 0)) for atom, q in powers.items() if atom is not ONE)
+    factor = prod((atom**n for atom, n in whole.items()), start=ONE)
+    return frozenset(item for item in rest if item[1]), factor
+
+
+def _prime_powers(u: Expr) -> list[tuple[Expr, int]] | None:
+    """The factors of a positive rational that is small enough to factor quickly."""
+    if not (u.is_number and u.value > 0 and u.value.height_bits() <= 64):
+        return None
+    primes = u.value.p.factor() + [(p, -n) for p, n in u.value.q.factor()]
+    return [(number(p), n) for p, n in primes]
 
 
 def _tree(terms: Sum) -> Expr:
@@ -99,6 +123,7 @@ class _Rewriter:
         self._forms: dict[Expr, Quotient] = {}
         # For each transcendental root, a sum that is zero, and the term that it eliminates.
         self._relations: list[tuple[Monomial, Sum]] = []
+        self._units = [ONE]
 
     def is_zero(self, constant: Expr) -> bool:
         return not _tidy(self._form(constant)[0])
@@ -137,7 +162,7 @@ class _Rewriter:
         raise UnprovedError("no term to divide by")
 
     def _rewrite(self, each: Expr) -> Quotient:
-        if each.op == "root" and not is_algebraic(each):
+        if each.op == "root" and not (coefficients(each.value.tree) and is_algebraic(each)):
             return self._transcendental_root(each)
         if not each.args:
             return (_atom(each) if each is PI else _add({}, {_UNIT: each})), _ONE
@@ -219,8 +244,8 @@ class _Rewriter:
     def _exp(self, terms: Sum) -> Quotient:
         top, bottom = _ONE, _ONE
         for monomial, coefficient in terms.items():
-            power = coefficient if coefficient.is_number else ONE
-            u = _tree({monomial: coefficient / power})
+            power, unit = self._as_multiple(coefficient)
+            u = _tree({monomial: unit})
             if u.op == "log":
                 a, b = self._form(u.args[0] ** power)
             else:
@@ -228,12 +253,20 @@ class _Rewriter:
             top, bottom = _multiply(top, a), _multiply(bottom, b)
         return top, bottom
 
+    def _as_multiple(self, coefficient: Expr) -> tuple[Expr, Expr]:
+        """A rational and a unit, so that e^(c u) and e^(-2 c u) are powers of one atom."""
+        for unit in self._units:
+            if (ratio := _plainest(coefficient / unit)).is_number:
+                return ratio, unit
+        if sharp_ball(coefficient) != 0:
+            self._units.append(coefficient)
+        return ONE, coefficient
+
     def _log(self, terms: Sum) -> Quotient:
         u = _tree(terms)
         if u.op == "exp":
             return self._form(u.args[0])
-        if u.is_number and u.value.height_bits() <= 64:
-            primes = u.value.p.factor() + [(p, -n) for p, n in u.value.q.factor()]
+        if (primes := _prime_powers(u)) is not None:
             return {next(iter(_atom(apply("log", p)))): number(n) for p, n in primes}, _ONE
         if u.op == "pow" and sharp_ball(u.args[0]) > 0:
             return self._form(u.args[1] * apply("log", u.args[0]))
@@ -269,8 +302,8 @@ class _Rewriter:
 
 def is_zero(constant: Expr) -> bool:
     """True only if the constant is proved to be zero."""
-    if is_algebraic(constant):
-        return is_algebraic_zero(constant)
+    if is_algebraic_zero(constant):
+        return True
     try:
         return _Rewriter().is_zero(constant)
     except (LimitError, UnprovedError):

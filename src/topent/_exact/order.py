@@ -5,9 +5,9 @@ from functools import cmp_to_key, lru_cache
 from flint import arb, fmpq
 
 from topent._errors import LimitError, UnprovedError
-from topent._exact.balls import approximate, ball, edges, precision
+from topent._exact.balls import approximate, ball, edges, precision, sharp_ball
 from topent._exact.identities import is_zero
-from topent._formula.tree import Expr, number
+from topent._formula.tree import INFINITY, ZERO, Expr, is_infinite, number
 
 _LADDER = (64, 256, 1024, 4096, 16384)
 
@@ -50,6 +50,8 @@ def compare(a: Expr, b: Expr) -> int:
     """The sign of a - b, proved."""
     if a is b:
         return 0
+    if is_infinite(a) or is_infinite(b):
+        return 1 if a is INFINITY or b is -INFINITY else -1
     if a.is_number and b.is_number:
         return 1 if a.value > b.value else -1
     if "root" in (a.op, b.op):
@@ -85,6 +87,11 @@ def ordered(constants: list[Expr]) -> list[Expr]:
 
 def between(low: Expr, high: Expr) -> Expr:
     """A short rational near the middle of (low, high), off the round numbers where zeros lie."""
+    if is_infinite(low) or is_infinite(high):
+        known = next((end for end in (low, high) if not is_infinite(end)), ZERO)
+        reach = number(edges(abs(sharp_ball(known)))[1].ceil() + 1)
+        low = known - reach if is_infinite(low) else low
+        high = known + reach if is_infinite(high) else high
     for bits in _LADDER:
         with precision(bits):
             left, right = ball(low), ball(high)

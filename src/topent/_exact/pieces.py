@@ -9,6 +9,7 @@ from flint import arb
 from topent import _limits
 from topent._errors import LimitError, UndefinedError, UnprovedError
 from topent._exact.balls import approximate, edges, sharp_ball
+from topent._exact.limits import domain_conditions
 from topent._exact.order import between, compare, sign
 from topent._exact.zeros import integer_crossings, sign_inside, zeros
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
@@ -17,21 +18,13 @@ from topent._formula.tree import ONE, ZERO, Expr, apply, number, postorder, subs
 
 
 class Piece(NamedTuple):
-    """``tree`` is the formula on (low, high), and extends continuously to both ends."""
+    """``tree`` is the formula on (low, high). It may be singular at the ends."""
 
     low: Expr
     high: Expr
     tree: Expr
     # True if the formula is known to be continuous at `low`, as it is at a corner of abs.
     joined: bool = False
-
-
-def domain_conditions(node: Expr) -> list[tuple[Expr, tuple[int, ...]]]:
-    """Trees, each with the signs that it may take if the node is to be defined."""
-    return [
-        (tree, (0, *signs) if not edge.has_x and sign(edge) > 0 else signs)
-        for tree, signs, edge in domain_of(node)
-    ]
 
 
 def next_unsettled(tree: Expr, settled: frozenset[Expr] | set[Expr]) -> Expr | None:
@@ -101,7 +94,7 @@ def _is_continuous(tree: Expr) -> bool:
 
 
 def _check_domain(piece: Piece, node: Expr) -> list[Piece]:
-    """The piece, cut where the node meets the edge of its domain, as sqrt(x^2) does at 0."""
+    """The piece, cut where the node meets the edge of its domain, as sqrt(x^2) and 1/x do at 0."""
     for condition, allowed in domain_conditions(node):
         if not condition.has_x:
             if sign(condition) not in allowed:
@@ -117,11 +110,11 @@ def _check_domain(piece: Piece, node: Expr) -> list[Piece]:
         for low, high in pairwise(points):
             if (0 if inside is None else sign_inside(condition, low, high)) not in allowed:
                 raise _undefined(node, f"between {approximate(low):g} and {approximate(high):g}")
-        for point in points if 0 not in allowed else ():
-            if point in points[1:-1] or sign(condition.at(point)) == 0:
-                raise _undefined(node, f"at x = {approximate(point):g}")
+        # A denominator that vanishes at a corner can make it a jump, as in abs(x)/x.
+        if piece.joined and 0 not in allowed and not sign(condition.at(piece.low)):
+            piece = piece._replace(joined=False)
         if inside:
-            joined = _is_continuous(piece.tree)
+            joined = 0 in allowed and _is_continuous(piece.tree)
             parts = [Piece(low, high, piece.tree, joined) for low, high in pairwise(points)]
             parts[0] = parts[0]._replace(joined=piece.joined)
             return [part for cut in parts for part in _check_domain(cut, node)]

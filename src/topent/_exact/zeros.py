@@ -1,21 +1,30 @@
 """All the zeros of a tree in an open interval, with a proof that there are no others.
 
-The tree must be analytic inside the interval and have finite limits at its ends, once its
-denominators are cleared.
+The tree must be analytic inside the interval. The ends may be singular, or infinite.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 
 from flint import fmpq, fmpq_poly
 
 from topent import _limits
 from topent._errors import LimitError, UnprovedError
-from topent._exact.balls import ball, edges, enclosure, precision, sharp_ball, simple_rational
+from topent._exact.balls import (
+    approximate,
+    ball,
+    edges,
+    enclosure,
+    precision,
+    sharp_ball,
+    simple_rational,
+)
+from topent._exact.limits import is_singular, last_zero_bound, limit
 from topent._exact.order import between, compare, ordered, proved_equal, sign
 from topent._exact.polynomials import coefficients, rational_polynomial, real_roots, surd_parts
 from topent._exact.roots import Root
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.tree import HALF, ONE, PI, Expr, horner, number, postorder
+from topent._formula.tree import HALF, PI, Expr, apply, horner, is_infinite, number, postorder
 
 _MOST_OPERATIONS = 4_000_000
 _MOST_CELLS = 40_000
@@ -54,7 +63,14 @@ def integer_crossings(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
     extremes = zeros(derivative(tree), low, high)
     if extremes is None:
         return []
-    values = [sharp_ball(tree.at(point)) for point in (low, *extremes, high)]
+    ends = {low: limit(tree, low, 1), high: limit(tree, high, -1)}
+    for end, value in ends.items():
+        if is_infinite(value):
+            raise LimitError(
+                f"the map has infinitely many turning points or jumps towards x = "
+                f"{approximate(end):g}; choose an interval that stops short of there"
+            )
+    values = [sharp_ball(value) for value in (*ends.values(), *map(tree.at, extremes))]
     if not all(abs(value) < 1e18 for value in values):
         raise LimitError("a value in the formula is too large for floor, mod, sin or cos")
     least = min(int(edges(value)[0].ceil()) for value in values)
@@ -79,7 +95,18 @@ def _factor_zeros(factor: Expr, low: Expr, high: Expr) -> list[Expr] | None:
     if factor.op in ("sin", "cos") and zeros(derivative(factor.args[0]), low, high) is not None:
         half_turns = factor.args[0] / PI
         return integer_crossings(half_turns if factor.op == "sin" else half_turns - HALF, low, high)
-    return _Search(factor).zeros(low, high)
+    low, high = _regular_end(factor, low, 1), _regular_end(factor, high, -1)
+    return _Search(factor).zeros(low, high) if compare(low, high) < 0 else []
+
+
+def _regular_end(tree: Expr, end: Expr, side: int) -> Expr:
+    """The end if the tree is analytic there, or else a point further in, with no zero between."""
+    try:
+        return last_zero_bound(tree, end, side) if is_singular(tree, end, edges=True) else end
+    except UnprovedError:
+        if is_singular(tree, end):
+            raise
+        return end
 
 
 def _surd_zeros(a: fmpq_poly, b: fmpq_poly, d: fmpq, low: Expr, high: Expr) -> list[Expr] | None:
@@ -172,9 +199,15 @@ class _Search:
 
 
 def _closed_form(zero: Expr) -> Expr:
-    """The number as a rational or a rational multiple of pi, if it is one."""
-    for unit in (ONE, PI):
-        guess = simple_rational(sharp_ball(zero / unit, 192))
-        if guess is not None and proved_equal(zero, number(guess) * unit):
-            return number(guess) * unit if guess else number(0)
+    """The number as q, q pi or e^q for a rational q, if it is one of these."""
+    forms: list[tuple[Expr, Callable[[Expr], Expr]]] = [
+        (zero, lambda q: q),
+        (zero / PI, lambda q: q * PI),
+        (apply("log", zero), lambda q: apply("exp", q)),
+    ]
+    for part, rebuild in forms:
+        value = sharp_ball(part, 192)
+        guess = simple_rational(value) if value.is_finite() else None
+        if guess is not None and proved_equal(zero, rebuild(number(guess))):
+            return rebuild(number(guess))
     return zero

@@ -36,6 +36,8 @@ def evaluate(
                 return values[node.value]
             case "pi":
                 return math.pi
+            case "infinity":
+                return math.inf
             case "root":
                 return float(node.value)
             case "where":

@@ -132,6 +132,8 @@ def show(tree: Expr) -> str:
                 return _numeral(node.value)
             case "parameter":
                 return node.value, _ATOM
+            case "infinity":
+                return "inf", _ATOM
             case "root":
                 return repr(float(node.value)), _SIGNED
             case "x" | "pi":

@@ -25,8 +25,9 @@ Operand: TypeAlias = "Expr | fmpq | fmpz | int"
 class Expr:
     """A node: an operation on ``args``, or a leaf that holds a ``value``.
 
-    The leaves are ``number`` (a rational), ``parameter`` (a name), ``x``, ``pi`` and ``root`` (an
-    isolated zero of another tree). `operations` lists the rest. where(test, a, b) is a where
+    The leaves are ``number`` (a rational), ``parameter`` (a name), ``x``, ``pi``, ``infinity``
+    and ``root`` (an isolated zero of another tree).
+    `operations` lists the rest. where(test, a, b) is a where
     test < 0, and b elsewhere.
     """
 
@@ -134,10 +135,17 @@ X = node("x")
 PI = node("pi")
 ZERO, ONE, HALF = number(0), number(1), number(fmpq(1, 2))
 E = node("exp", (ONE,))
+# Only an end of an interval or a limit is infinite; no formula holds this.
+INFINITY = node("infinity")
+_INFINITIES = INFINITY, node("neg", (INFINITY,))
+
+
+def is_infinite(point: Expr) -> bool:
+    return point in _INFINITIES
 
 
 def _rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
-    if exponent.q != 1:
+    if exponent.q != 1 and base not in (0, 1):
         if base < 0 or exponent.q > 64:
             return None
         index = int(exponent.q)

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from topent import _limits
-from topent._errors import EscapeError, InputError, LimitError, UndefinedError, UnprovedError
+from topent._errors import (
+    EscapeError,
+    InputError,
+    LimitError,
+    UndecidedError,
+    UndefinedError,
+    UnprovedError,
+)
 from topent._exact.balls import approximate
 from topent._exact.order import compare
-from topent._exact.polynomials import coefficients
-from topent._exact.zeros import check_count, zeros
-from topent._formula.calculus import derivative
-from topent._formula.operations import ELEMENTARY
+from topent._exact.zeros import check_count
 from topent._formula.printing import show
-from topent._formula.tree import Expr, postorder
+from topent._formula.tree import Expr
 from topent._maps.branches import as_self_map, find_branches
 from topent._maps.model import Graph, Standing, unproved
 from topent._maps.template import Template
@@ -56,28 +60,11 @@ def _graph_of(template: Template, low: Expr, high: Expr) -> Graph:
             return as_self_map(find_branches(tree, low, high))
         except UnprovedError as error:
             reason = f"{error}, so the map was sampled, which can miss a narrow feature"
-            spikes = tuple((0, point) for point in _inner_extremes(tree, low, high))
-            template = replace(template, landmarks=template.landmarks + spikes)
     from topent._maps.pullback import sampling_nodes
     from topent._maps.sampling import sample_branches
 
     nodes = sampling_nodes(template, approximate(low), approximate(high))
     return sample_branches(partial(template, values={}), nodes, unproved(reason))
-
-
-def _inner_extremes(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
-    """Where a polynomial inside a function or a denominator turns: a spike would be there."""
-    inner = [
-        node.args[-1 if node.op == "div" else 0]
-        for node in postorder(tree)
-        if node.op in (*ELEMENTARY, "div", "pow")
-    ]
-    found: list[Expr] = []
-    for each in dict.fromkeys(inner):
-        if each.has_x and coefficients(each) is not None:
-            with suppress(LimitError, UnprovedError):
-                found += zeros(derivative(each), low, high) or ()
-    return found[: _limits.TURNING_POINTS]
 
 
 def _refuse_early(template: Template, low: float, high: float) -> None:
@@ -89,16 +76,28 @@ def _refuse_early(template: Template, low: float, high: float) -> None:
     check_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)
 
 
-def _analyse_unbounded(template: Template) -> Analysis:
-    from topent._maps.invariant import candidate_intervals, no_interval_error
+def _analyse_unbounded(given: Template) -> Analysis:
+    """On a bounded interval that carries all the entropy if there is one, or else on the whole."""
+    from topent._maps import invariant
 
-    for low, high, standing in candidate_intervals(template):
-        try:
+    template, standing = invariant.on_natural_domain(given)
+    whole, failure = None, invariant.no_interval_error()
+    try:
+        whole = find_branches(template.tree, *template.ends) if template.tree else None
+    except (LimitError, UndecidedError, UndefinedError) as error:
+        failure = error
+    except UnprovedError as error:
+        failure = UndecidedError(f"{error}, and topent {failure}")
+    for low, high in invariant.candidate_intervals(template, whole):
+        with suppress(EscapeError, LimitError, UndefinedError):
             analysis = analyse(replace(template, low=low, high=high))
-        except (EscapeError, UndefinedError):
-            continue
-        return analysis.doubting(standing)
-    raise no_interval_error()
+            return analysis.doubting(standing if whole else invariant.UNCHECKED_TAIL)
+    if whole is None:
+        raise failure
+    graph = as_self_map(whole)
+    if template.turning_points is not None:
+        _check_given(template, graph)
+    return Analysis(template, graph).doubting(standing)
 
 
 def as_float(point: Expr | float) -> float:
@@ -109,7 +108,8 @@ def _check_given(template: Template, graph: Graph) -> None:
     """Given turning points guide the sampling, but are never taken on trust."""
     claimed = sorted(map(approximate, template.turning_points or ()))
     found = [as_float(cut) for cut in graph.cuts]
-    tolerance = 1e-3 * (as_float(graph.high) - as_float(graph.low))
+    finite = [x for x in (as_float(graph.low), *found, as_float(graph.high)) if math.isfinite(x)]
+    tolerance = 1e-3 * (finite[-1] - finite[0] if len(finite) > 1 else 1)
     agree = len(claimed) == len(found) and all(
         abs(a - b) <= tolerance or (not graph.has_exact_symbols and _is_flat(template, a, b))
         for a, b in zip(claimed, found, strict=True)

@@ -1,8 +1,8 @@
 """A compact invariant interval that carries the entropy of a map on a line or half-line.
 
-An invariant interval carries all the entropy if it holds every cut and the values on both sides of
-each: outside it, a monotone branch then covers at most one of the two outer parts. Floats only
-propose intervals; the caller's analysis checks that they are invariant.
+An invariant interval carries all the entropy if it holds the values on both sides of every cut:
+each of the two parts outside it then covers at most one of them, and only once. Floats only propose
+intervals; the caller's analysis checks that they are invariant.
 """
 
 import math
@@ -12,14 +12,13 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from topent._errors import InputError, UnprovedError
-from topent._exact.balls import approximate, edges, sharp_ball
+from topent._errors import InputError
+from topent._exact.balls import approximate
 from topent._exact.order import compare, ordered, sign
-from topent._exact.pieces import domain_conditions, next_unsettled
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative, factors, numerator
-from topent._formula.operations import SWITCHES, switch_of
-from topent._formula.tree import ZERO, Expr, X, number, postorder, substitute
+from topent._formula.operations import domain_of
+from topent._formula.tree import ZERO, Expr, is_infinite, number, postorder
 from topent._maps.branches import Partition, find_branches
 from topent._maps.callables import Floats
 from topent._maps.model import PROVED, Standing, unproved
@@ -31,69 +30,30 @@ UNCHECKED_TAIL = unproved(
 )
 
 
-def _beyond_zeros(tree: Expr) -> int:
-    """A bound on the size of the tree's zeros: Cauchy's, for each factor."""
-    bound = 1
-    for factor in factors(numerator(tree)):
-        terms = coefficients(factor)
-        if terms is None:
-            raise UnprovedError("the formula's behaviour at infinity is not known")
-        terms = [term for term in terms if sign(term)]
-        for term in terms[:-1]:
-            ratio = abs(sharp_ball(term / terms[-1]))
-            if not ratio < 1e100:
-                raise UnprovedError("the formula's zeros may lie too far out")
-            bound = max(bound, 2 + int(edges(ratio)[1].ceil()))
-    return bound
-
-
-def _monotone_beyond(tree: Expr, outward: int) -> Expr:
-    """A point past which the map is proved to be continuous and monotone."""
-    settled: set[Expr] = set()
-    bound = 1
-    while (node := next_unsettled(tree, settled)) is not None:
-        if node.op == "floor":
-            raise UnprovedError("the formula may jump infinitely often")
-        if node.op in SWITCHES:
-            switch = switch_of(node)
-            bound = max(bound, _beyond_zeros(switch.test))
-            arm = switch.arm(sign(switch.test.at(outward * bound)))
-            tree = substitute(tree, {node: arm})
-        else:
-            bound = max([bound, *(_beyond_zeros(test) for test, _ in domain_conditions(node))])
-            settled.add(node)
-    return number(outward * (1 + max(bound, _beyond_zeros(derivative(tree)))))
-
-
-def _all_branches(template: Template) -> Partition | None:
-    """The branches on a stretch that is proved to hold every cut, if there is such a proof."""
-    if template.tree is None:
-        return None
-    try:
-        low = template.low or _monotone_beyond(template.tree, -1)
-        high = template.high or _monotone_beyond(template.tree, 1)
-        if compare(low, high) >= 0:
-            low, high = (low, low + 1) if template.low else (high - 1, high)
-        return find_branches(template.tree, low, high)
-    except UnprovedError:
-        return None
+def _critical_values(partition: Partition) -> list[Expr]:
+    return [value for limits in partition.limits for value in limits][1:-1]
 
 
 def _cuts_and_values(partition: Partition) -> list[Expr]:
-    return [*partition.cuts, *[value for limits in partition.limits for value in limits][1:-1]]
+    return [*partition.cuts, *_critical_values(partition)]
+
+
+def _has_rational_tails(partition: Partition) -> bool:
+    """Whether the slope's sign is that of polynomials, towards both ends.
+
+    Only then are the cuts put inside the interval too. Users' results name the interval that was
+    found, so this choice must not change.
+    """
+    outer = partition.branches[0].trees[0], partition.branches[-1].trees[-1]
+    return all(coefficients(f) for tree in outer for f in factors(numerator(derivative(tree))))
 
 
 def _needs_positive_x(tree: Expr) -> bool:
-    """Whether a root or logarithm of x itself is taken, whichever arms are chosen."""
+    """Whether a root or logarithm of a multiple of x is taken, whichever arms are chosen."""
     always = postorder(tree, enter=lambda node: node.args[:1] if node.op == "where" else node.args)
-    return any(
-        node.args[:1] == (X,)
-        and (
-            node.op == "log"
-            or (node.op == "pow" and node.args[1].is_number and not node.args[1].is_integer)
-        )
-        for node in always
-    )
+    arguments = (each.tree for node in always for each in domain_of(node) if -1 not in each.signs)
+    lines = (terms for terms in map(coefficients, arguments) if terms and len(terms) == 2)
+    return any(not sign(constant) and sign(slope) > 0 for constant, slope in lines)
 
 
 def _samples(template: Template) -> Floats:
@@ -137,19 +97,28 @@ def _exact_hulls(tree: Expr, partition: Partition) -> Iterator[tuple[Expr, Expr]
         points = ordered([*ends, limits[0][0], limits[-1][1]])
 
 
-def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, Standing]]:
-    """Intervals that carry all the entropy if they are invariant, and whether that is proved."""
+def on_natural_domain(template: Template) -> tuple[Template, Standing]:
+    """The map on the positive half-line if it has no values to the left of 0, as x^(3/2)."""
+    x = _samples(template)
+    if template.low is not None or not np.isnan(template(x[x < 0], {})).all():
+        return template, PROVED
+    is_proved = template.tree and _needs_positive_x(template.tree)
+    return replace(template, low=ZERO), PROVED if is_proved else UNCHECKED_TAIL
+
+
+def candidate_intervals(
+    template: Template, partition: Partition | None
+) -> Iterator[tuple[Expr, Expr]]:
+    """Intervals that may be invariant. With the ``partition`` of the whole domain, each is proved
+    to hold the values at every cut."""
+    if partition is not None and any(map(is_infinite, _cuts_and_values(partition))):
+        return
     x = _samples(template)
     y = template(x, {})
-    standing = PROVED
-    if template.low is None and np.isnan(y[x < 0]).all():
-        # As with x^(3/2): the map lives on the positive half-line.
-        standing = PROVED if template.tree and _needs_positive_x(template.tree) else UNCHECKED_TAIL
-        template = replace(template, low=ZERO)
-        x, y = x[x >= 0], y[x >= 0]
-    partition = _all_branches(template)
+    needed = _critical_values(partition) if partition else []
     with np.errstate(all="ignore"):
-        if partition is not None:
+        if partition is not None and _has_rational_tails(partition):
+            needed += partition.cuts
             seeds = np.array(
                 [approximate(point) for point in _cuts_and_values(partition)]
                 or [x[np.abs(x).argmin()]]
@@ -168,10 +137,9 @@ def candidate_intervals(template: Template) -> Iterator[tuple[Expr, Expr, Standi
             low = template.low
         if template.high and compare(high, template.high) > 0:
             high = template.high
-        needed = _cuts_and_values(partition) if partition else []
-        holds_cuts = all(compare(low, point) <= 0 and compare(point, high) <= 0 for point in needed)
-        if holds_cuts and compare(low, high) < 0:
-            yield low, high, standing if partition else UNCHECKED_TAIL
+        holds_all = all(compare(low, point) <= 0 and compare(point, high) <= 0 for point in needed)
+        if holds_all and compare(low, high) < 0:
+            yield low, high
 
 
 def _then_exact(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._exact.pieces import settle
-from topent._formula.tree import Expr, X, apply, bind, parameters
+from topent._formula.tree import INFINITY, Expr, X, apply, bind, parameters
 
 if TYPE_CHECKING:
     from topent._maps.callables import Floats, Opaque
@@ -42,10 +42,11 @@ class Template:
 
     @property
     def ends(self) -> tuple[Expr, Expr]:
-        """The ends of an interval that is known to be bounded."""
-        assert self.low is not None
-        assert self.high is not None
-        return self.low, self.high
+        return self.low or -INFINITY, self.high or INFINITY
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.low is not None and self.high is not None
 
     def __call__(self, x: Floats, values: Mapping[str, Floats]) -> Floats:
         """The map in doubles."""
@@ -96,9 +97,8 @@ class Template:
 
     def clamped(self) -> Template:
         """The map held inside its interval. What would escape lands on a plateau."""
-        if self.low is None or self.high is None:
-            raise InputError("allowing escape needs a bounded interval: give one with --on A B")
-        clamp = apply("min", apply("max", X, self.low), self.high)
+        clamp = apply("max", X, self.low) if self.low else X
+        clamp = apply("min", clamp, self.high) if self.high else clamp
         description = f"{self.description}, on the points that never leave"
         return self.then(Template((clamp,), None, None, ""), description=description)
 

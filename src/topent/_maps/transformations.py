@@ -82,6 +82,8 @@ def anchored(parts: Parts) -> Parts:
 
     if not any(map(compare, (first, last), anchors(low, high))):
         return parts
+    if not template.is_bounded:
+        raise InputError("a map on an unbounded interval leaves no room for an anchored extension")
     margin = (high - low) / 2
     start, end = anchors(low - margin, high + margin)
     left = first + (first - start) / margin * (X - low)

@@ -10,7 +10,6 @@ from dataclasses import replace
 from flint import arb
 
 from topent._exact.balls import ball, precision
-from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
 from topent._maps.branches import Branch, Partition
 from topent._symbolic.proved_orbit import view_of
@@ -35,7 +34,7 @@ def punctured(partition: Partition, holes: Collection[Expr], gap: Expr) -> Parti
         jumps += [False, True]
         branches += [
             replace(left, limits=(left.limits[0], level)),
-            Branch(0, (level,), (), (level, level)),
+            Branch.flat(level, cut - gap, cut + gap),
             replace(right, limits=(right(cut + gap), right.limits[1])),
         ]
     return replace(partition, cuts=tuple(cuts), jumps=tuple(jumps), branches=tuple(branches))
@@ -57,8 +56,7 @@ def _contracts_into(
     """The hole that holds an image of this one, with a derivative below 1 on the way."""
 
     def steepness(j: int, x: arb) -> arb:
-        branch = partition.branches[j]
-        return abs(replace(branch, trees=tuple(map(derivative, branch.trees))).enclosure()(x))
+        return abs(partition.branches[j].slope_enclosure()(x))
 
     view, i = view_of(partition, bits), partition.cuts.index(hole)
     if partition.jumps[i]:

@@ -33,9 +33,15 @@ class View(NamedTuple):
     cuts: Sequence[arb]
     directions: Sequence[int]
     branches: Sequence[Callable[[arb], arb]]
+    # On an unbounded interval, a span that passes this size is widened out to the infinite end.
+    # That keeps the numbers of an escaping orbit small enough to work with.
+    horizon: arb | None = None
 
     def clamp(self, left: arb, right: arb) -> Span:
         left, right = left.lower(), right.upper()
+        if (far := self.horizon) is not None:
+            left = self.low if left < -far else far if far < left < self.high else left
+            right = self.high if right > far else -far if self.low < right < -far else right
         return left if left > self.low else self.low, right if right < self.high else self.high
 
     def locate(self, span: Span) -> int | None:
@@ -60,17 +66,25 @@ class View(NamedTuple):
         image = self.follow(span, word)
         if image is None:
             return False
+        if self.horizon is not None and any(
+            self._returns(ray, word) for ray in ((span[0], self.high), (self.low, span[1]))
+        ):
+            return True
         rises, falls = image[0] > span[1], image[1] < span[0]
         reach = (image[1].max(span[1]) - image[0].min(span[0])).upper()
         for _ in range(40):
             reach *= 3
-            left, right = self.clamp(span[0] - reach * (not rises), span[1] + reach * (not falls))
-            image = self.follow((left, right), word)
-            if image is None:
-                return False
-            if (left is self.low or image[0] >= left) and (right is self.high or image[1] <= right):
-                return True
+            wider = self.clamp(span[0] - reach * (not rises), span[1] + reach * (not falls))
+            if (found := self._returns(wider, word)) is not False:
+                return bool(found)
         return False
+
+    def _returns(self, span: Span, word: Sequence[int]) -> bool | None:
+        """Whether the span's image after the word lies in it; None if it leaves the word."""
+        (left, right), image = span, self.follow(span, word)
+        if image is None:
+            return None
+        return (left is self.low or image[0] >= left) and (right is self.high or image[1] <= right)
 
 
 class Orbit(Itinerary, ABC, Generic[Point]):

@@ -25,12 +25,14 @@ def view_of(partition: Partition, bits: int) -> View:
     with precision(bits):
         cuts = [ball(cut) for cut in partition.cuts]
         branches = [branch.enclosure() for branch in partition.branches]
-        return View(ball(partition.low), ball(partition.high), cuts, partition.directions, branches)
+        ends = ball(partition.low), ball(partition.high)
+        horizon = None if partition.is_bounded else arb(2) ** bits
+        return View(*ends, cuts, partition.directions, branches, horizon)
 
 
 def sliver(partition: Partition, most_bits: int) -> Expr:
     """The distance within which an orbit counts as too close to a cut to be placed."""
-    return (partition.high - partition.low) * number(fmpq(1, 2) ** (most_bits // 4))
+    return partition.width * number(fmpq(1, 2) ** (most_bits // 4))
 
 
 class ProvedOrbit(Orbit[Expr]):

@@ -5,8 +5,9 @@ from functools import lru_cache
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import approximate
+from topent._exact.limits import domain_conditions
 from topent._exact.order import ordered
-from topent._exact.pieces import domain_conditions, pieces
+from topent._exact.pieces import pieces
 from topent._exact.zeros import zeros
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.operations import SWITCHES, switch_of
