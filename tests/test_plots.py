@@ -36,6 +36,50 @@ def test_a_jump_is_not_drawn_as_a_line():
     assert [(y[0], y[-1], np.all(np.diff(y) > 0)) for y in curves] == [(0, 1, True)] * 2
 
 
+@pytest.mark.parametrize(
+    ("formula", "on", "poles", "held"),
+    [
+        ("x - 1/x", None, [0], [-1, 1]),
+        ("abs(1 - 1/x)", (0, "inf"), [0], [1]),
+        ("1/x^2 - 1.7", None, [0], [-1.7]),
+        ("x - (x^5 - x + 1)/(5x^4 - 1)", None, [-(5**-0.25), 5**-0.25], [-1.168, 1]),
+        ("4x^3 - 3.4x + 0.35", None, [], [-0.857, 1.557]),
+    ],
+)
+def test_an_unbounded_map_is_drawn_in_a_window(formula, on, poles, held):
+    f = IntervalMap(formula, on)
+    ax = plots.graph(f, ax=Figure().add_subplot())
+    low, high = ax.get_xlim()
+    assert -4 < low < min(held) <= max(held) < high < 4
+    marked = [line.get_xdata()[0] for line in ax.lines if line.get_label() == "pole"]
+    assert sorted(marked) == pytest.approx(poles)
+    assert all(np.isfinite(line.get_xydata()).all() for line in ax.lines)
+    curves = [line.get_xydata() for line in ax.lines if len(line.get_xdata()) > 100]
+    assert (len(curves), curves[0][0, 0]) == (len(f.turning_points) + 1, low)
+    x, y = np.concatenate(curves).T
+    assert y[abs(y) < 4] == pytest.approx(f(x[abs(y) < 4]), abs=1e-9)
+
+
+def cobweb_heights(f, steps):
+    return plots.graph(f, ax=Figure().add_subplot(), cobweb=steps).lines[-1].get_ydata()[::2]
+
+
+def test_a_cobweb_comes_back_from_infinity():
+    heights = cobweb_heights(IntervalMap("abs(1 - 1/x)", (0, "inf")), 4)
+    assert np.minimum(heights, 50).tolist() == [0, 50, 1, 0]
+
+
+def test_a_cobweb_runs_off_without_overflow():
+    heights = cobweb_heights(IntervalMap("x^2 - 3"), 30)
+    assert heights[:3].tolist() == [-3, 6, 33]
+    assert 33 < heights[3:].min() <= heights.max() < math.inf
+
+
+def test_the_command_draws_a_map_with_a_pole(command, tmp_path):
+    done = command("plot map x-1/x -o a.png")
+    assert (done.status, (tmp_path / "a.png").read_bytes()[:4]) == (0, b"\x89PNG")
+
+
 def test_the_series_converges_faster_than_minmax():
     ax = plots.convergence(IntervalMap("logistic", params={"r": 3.8}), loops=200)
     assert [math.floor(math.log10(line.get_ydata()[-1])) for line in ax.lines] == [-3, -3, -14]

@@ -1,6 +1,7 @@
 """The graph of a map."""
 
-from itertools import cycle, pairwise
+from collections.abc import Sequence
+from itertools import chain, cycle, pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +12,20 @@ from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.template import check_count
 from topent.plots._axes import BLUE, GREEN, ORANGE, PURPLE, RED, axes_or_new, label
 
+Point = tuple[float, float]
+
 
 def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
     """The graph with its turning points, and ``cobweb`` steps of each critical orbit.
 
-    A fitted map is drawn over its data. For an iterate, pass ``f.iterate(n)``.
+    A fitted map is drawn over its data. For an iterate, pass ``f.iterate(n)``. An unbounded
+    interval is shown in a window that holds the turning points and their finite values. Poles are
+    dotted lines.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -29,35 +39,61 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
     model, fit = parts.analysed("drawn").graph, parts.fit
     ends = [as_float(end) for end in (model.low, *model.cuts, model.high)]
     limits = [(as_float(a), as_float(b)) for a, b in model.limits]
-    low, high = ends[0], ends[-1]
+    low, high = _window(ends, limits)
+    # Matplotlib drops infinite points, so these stand in for all that is far off the picture.
+    far = (low - 100 * (high - low), high + 100 * (high - low))
+    unbounded = bool(np.isinf(ends).any())
 
     ax = axes_or_new(ax)
     if fit is not None and len(fit.x):
         ax.plot(fit.x, fit.y, ".", color="0.6", markersize=3, label="data", rasterized=True)
     ax.plot([low, high], [low, high], color="0.5", linewidth=0.6, linestyle="--")
     for j, ((a, b), values) in enumerate(zip(pairwise(ends), limits, strict=True)):
-        # Denser towards the ends, where cusps are. The ends themselves take their limits.
-        x = a + (b - a) * (1 - np.cos(np.linspace(0, np.pi, max(40, 2000 // len(limits))))) / 2
-        y = [values[0], *f(x[1:-1]), values[1]]
-        ax.plot(
-            x, y, color=BLUE, linewidth=1.5, zorder=3, label=None if j else "map", clip_on=False
-        )
+        # Denser towards the ends, where cusps are. Finite ends take their limits.
+        shares = (1 - np.cos(np.linspace(0, np.pi, max(40, 2000 // len(limits))))) / 2
+        x = max(a, low) + (min(b, high) - max(a, low)) * shares
+        first = values[0] if np.isfinite(a) else f(low)
+        last = values[1] if np.isfinite(b) else f(high)
+        y = np.clip([first, *f(x[1:-1]), last], *far)
+        name = None if j else "map"
+        ax.plot(x, y, color=BLUE, linewidth=1.5, zorder=3, label=name, clip_on=unbounded)
 
-    sides = [
-        (ends[i + 1], y) for i in range(len(limits) - 1) for y in (limits[i][1], limits[i + 1][0])
-    ]
-    critical = list(dict.fromkeys(sides))
-    if critical:
+    # The two ends of each branch, with the map's limits there.
+    sides = list(zip(chain(*pairwise(ends)), chain(*limits), strict=True))
+    for pole in {x for x, y in sides if np.isfinite(x) and np.isinf(y)}:
+        ax.axvline(pole, color="black", linewidth=1, linestyle=":", label="pole", clip_on=False)
+    critical = list(dict.fromkeys(sides[1:-1]))
+    if shown := [(x, y) for x, y in critical if np.isfinite(y)]:
         style = {"markersize": 4, "zorder": 4, "clip_on": False, "label": "turning points"}
-        ax.plot(*zip(*critical, strict=True), "o", color="black", **style)  # type: ignore[arg-type]
-    for (x0, y0), colour in zip(critical if cobweb else (), cycle((ORANGE, GREEN, PURPLE, RED))):
-        orbit = [x0, y0]
-        while len(orbit) <= cobweb:
-            orbit.append(f(min(max(orbit[-1], low), high)))
-        corners = np.repeat(orbit, 2)
+        ax.plot(*zip(*shown, strict=True), "o", color="black", **style)  # type: ignore[arg-type]
+    for start, colour in zip(critical if cobweb else (), cycle((ORANGE, GREEN, PURPLE, RED))):
+        corners = np.repeat(np.clip(_orbit(f, start, cobweb, sides), *far), 2)
         ax.plot(corners[1:-1], corners[2:], color=colour, linewidth=0.7)
     if fit is not None:
         ax.legend(loc="best", fontsize="small")
     ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
     label(ax, "x", "f(x)")
     return ax
+
+
+def _window(ends: Sequence[float], limits: Sequence[Point]) -> tuple[float, float]:
+    """The interval, with each infinite end brought in to beyond all cuts and finite limits."""
+    low, high = ends[0], ends[-1]
+    marks = [x for x in (*ends, *np.ravel(limits)) if np.isfinite(x)] or [0.0]
+    margin = 0.6 * (max(marks) - min(marks)) or 3 * max(1, abs(marks[0]))
+    return (
+        low if np.isfinite(low) else min(marks) - margin,
+        high if np.isfinite(high) else max(marks) + margin,
+    )
+
+
+def _orbit(f: IntervalMap, start: Point, steps: int, sides: Sequence[Point]) -> list[float]:
+    """A cut, its value and their successors, which may pass through infinity."""
+    low, high = sides[0][0], sides[-1][0]
+    limit_at, orbit = dict(sides), list(start)
+    while len(orbit) <= steps:
+        x = min(max(orbit[-1], low), high)
+        # At infinity or a singular point the formula has no value, but the map has a limit.
+        y = f(x) if np.isfinite(x) else np.nan
+        orbit.append(y if np.isfinite(y) else limit_at.get(x, y))
+    return orbit
