@@ -1,15 +1,15 @@
-"""python -m campaign [--maps N] [--first N] [--seed N]"""
+"""python -m campaign [--maps N] [--first N] [--seed N] [--workers N]"""
 
 import argparse
 import signal
 import sys
 import time
 import traceback
-from collections import Counter
+from collections import Counter, defaultdict
 
 import loky
 
-from campaign.checks import check
+from campaign.checks import check, kind_of, shortfalls
 
 HANG_SECONDS = 120
 
@@ -24,7 +24,7 @@ def attempt(number, seed):
     signal.alarm(HANG_SECONDS)
     started = time.perf_counter()
     try:
-        return check(number, seed), None, time.perf_counter() - started
+        return check(kind_of(number), number, seed), None, time.perf_counter() - started
     except Exception:
         return Counter(maps=1, faults=1), traceback.format_exc(limit=-2), 0.0
     finally:
@@ -33,22 +33,27 @@ def attempt(number, seed):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m campaign")
-    for name, default in (("maps", 10_000), ("first", 0), ("seed", 0)):
+    for name, default in (("maps", 10_000), ("first", 0), ("seed", 0), ("workers", None)):
         parser.add_argument(f"--{name}", type=int, default=default)
     args = parser.parse_args()
     numbers = range(args.first, args.first + args.maps)
     total, slowest = Counter(faults=0), (0.0, 0)
-    with loky.ProcessPoolExecutor() as pool:
+    by_kind = defaultdict(Counter)
+    with loky.ProcessPoolExecutor(args.workers) as pool:
         outcomes = pool.map(attempt, numbers, [args.seed] * args.maps, chunksize=12)
         for number, (counts, fault, seconds) in zip(numbers, outcomes, strict=True):
             total.update(counts)
+            by_kind[kind_of(number).__name__].update(counts)
             slowest = max(slowest, (seconds, number))
             if fault:
                 print(fault, flush=True)
     for name, count in total.items():
         print(f"{count:>8,}  {name}")
     print("slowest: {:.1f} s, map {}".format(*slowest))
-    return 1 if total["faults"] else 0
+    missed = [f"{kind}, {each}" for kind, counts in by_kind.items() for each in shortfalls(counts)]
+    for line in missed:
+        print(line)
+    return 1 if total["faults"] or missed else 0
 
 
 if __name__ == "__main__":

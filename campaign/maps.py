@@ -1,24 +1,36 @@
 """Random maps of many kinds. Each is a formula in x and one parameter p, on [0, 1]."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from campaign.oracle import Map
 from topent._formula import arrays
 from topent._formula.parser import parse_map
 
 
 class Case(NamedTuple):
+    """A formula, unless topent is to be given ``function`` or ``words`` in its place."""
+
     formula: str
     p: float
     known: float | None = None
-    on: tuple[str, str] = ("0", "1")
+    on: tuple[str, str] | None = ("0", "1")
+    oracle: Map | None = None
+    allow_escape: bool = False
+    then: str | None = None
+    function: Callable | None = None
+    trace: bool = True
+    words: tuple[str, ...] = ()
+    # False for poles and unbounded intervals, which can be neither swept nor sampled.
+    compact: bool = True
 
 
-def _decimal(random, low, high):
+def decimal(random, low, high):
     """Short decimals as often as long ones: they are what makes orbits hit things exactly."""
     value = round(float(random.uniform(low, high)), int(random.choice([1, 2, 2, 4, 8])))
     return min(max(value, low), high)
@@ -29,20 +41,20 @@ def _scaled(body, random):
     x = np.linspace(0, 1, 20_001)
     y = arrays.evaluate(parse_map(body), x)
     low, span = math.floor(y.min() * 1e4 - 1) / 1e4, math.ceil(np.ptp(y) * 1e4 + 4) / 1e4
-    bottom = _decimal(random, 0, 0.2)
-    return Case(f"{bottom} + (p - {bottom})*(({body}) - ({low}))/{span}", _decimal(random, 0.6, 1))
+    bottom = decimal(random, 0, 0.2)
+    return Case(f"{bottom} + (p - {bottom})*(({body}) - ({low}))/{span}", decimal(random, 0.6, 1))
 
 
 def polynomial(random):
-    roots = [_decimal(random, 0, 1) for _ in range(random.integers(2, 7))]
+    roots = [decimal(random, 0, 1) for _ in range(random.integers(2, 7))]
     sign = random.choice([-1, 1]) * 4 ** len(roots)
     return _scaled(f"{sign}*" + "*".join(f"(x - {root})" for root in roots), random)
 
 
 def trigonometric(random):
     terms = [
-        f"{_decimal(random, 0.2, 1)}*{random.choice(['sin', 'cos'])}"
-        f"({_decimal(random, 2, 12)}*x + {_decimal(random, 0, 3)})"
+        f"{decimal(random, 0.2, 1)}*{random.choice(['sin', 'cos'])}"
+        f"({decimal(random, 2, 12)}*x + {decimal(random, 0, 3)})"
         for _ in range(random.integers(1, 4))
     ]
     return _scaled(" + ".join(terms), random)
@@ -91,11 +103,11 @@ def markov(random):
 def broken_line(random):
     xs = sorted({0, 1, *(Fraction(int(n), 100) for n in random.integers(1, 100, 4))})
     ys = [Fraction(int(n), 100) for n in random.integers(0, 101, len(xs))]
-    return Case(f"p*({_lines(xs, list(pairwise(ys)))})", _decimal(random, 0.7, 1))
+    return Case(f"p*({_lines(xs, list(pairwise(ys)))})", decimal(random, 0.7, 1))
 
 
 def jumps(random):
-    a, p = _decimal(random, 0, 1), _decimal(random, 1, 2)
+    a, p = decimal(random, 0, 1), decimal(random, 1, 2)
     match random.integers(4):
         case 0:
             return Case(
@@ -104,14 +116,14 @@ def jumps(random):
         case 1:
             return Case(f"mod(x + {a} - p*sin(2*pi*x)/4, 1)", p)
         case 2:
-            right = f"{_decimal(random, 0.5, 1)}*(2*x - 1)^2"
+            right = f"{decimal(random, 0.5, 1)}*(2*x - 1)^2"
             return Case(f"where(x < 1/2, 1 - p/2*(1 - 2*x)^2, {right})", p)
-    return Case(f"1/2 + sign(x - 1/2)*(p*abs(2*x - 1)^{_decimal(random, 0.6, 1.5)} - 1)/2", p)
+    return Case(f"1/2 + sign(x - 1/2)*(p*abs(2*x - 1)^{decimal(random, 0.6, 1.5)} - 1)/2", p)
 
 
 def plateaus(random):
     inner = random.choice([polynomial, constant_slope, broken_line])(random)
-    bottom, top = _decimal(random, 0, 0.3), _decimal(random, 0.7, 1)
+    bottom, top = decimal(random, 0, 0.3), decimal(random, 0.7, 1)
     return Case(f"max(min({inner.formula}, {top}), {bottom})", inner.p)
 
 
@@ -120,7 +132,7 @@ def symmetric(random):
     odd = random.choice(
         ["u*(1 - u^2)*2.59", "-u*(1 - u^2)*2.59", "sin(pi*u)*0.99", "(4*u^3 - 3*u)*0.99"]
     )
-    return Case(f"(1 + p*({odd.replace('u', '(2*x - 1)')}) + {skew})/2", _decimal(random, 0.7, 1))
+    return Case(f"(1 + p*({odd.replace('u', '(2*x - 1)')}) + {skew})/2", decimal(random, 0.7, 1))
 
 
 def renormalisable(random):
@@ -131,16 +143,16 @@ def renormalisable(random):
 
 def close_pair(random):
     """Two turning points 1e-9 apart, at c -/+ 5e-10."""
-    c = _decimal(random, 0.2, 0.8)
+    c = decimal(random, 0.2, 0.8)
     warp = f"(((x - {c})^3 - 7.5e-19*(x - {c}) + {c}^3)/((1 - {c})^3 + {c}^3)*0.999 + 0.0005)"
-    return Case(f"p*{warp}*(1 - {warp})", _decimal(random, 3.5, 4))
+    return Case(f"p*{warp}*(1 - {warp})", decimal(random, 3.5, 4))
 
 
 def spike(random):
-    c, width = _decimal(random, 0.05, 0.95), random.choice([1e-3, 1e-6, 1e-9])
+    c, width = decimal(random, 0.05, 0.95), random.choice([1e-3, 1e-6, 1e-9])
     u = f"((x - {c})/{width})"
     bump = random.choice([f"exp(-{u}^2)", f"1/(1 + {u}^2)", f"max(0, 1 - abs({u}))"])
-    return Case(f"p*x*(1 - x)*(1 - {_decimal(random, 0.1, 0.9)}*{bump})", _decimal(random, 3, 4))
+    return Case(f"p*x*(1 - x)*(1 - {decimal(random, 0.1, 0.9)}*{bump})", decimal(random, 3, 4))
 
 
 def conjugated(case, low, high):

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import topent
@@ -95,7 +95,6 @@ def test_the_counts_obey_equations_7_and_17(pieces):
         assert lines * laps[nu - 1] == crossings + sum(line[nu] for line in big_s)
 
 
-@settings(max_examples=20)
 @given(broken_lines(), st.integers(1, 25))
 def test_printed_words_are_read_back_with_bounds_that_hold(pieces, n):
     f = as_map(pieces)
