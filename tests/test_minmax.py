@@ -27,7 +27,7 @@ def test_scaled_counts_agree_with_whole_integers(r):
 
 
 def test_a_python_function_gives_the_table_too():
-    f = topent.IntervalMap(lambda x: math.exp(-((2.8 * x) ** 2)) - 0.5, (-0.5, 0.5))
+    f = topent.IntervalMap(lambda x: math.exp(-((2.8 * x) ** 2)) - 0.5, (-0.5, 0.5), trace=False)
     h = topent.entropy(f, method="minmax-2014", eps=1e-6)
     assert (round(h.value, 6), h.iterations) == (0.525142, 1004)
 

@@ -68,7 +68,7 @@ def test_a_sweep_finds_the_top_of_a_cusp_at_zero():
         return 1 - np.where(x < 0, a, b) * np.sqrt(np.abs(x))
 
     grid = {"a": [1.23, 1.61, 1.99], "b": [1.357, 1.61, 1.863, 1.99]}
-    swept = sweep(cusp, on=(-1, 1), params=grid)
+    swept = sweep(cusp, on=(-1, 1), params=grid, trace=False)
     formula = "where(x < 0, 1 - a*sqrt(-x), 1 - b*sqrt(x))"
     for a in grid["a"]:
         for b in grid["b"]:

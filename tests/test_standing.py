@@ -21,13 +21,8 @@ def spike(x, height=1.0):
     return np.interp(x, [0.3 - 1e-7, 0.3, 0.3 + 1e-7], [0, 1, 0]) * height
 
 
-def opaque(function):
-    """The function on plain arrays only, so that it can but be sampled."""
-    return lambda x, **params: function(np.asarray(x, dtype=float), **params)
-
-
 def spiked(**options):
-    return IntervalMap(opaque(spike), on=(0, 1), turning_points=[0.3], **options)
+    return IntervalMap(spike, on=(0, 1), trace=False, turning_points=[0.3], **options)
 
 
 def test_a_composition_finds_its_own_interval():
@@ -62,19 +57,21 @@ def test_an_iterate_keeps_given_turning_points():
     def wider(x):
         return np.interp(x, [0.3 - 3e-6, 0.3, 0.3 + 3e-6], [0, 1, 0])
 
-    f = IntervalMap(opaque(wider), on=(0, 1), turning_points=[0.3]).iterate(2)
+    f = IntervalMap(wider, on=(0, 1), trace=False, turning_points=[0.3]).iterate(2)
     assert entropy(f, digits=6).value == pytest.approx(2 * LOG2, abs=1e-5)
 
 
 @pytest.mark.parametrize(("iterate", "height"), [(2, 1.0), (1, 1.5)])
 def test_a_sweep_keeps_given_turning_points(iterate, height):
     options = {"turning_points": [0.3], "iterate": iterate, "allow_escape": height > 1}
-    found = topent.sweep(opaque(spike), (0, 1), params={"height": [height]}, tol=1e-6, **options)
+    found = topent.sweep(
+        spike, (0, 1), trace=False, params={"height": [height]}, tol=1e-6, **options
+    )
     assert found.entropy.item() == pytest.approx(iterate * LOG2, abs=1e-5)
 
 
 def test_symbols_of_a_sampled_map_say_that_they_are_not_proved():
-    f = IntervalMap(opaque(lambda x: 3.8 * x * (1 - x)), on=(0, 1))
+    f = IntervalMap(lambda x: 3.8 * x * (1 - x), on=(0, 1), trace=False)
     assert not f.certified
     for function in (topent.lap_numbers, topent.kneading_sequences, topent.minmax_counts):
         with pytest.warns(UserWarning, match="not certified") as caught:

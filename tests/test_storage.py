@@ -74,10 +74,13 @@ def test_a_different_sweep_is_never_overwritten(tmp_path, suffix):
     xr.testing.assert_equal(sweep(path, base=2, overwrite=True), sweep(base=2))
 
 
-def test_python_functions_are_told_apart(tmp_path):
+@pytest.mark.parametrize("trace", [True, False])
+def test_python_functions_are_told_apart(tmp_path, trace):
     def run(scale):
         function = lambda x, r: scale * r * x * (1 - x)  # noqa: E731
-        return topent.sweep(function, (0, 1), params={"r": [3.8]}, output=tmp_path / "f.nc")
+        return topent.sweep(
+            function, (0, 1), params={"r": [3.8]}, output=tmp_path / "f.nc", trace=trace
+        )
 
     xr.testing.assert_identical(run(1), run(1))
     with pytest.raises(InputError, match="different sweep"):

@@ -183,7 +183,7 @@ def with_global(depth):
 def sweep_function(function, output="f.nc", **options):
     params = {"r": [3.7, 3.8, 3.9]}
     return topent.sweep(
-        function, (0, 1), params=params, turning_points=[0.5], output=output, **options
+        function, (0, 1), params=params, turning_points=[0.5], output=output, trace=False, **options
     )
 
 
@@ -383,7 +383,7 @@ def test_a_range_that_may_hold_a_step_is_warned_of(caplog, text, size, other):
 
 
 def test_other_readings_of_the_formula_are_warned_of(monkeypatch, caplog):
-    read = plan.read_template
-    monkeypatch.setattr(plan, "read_template", lambda *a: replace(read(*a), notes=("or 50%",)))
+    read, noted = plan.read_definition, functools.partial(replace, notes=("or 50%",))
+    monkeypatch.setattr(plan, "read_definition", lambda *a, **k: read(*a, **k).changed(noted))
     sweep(iterate=2)
     assert caplog.messages == ["or 50%"]

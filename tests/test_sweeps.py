@@ -75,7 +75,7 @@ def test_compositions_and_escape():
     ],
 )
 def test_python_functions(function, formula, values):
-    result = sweep(function, (0, 1), params={"p": values})
+    result = sweep(function, (0, 1), params={"p": values}, trace=False)
     assert_matches_proofs(result, lambda point: IntervalMap(formula, (0, 1), params=point))
 
 
@@ -89,7 +89,7 @@ def test_an_error_in_a_python_function_reaches_the_caller():
         return r * x * (1 - x)
 
     with pytest.raises(KeyError, match="mine"):
-        sweep(function, (0, 1), params={"r": [3.58]})
+        sweep(function, (0, 1), params={"r": [3.58]}, trace=False)
 
 
 @pytest.mark.parametrize("method", ["series", "certified"])

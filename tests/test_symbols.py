@@ -114,7 +114,7 @@ def test_a_chaotic_orbit_is_followed_exactly():
     f = IntervalMap("logistic", params={"r": 3.8})
     assert topent.kneading_sequences(f, 1500) == [expected]
 
-    sampled = IntervalMap(lambda x: 3.8 * x * (1 - x), (0, 1))
+    sampled = IntervalMap(lambda x: 3.8 * x * (1 - x), (0, 1), trace=False)
     assert topent.kneading_sequences(sampled, 50) == [expected[:50]]
     with pytest.raises(InputError, match=r"cannot be decided from number \d\d on"):
         topent.kneading_sequences(sampled, 200)

@@ -23,7 +23,7 @@ class Opaque:
 
     function: Callable[..., Any]
     arguments: Mapping[str, Expr]
-    reason: str = "a Python function can only be sampled; give a formula for a proof"
+    reason: str = "a Python function is sampled, which can miss a narrow feature"
     # Once a function has failed on an array, it is never trusted with one again.
     _array_failures: list[int] = field(default_factory=list, compare=False)
 

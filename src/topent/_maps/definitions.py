@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
@@ -22,6 +23,25 @@ if TYPE_CHECKING:
 _INFINITY = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|\\infty|oo|∞)\s*", re.IGNORECASE)
 
 
+class Definition(NamedTuple):
+    """A map with its Python functions as they are and, if all could be traced, as formulas."""
+
+    sampled: Template
+    traced: Template | None = None
+
+    def rejected(self, cause: str) -> Definition:
+        """The definition without a trace, and with the cause in each function's reason."""
+        reason = f"the function is sampled, since {cause}"
+        stages = tuple(
+            stage if isinstance(stage, Expr) else replace(stage, reason=reason)
+            for stage in self.sampled.stages
+        )
+        return Definition(replace(self.sampled, stages=stages))
+
+    def changed(self, change: Callable[[Template], Template]) -> Definition:
+        return Definition(change(self.sampled), self.traced and change(self.traced))
+
+
 def read_template(
     definitions: Sequence[object],
     on: Iterable[object] | None = None,
@@ -29,6 +49,19 @@ def read_template(
     swept: Collection[str] = (),
     turning_points: Iterable[object] | None = None,
 ) -> Template:
+    """As `read_definition`, with any Python function left as it is."""
+    return read_definition(definitions, on, params, swept, turning_points, trace=False).sampled
+
+
+def read_definition(
+    definitions: Sequence[object],
+    on: Iterable[object] | None = None,
+    params: Mapping[str, object] | None = None,
+    swept: Collection[str] = (),
+    turning_points: Iterable[object] | None = None,
+    *,
+    trace: bool,
+) -> Definition:
     """Read the maps of a composition, their interval and their parameters."""
     params = dict(params or {})
     names = [*params, *swept]
@@ -56,10 +89,37 @@ def read_template(
     if unused := [name for name in names if name not in parameters(*trees)]:
         raise InputError(f"the parameter {unused[0]!r} is unused: the map does not mention it")
 
-    description = ", then ".join(map(_describe, stages))
-    description += "".join(f", {name} = {show(tree)}" for name, tree in given.items())
-    template = Template(tuple(stages), low, high, f"f(x) = {description}", points, notes=notes)
-    return template.at(_resolve(given))
+    values = _resolve(given)
+
+    def template(stages: Sequence[Expr | Opaque], low: Expr | None, high: Expr | None) -> Template:
+        description = "f(x) = " + ", then ".join(map(_describe, stages))
+        description += "".join(f", {name} = {show(tree)}" for name, tree in given.items())
+        return Template(tuple(stages), low, high, description, points, notes=notes).at(values)
+
+    definition = Definition(template(stages, low, high))
+    if all(isinstance(stage, Expr) for stage in stages):
+        return definition
+    if not trace:
+        return definition.rejected("trace=False asks for that")
+    from topent._tracing import constants, paths, symbols
+
+    try:
+        formulas = [
+            stage
+            if isinstance(stage, Expr)
+            else paths.trace(
+                stage.function, {k: values.get(k, v) for k, v in stage.arguments.items()}
+            )
+            for stage in stages
+        ]
+    except symbols.UntraceableError as error:
+        return definition.rejected(str(error))
+    # An end such as 2*np.pi must be the same number as it is inside the function.
+    exact_low, exact_high = (
+        constants.read_double(end) if tree and isinstance(end, float) else tree
+        for end, tree in zip(ends or (None, None), (low, high), strict=True)
+    )
+    return Definition(definition.sampled, template(formulas, exact_low, exact_high))
 
 
 def read_parameters(params: Mapping[str, object], swept: Collection[str]) -> dict[str, Expr]:

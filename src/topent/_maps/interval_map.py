@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from topent._errors import InputError, public
 from topent._maps.analysis import as_float
-from topent._maps.definitions import read_template
+from topent._maps.definitions import read_definition
 from topent._maps.parts import Parts
 from topent._maps.points import connect_the_dots, permutation_map
+from topent._maps.template import Template
+from topent._maps.traced import build, derive
 from topent._maps.transformations import anchored, composed, followed_by, iterated
 from topent._maps.words import read_words
 
@@ -24,7 +27,8 @@ class IntervalMap:
     ----------
     definition
         A formula, the name of a family, a SymPy expression, a NumPy polynomial, or a function
-        called as ``f(x, **params)``. A function can only be sampled, so nothing about it is proved.
+        called as ``f(x, **params)``. A function is traced into a formula, which is shown and
+        proved. One that cannot be traced is sampled, and `notes` says why.
     on
         The interval ``(a, b)``. If it is missing or unbounded, a family's own interval is used, or
         an invariant interval that carries all the entropy is sought.
@@ -67,14 +71,19 @@ class IntervalMap:
         allow_escape: bool = False,
         trace: bool = True,
     ) -> None:
-        template = read_template([definition], on, params, turning_points=turning_points)
-        self._parts = Parts.of(template.clamped() if allow_escape else template)
+        read = read_definition([definition], on, params, (), turning_points, trace=trace)
+        self._parts = build(read.changed(Template.clamped) if allow_escape else read, Parts.of)
         self._trace = trace
 
     @classmethod
     def _of(cls, parts: Parts) -> Self:
         made = cls.__new__(cls)
         made._parts = parts
+        return made
+
+    def _derived(self, parts: Parts) -> IntervalMap:
+        made = self._of(parts)
+        made._trace = self._trace
         return made
 
     @classmethod
@@ -169,8 +178,9 @@ class IntervalMap:
         0.5
         """
         if isinstance(other, IntervalMap):
-            return self._of(composed(self._parts, other._parts))
-        return self._of(followed_by(self._parts, read_template([other])))
+            return self._derived(derive(composed, self._parts, other._parts))
+        read = read_definition([other], trace=self._trace)
+        return self._derived(build(read, followed_by, self._parts))
 
     @public
     def iterate(self, n: int) -> IntervalMap:
@@ -181,7 +191,7 @@ class IntervalMap:
         >>> IntervalMap("tent", params={"s": 2}).iterate(2).turning_points
         (0.25, 0.5, 0.75)
         """
-        return self._of(iterated(self._parts, n))
+        return self._derived(derive(partial(iterated, n=n), self._parts))
 
     @public
     def anchored(self) -> IntervalMap:
@@ -195,14 +205,21 @@ class IntervalMap:
         >>> f.interval, f(-2), f(2)
         ((-2.0, 2.0), -2.0, -2.0)
         """
-        extension = anchored(self._parts)
-        return self if extension is self._parts else self._of(extension)
+        extension = derive(anchored, self._parts)
+        return self if extension is self._parts else self._derived(extension)
 
     def __call__(self, x: ArrayLike) -> Any:
         """The map's value in doubles: a float for a number, an array for an array."""
         import numpy as np
 
-        y = self._parts.analysed("evaluated").template(np.asarray(x, dtype=float), {})
+        from topent._tracing.symbols import UntraceableError, formula_of, has_symbol
+
+        template = self._parts.analysed("evaluated").template
+        if has_symbol(x):
+            if template.tree is None or not self.certified:
+                raise UntraceableError("it calls a map that is not certified")
+            return formula_of(template.tree)(x)
+        y = template(np.asarray(x, dtype=float), {})
         return y if np.ndim(y) else float(y)
 
     @property

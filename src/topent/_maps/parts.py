@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,8 @@ class Parts:
     given: Template | None = None
     analysis: Analysis | None = None
     fit: Fit | None = None
+    # If a Python function in the map was traced: the same map by sampling, given the reason.
+    untraced: Callable[[str], Parts] | None = None
 
     @classmethod
     def of(cls, given: Template, analysis: Analysis | None = None) -> Parts:

@@ -87,6 +87,7 @@ def sweep(
         iterate=iterate,
         turning_points=turning_points,
         allow_escape=allow_escape,
+        trace=trace,
     )
     return as_dataset(Run(plan, workers, client), output, overwrite)
 

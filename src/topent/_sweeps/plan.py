@@ -15,7 +15,8 @@ from topent._exact.order import compare
 from topent._formula.arrays import evaluate
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters, postorder
-from topent._maps.definitions import read_parameters, read_template
+from topent._maps.definitions import Definition, read_definition, read_parameters
+from topent._maps.template import Template
 from topent._methods.choice import check_method, check_positive
 from topent._methods.units import unit_of
 from topent._sweeps.closures import closure_digest
@@ -23,6 +24,7 @@ from topent._sweeps.grid import Grid, is_axis, read_axis
 from topent._sweeps.job import Job
 from topent._sweeps.region import read_condition
 from topent._sweeps.status import Status
+from topent._sweeps.traced import objection
 from topent._version import __version__
 
 FORMAT_VERSION = 1
@@ -132,6 +134,7 @@ def make_plan(
     iterate: int,
     turning_points: Iterable[object] | None,
     allow_escape: bool,
+    trace: bool = True,
 ) -> Plan:
     check_method(method, ("series", "certified"))
     check_positive(tol, "tol")
@@ -140,7 +143,8 @@ def make_plan(
         raise InputError(f"tol must be from {_FINEST_TOLERANCE} to 1, since a sweep stores doubles")
     axes = {name: read_axis(name, value) for name, value in params.items() if is_axis(value)}
     fixed = {name: value for name, value in params.items() if name not in axes}
-    template = read_template(definitions, on, fixed, axes, turning_points)
+    definition = read_definition(definitions, on, fixed, axes, turning_points, trace=trace)
+    template = definition.sampled
     for note in template.notes:
         logging.getLogger("topent").warning("%s", note)
     if not axes:
@@ -151,11 +155,33 @@ def make_plan(
         raise InputError("a sweep needs a bounded interval, --on A B; its ends may use parameters")
     if not parameters(*template.ends) and compare(*template.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
-    template = (template.clamped() if allow_escape else template).iterated(iterate)
-    if method == "certified" and template.tree is None:
-        raise InputError("a Python function cannot be certified: give a formula, or use series")
 
     known = read_parameters(fixed, axes) | {name: parameter(name) for name in axes}
     condition = None if where is None else read_condition(where, known)
+    if allow_escape:
+        definition = definition.changed(Template.clamped)
+    template = _chosen(definition, Grid(axes, _CHUNK_SIZES[method]), condition, method, trace)
+    template = template.iterated(iterate)
     grid = Grid(axes, _CHUNK_SIZES["sampled" if template.tree is None else method])
     return Plan(Job(template, method, float(tol), unit), grid, condition, where or "")
+
+
+def _chosen(
+    definition: Definition, grid: Grid, condition: Expr | None, method: str, trace: bool
+) -> Template:
+    """The traced formula if it holds all over the grid, and otherwise the function itself."""
+    if (traced := definition.traced) is not None:
+        may_sample = method != "certified"
+        cause = objection(traced, definition.sampled, grid, condition, may_sample=may_sample)
+        if cause is None:
+            return traced
+        definition = definition.rejected(cause)
+    if opaque := [stage for stage in definition.sampled.stages if not isinstance(stage, Expr)]:
+        if method == "certified":
+            raise InputError(
+                f"this Python function cannot be certified: {opaque[0].reason}; "
+                "give a formula, or use series"
+            )
+        if trace:
+            logging.getLogger("topent").warning("%s", opaque[0].reason)
+    return definition.sampled

@@ -1,0 +1,85 @@
+"""Whether a traced formula agrees with the Python function that it came from."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from topent._errors import InputError, UnprovedError
+from topent._exact.balls import approximate
+from topent._formula.foreign import to_constant
+from topent._maps.analysis import Analysis, as_float
+from topent._maps.callables import Floats
+from topent._maps.template import Template
+
+_POINTS = 2048
+_EXACT_POINTS = 7
+# As shares of the size of the interval: the error allowed in a value, and in where it is taken.
+_TOLERANCE, _SHIFT = 1e-11, 1e-14
+_BESIDE = 10.0 ** np.arange(-13, -1)
+
+
+def spread(count: int) -> Floats:
+    """Points that fill (0, 1) evenly, and keep off the simple fractions where maps are cut."""
+    return np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 % 1
+
+
+def disagreement(traced: Template, sampled: Template, analysis: Analysis) -> str | None:
+    """Where one map's formula and function differ: all over, in each branch and beside each cut."""
+    graph = analysis.graph
+    low, high = as_float(graph.low), as_float(graph.high)
+    marks = np.array([low, *map(as_float, graph.cuts), high])
+    marks = marks[np.isfinite(marks)]
+    a, b = (marks[0], marks[-1]) if len(marks) > 1 else (marks.sum() - 1, marks.sum() + 1)
+    size = max(abs(a), abs(b))
+    even = a + (b - a) * spread(_POINTS)
+    within = marks[:-1, None] + np.diff(marks)[:, None] * spread(8)
+    beside = marks[:, None] + (b - a) * np.concatenate([-_BESIDE, _BESIDE])
+    # An interval that was found rests on what the formula does outside it too.
+    far = a + (b - a) * np.tan(np.pi * (spread(256) - 0.5))
+    x = np.concatenate([even, within.ravel(), beside.ravel(), far])
+    given = (
+        default if end is None else approximate(end)
+        for end, default in ((sampled.low, -np.inf), (sampled.high, np.inf))
+    )
+    x = x[(x > next(given)) & (x < next(given))]
+    found = difference(traced, sampled, x, {}, size, may_overflow=(x < a) | (x > b))
+    return found or _rounding(traced, even[(even > low) & (even < high)][:_EXACT_POINTS], size)
+
+
+def difference(
+    traced: Template,
+    sampled: Template,
+    x: Floats,
+    values: Mapping[str, Floats],
+    size: float | Floats,
+    may_overflow: bool | np.typing.NDArray[np.bool_] = False,
+) -> str | None:
+    """The first of the points at which the two differ by more than rounding explains."""
+    try:
+        actual = sampled(x, values)
+    except Exception as error:  # Sampling will meet it too, if it is inside the interval.
+        return f"it raised {type(error).__name__} when its formula was checked"
+    near = np.array([traced(x + side * _SHIFT * size, values) for side in (0, -1, 1)])
+    with np.errstate(all="ignore"):
+        slack = _TOLERANCE * np.maximum(size, np.abs(actual))
+        agrees = (np.fmin.reduce(near) - slack <= actual) & (actual <= np.fmax.reduce(near) + slack)
+    agrees = np.where(np.isfinite(actual), agrees, may_overflow | ~np.isfinite(near).all(axis=0))
+    if agrees.all():
+        return None
+    i = int(np.argmin(agrees))
+    at = "".join(f", {name} = {column[i]:.15g}" for name, column in values.items())
+    return f"it gives {actual[i]:.15g} at x = {x[i]:.15g}{at}, and its trace {near[0, i]:.15g}"
+
+
+def _rounding(traced: Template, x: Floats, size: float) -> str | None:
+    """A function such as x + 1e16 - 1e16 agrees with its formula in doubles alone."""
+    tree = traced.tree
+    assert tree is not None
+    for point, rounded in zip(x, traced(x, {}), strict=True):
+        with suppress(InputError, UnprovedError):
+            exact = approximate(tree.at(to_constant(point)))
+            if abs(exact - rounded) > 1e-6 * max(size, abs(exact)):
+                return f"rounding takes its value at x = {point:.15g} from {exact:g} to {rounded:g}"
+    return None

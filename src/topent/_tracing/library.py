@@ -1,0 +1,200 @@
+"""What NumPy, math and the built-ins do to symbols. On plain numbers they are themselves."""
+
+import builtins
+import math
+import operator
+from collections.abc import Callable, Iterable
+from functools import partial, reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from topent._formula.tree import Expr, apply
+from topent._formula.vocabulary import UNDEFINED, cases, choose
+from topent._tracing.constants import as_constant, remember
+from topent._tracing.symbols import (
+    ELEMENTWISE,
+    Symbol,
+    UntraceableError,
+    as_objects,
+    check_double,
+    has_symbol,
+    operate,
+    refusal,
+    tree_of,
+)
+
+
+class _Overload:
+    """A function, with another in its place when an argument holds a symbol."""
+
+    def __init__(self, plain: Any, symbolic: Any, exact: Callable[..., Expr] | None = None) -> None:
+        self._plain, self._symbolic, self._exact = plain, symbolic, exact
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        if has_symbol([*args, *options.values()]):
+            return self._symbolic(*args, **options)
+        result = self._plain(*args, **options)
+        return remember(result, self._exact, *args) if self._exact and not options else result
+
+    def reduce(self, values: Any) -> Any:
+        return reduce(self, values) if has_symbol(values) else self._plain.reduce(values)
+
+
+def _elementwise(plain: Any, build: Callable[..., Expr]) -> _Overload:
+    return _Overload(plain, partial(operate, build), build)
+
+
+class _Conversion(type):
+    """A type such as float, which must still serve in `isinstance` and as a dtype."""
+
+    plain: type
+    symbolic: Callable[[Any], Any]
+
+    def __call__(cls, *args: Any) -> Any:
+        if has_symbol(args):
+            return cls.symbolic(*args)
+        result = cls.plain(*args)
+        return remember(result, lambda a: a, *args)
+
+    def __instancecheck__(cls, instance: Any) -> bool:
+        return isinstance(instance, cls.plain)
+
+
+def _conversion(plain: type, name: str) -> type:
+    symbolic = partial(operate, ELEMENTWISE[name])
+    members = {"plain": plain, "symbolic": symbolic, "dtype": np.dtype(plain)}
+    return _Conversion(plain.__name__, (), members)
+
+
+def _extreme(op: str, values: Iterable[Any]) -> Any:
+    neutral = math.inf if op == "min" else -math.inf
+    kept = [each for each in values if has_symbol(each) or each != neutral]
+    return reduce(partial(operate, partial(apply, op)), kept)
+
+
+def _builtin_extreme(plain: Any, *args: Any, **options: Any) -> Any:
+    values = list(args[0] if len(args) == 1 else args)
+    if options or not any(isinstance(each, Symbol) for each in values):
+        return plain(values, **options)
+    return _extreme(plain.__name__, values)
+
+
+def _reduction(combine: Callable[[list[Any]], Any]) -> Callable[..., Any]:
+    def reduced(values: Any, axis: int | None = None) -> Any:
+        array = as_objects(values)
+        if axis is not None and array.ndim > 1:
+            raise UntraceableError("it reduces an array of several dimensions")
+        return combine(list(array.flat))
+
+    return reduced
+
+
+def _array(values: Any, dtype: Any = None, copy: bool | None = None) -> Any:
+    check_double(dtype)
+    return values.copy() if isinstance(values, Symbol) else as_objects(values)
+
+
+def _full_like(model: Any, fill_value: Any, dtype: Any = None) -> Any:
+    check_double(dtype)
+    return operate(lambda _, fill: fill, model, fill_value)
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
+    a = a if a_min is None else _extreme("max", [a, a_min])
+    return a if a_max is None else _extreme("min", [a, a_max])
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Symbol:
+    rows = list(zip(map(tree_of, choicelist), map(tree_of, condlist), strict=True))
+    return Symbol(cases(rows, tree_of(default)))
+
+
+def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Symbol:
+    conditions = [condlist] if isinstance(condlist, Symbol) else list(condlist)
+    values = [each(x, *args, **options) if callable(each) else each for each in funclist]
+    default = values.pop() if len(values) > len(conditions) else 0
+    # Here the last condition that holds wins.
+    return _select(conditions[::-1], values[::-1], default)
+
+
+def _polyval(highest_first: Any, x: Any) -> Any:
+    return reduce(lambda total, coefficient: total * x + coefficient, highest_first)
+
+
+def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Symbol:
+    if has_symbol(xp) or not all(a < b for a, b in pairwise(xp)):
+        raise UntraceableError("it interpolates between knots that are not fixed and increasing")
+    u, knots, values = tree_of(x), list(map(tree_of, xp)), list(map(tree_of, fp))
+    tree = values[-1] if right is None else tree_of(right)
+    for (a, p), (b, q) in reversed(list(pairwise(zip(knots, values, strict=True)))):
+        line = p + (q - p) / (b - a) * (u - a)
+        is_last = b is knots[-1]
+        tree = apply("where", b - u, tree, line) if is_last else apply("where", u - b, line, tree)
+    return Symbol(apply("where", u - knots[0], values[0] if left is None else tree_of(left), tree))
+
+
+def _modf(x: Any) -> tuple[Any, Any]:
+    whole = operate(ELEMENTWISE["trunc"], x)
+    return x - whole, whole
+
+
+def _round(a: Any, decimals: int = 0) -> Any:
+    return round(a, decimals)
+
+
+_product = partial(reduce, operator.mul)
+_least, _greatest = (_reduction(partial(_extreme, op)) for op in ("min", "max"))
+_ON_SYMBOLS: dict[Any, Any] = {
+    **dict.fromkeys((np.array, np.asarray, np.asanyarray), _array),
+    **dict.fromkeys((np.min, np.amin), _least),
+    **dict.fromkeys((np.max, np.amax), _greatest),
+    **dict.fromkeys((np.round, np.around), _round),
+    **dict.fromkeys((np.modf, math.modf), _modf),
+    np.copy: _array,
+    np.sum: _reduction(partial(reduce, operator.add)),
+    np.prod: _reduction(_product),
+    np.any: _reduction(any),
+    np.all: _reduction(all),
+    np.dot: lambda a, b: np.dot(as_objects(a), as_objects(b)),
+    np.zeros_like: partial(_full_like, fill_value=0),
+    np.ones_like: partial(_full_like, fill_value=1),
+    np.empty_like: lambda model, dtype=None: _full_like(model, Symbol(UNDEFINED), dtype),
+    np.full_like: _full_like,
+    np.isscalar: lambda value: isinstance(value, Symbol),
+    np.ndim: lambda value: as_objects(value).ndim,
+    np.shape: lambda value: as_objects(value).shape,
+    np.where: partial(operate, choose),
+    np.clip: _clip,
+    np.select: _select,
+    np.piecewise: _piecewise,
+    np.interp: _interp,
+    np.divmod: divmod,
+    np.polyval: _polyval,
+    np.polynomial.polynomial.polyval: lambda x, c: _polyval(c[::-1], x),
+}
+# math.remainder is not NumPy's: it rounds the quotient to the nearest integer.
+_NAMESAKES = [(np, name) for name in ELEMENTWISE]
+_NAMESAKES += [(math, name) for name in ELEMENTWISE if name != "remainder"]
+
+# By identity, since not every object that a function names can be hashed.
+STAND_INS: dict[int, Any] = {
+    **{
+        id(plain): _elementwise(plain, ELEMENTWISE[name])
+        for module, name in _NAMESAKES
+        if (plain := getattr(module, name, None))
+    },
+    **{id(plain): _Overload(plain, symbolic) for plain, symbolic in _ON_SYMBOLS.items()},
+    **{
+        id(getattr(builtins, name)): refusal(f"it calls {name}")
+        for name in ("eval", "exec", "globals", "id", "input", "open", "print", "type", "vars")
+    },
+    id(math.fsum): lambda values: sum(values, as_constant(0.0)),
+    id(min): partial(_builtin_extreme, min),
+    id(max): partial(_builtin_extreme, max),
+    id(float): _conversion(float, "positive"),
+    id(np.float64): _conversion(np.float64, "positive"),
+    id(int): _conversion(int, "trunc"),
+    id(np.vectorize): lambda pyfunc, otypes=None: pyfunc,
+}

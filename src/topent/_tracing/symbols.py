@@ -1,0 +1,264 @@
+"""The stand-in for a number, which builds a tree of all that is done to it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+
+from topent._formula.tree import HALF, ONE, ZERO, Expr, apply
+from topent._formula.vocabulary import (
+    FUNCTIONS,
+    UNDEFINED,
+    choose,
+    compare,
+    is_condition,
+    mod,
+    power,
+    truth,
+)
+from topent._tracing.constants import constant_tree
+
+_MOST_STEPS = 50_000
+_MOST_DECISIONS = 64
+
+
+class UntraceableError(Exception):
+    """The function does something that no tree can record. The message goes on from "since"."""
+
+
+class Path:
+    """One run of a function. The first branches go as ``forced``, and the rest are taken."""
+
+    def __init__(self, forced: list[bool]) -> None:
+        self.forced = forced
+        self.decisions: dict[Expr, bool] = {}
+        self.steps = 0
+
+    def decide(self, condition: Expr) -> bool:
+        if condition.is_number:
+            return condition is not ZERO
+        if condition not in self.decisions:
+            made = len(self.decisions)
+            if made == _MOST_DECISIONS:
+                raise UntraceableError("it has too many branches, or a loop that depends on x")
+            self.decisions[condition] = self.forced[made] if made < len(self.forced) else True
+        return self.decisions[condition]
+
+    def step(self) -> None:
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            raise UntraceableError(f"it takes more than {_MOST_STEPS:,} steps")
+
+
+PATH: ContextVar[Path] = ContextVar("path")
+
+
+def tree_of(value: Any) -> Expr:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, Symbol):
+        return value.tree
+    if isinstance(value, bool | np.bool_):
+        return ONE if value else ZERO
+    if not isinstance(value, numbers.Real):
+        raise UntraceableError(f"it has a {type(value).__name__} in the place of a real number")
+    return UNDEFINED if isinstance(value, float) and math.isnan(value) else constant_tree(value)
+
+
+def as_objects(value: Any) -> Any:
+    """An array of the numbers and symbols in a nest of lists."""
+    if isinstance(value, list | tuple):
+        return np.stack([as_objects(each) for each in value])
+    if isinstance(value, np.ndarray):
+        return value.astype(object)
+    box = np.empty((), object)
+    box.fill(value)
+    return box
+
+
+def operate(build: Callable[..., Expr], *operands: Any) -> Any:
+    """The symbol for an operation, or an array of them if an operand is an array."""
+
+    def single(*each: Any) -> Symbol:
+        return Symbol(build(*map(tree_of, each)))
+
+    if any(isinstance(each, np.ndarray | list | tuple) for each in operands):
+        return np.frompyfunc(single, len(operands), 1)(*map(as_objects, operands))
+    return single(*operands)
+
+
+def _relation(relation: str) -> Callable[[Expr, Expr], Expr]:
+    return lambda a, b: compare(a, relation, b)
+
+
+def _on_conditions(build: Callable[..., Expr]) -> Callable[..., Expr]:
+    def checked(*operands: Expr) -> Expr:
+        if not all(map(is_condition, operands)):
+            raise UntraceableError("it works on the bits of a number")
+        return build(*operands)
+
+    return checked
+
+
+def _round_to_even(a: Expr) -> Expr:
+    return apply("floor", a / 2 + HALF / 2) - apply("floor", HALF / 2 - a / 2)
+
+
+_LOGIC: dict[str, Callable[..., Expr]] = {
+    "and": lambda a, b: choose(a, truth(b), ZERO),
+    "or": lambda a, b: choose(a, ONE, truth(b)),
+    "xor": lambda a, b: choose(a, choose(b, ZERO, ONE), truth(b)),
+    "not": lambda a: choose(a, ZERO, ONE),
+}
+_AS_IN_FORMULAS = """
+    exp exp2 expm1 log log2 log10 log1p sqrt cbrt square sin cos tan sinh cosh tanh arcsin arccos
+    arctan arcsinh arccosh arctanh asin acos atan asinh acosh atanh hypot absolute fabs sign floor
+    ceil trunc fix minimum maximum fmin fmax fmod power pow heaviside
+"""
+# The functions of numbers, by their names in NumPy and in math.
+ELEMENTWISE: dict[str, Callable[..., Expr]] = {
+    **{name: FUNCTIONS[name].build for name in _AS_IN_FORMULAS.split()},
+    **{f"logical_{name}": build for name, build in _LOGIC.items()},
+    **{f"bitwise_{name}": _on_conditions(build) for name, build in _LOGIC.items()},
+    "invert": _on_conditions(_LOGIC["not"]),
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "negative": operator.neg,
+    "positive": lambda a: a,
+    "reciprocal": lambda a: 1 / a,
+    "float_power": power,
+    "remainder": mod,
+    "floor_divide": lambda a, b: apply("floor", a / b),
+    "rint": _round_to_even,
+    "copysign": lambda a, b: apply("where", b, -apply("abs", a), apply("abs", a)),
+    "radians": lambda a: a * constant_tree(math.pi) / 180,
+    "degrees": lambda a: a * 180 / constant_tree(math.pi),
+    "less": _relation("<"),
+    "less_equal": _relation("<="),
+    "greater": _relation(">"),
+    "greater_equal": _relation(">="),
+    "equal": _relation("=="),
+    "not_equal": _relation("!="),
+}
+ELEMENTWISE |= {"deg2rad": ELEMENTWISE["radians"], "rad2deg": ELEMENTWISE["degrees"]}
+
+
+def _method(name: str) -> Any:
+    return lambda *operands: operate(ELEMENTWISE[name], *operands)
+
+
+def _methods(name: str) -> tuple[Any, Any]:
+    return _method(name), lambda self, other: operate(ELEMENTWISE[name], other, self)
+
+
+def refusal(reason: str) -> Any:
+    def refuse(*_: Any, **__: Any) -> NoReturn:
+        raise UntraceableError(reason)
+
+    return refuse
+
+
+def check_double(dtype: Any) -> None:
+    if dtype is not None and np.dtype(dtype) != np.float64:
+        raise UntraceableError(f"it converts a number to {np.dtype(dtype)}")
+
+
+class Symbol:
+    """A number, or an array with no dimensions, that depends on x or on a parameter."""
+
+    ndim, shape, size, dtype = 0, (), 1, np.dtype(float)
+
+    def __init__(self, tree: Expr) -> None:
+        PATH.get().step()
+        self.tree = tree
+
+    # So that the function's own tests of type go as they do for a float.
+    __class__ = property(lambda _: float)
+
+    __add__, __radd__ = _methods("add")
+    __sub__, __rsub__ = _methods("subtract")
+    __mul__, __rmul__ = _methods("multiply")
+    __truediv__, __rtruediv__ = _methods("divide")
+    __floordiv__, __rfloordiv__ = _methods("floor_divide")
+    __mod__, __rmod__ = _methods("remainder")
+    __pow__, __rpow__ = _methods("power")
+    __and__, __rand__ = _methods("bitwise_and")
+    __or__, __ror__ = _methods("bitwise_or")
+    __xor__, __rxor__ = _methods("bitwise_xor")
+    __lt__, __gt__ = _methods("less")
+    __le__, __ge__ = _methods("less_equal")
+    __eq__, __ne__ = _method("equal"), _method("not_equal")
+    __neg__, __abs__, __invert__ = _method("negative"), _method("absolute"), _method("invert")
+    __floor__, __ceil__, __trunc__ = _method("floor"), _method("ceil"), _method("trunc")
+    __pos__ = copy = item = _method("positive")
+
+    __float__ = __complex__ = __array__ = refusal("it passes a number to code that needs its value")
+    __int__ = __index__ = refusal("it counts or indexes with a number that varies")
+    __hash__ = refusal("it looks a number up in a table")
+    __repr__ = __str__ = __format__ = refusal("it turns a number into text")
+    __iter__ = refusal("it loops over its argument")
+
+    def __bool__(self) -> bool:
+        return PATH.get().decide(self.tree)
+
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+        return other // self, other % self
+
+    def __round__(self, ndigits: int | None = None) -> Symbol:
+        scale = (ONE * 10) ** (ndigits or 0)
+        return Symbol(_round_to_even(self.tree * scale) / scale)
+
+    def __getitem__(self, mask: Any) -> Symbol:
+        self._selection(mask)
+        return Symbol(self.tree)
+
+    def __setitem__(self, mask: Any, value: Any) -> None:
+        self.tree = choose(self._selection(mask), tree_of(value), self.tree)
+
+    @staticmethod
+    def _selection(mask: Any) -> Expr:
+        if isinstance(mask, Symbol) and is_condition(mask.tree):
+            return mask.tree
+        if mask is Ellipsis or (isinstance(mask, tuple) and not mask):
+            return ONE
+        raise UntraceableError("it indexes its argument")
+
+    def astype(self, dtype: Any) -> Symbol:
+        if np.dtype(dtype) == np.int64:
+            return Symbol(ELEMENTWISE["trunc"](self.tree))
+        check_double(dtype)
+        return Symbol(self.tree)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+        name = ufunc.__name__
+        if method != "__call__" or options or name not in ELEMENTWISE:
+            raise UntraceableError(f"it calls {name}, which has no formula")
+        return operate(ELEMENTWISE[name], *operands)
+
+    def __array_function__(self, function: Any, *_: Any) -> NoReturn:
+        raise UntraceableError(f"it calls {function.__name__}, which has no formula")
+
+
+def has_symbol(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(map(has_symbol, value.flat))
+    if isinstance(value, list | tuple):
+        return any(map(has_symbol, value))
+    return isinstance(value, Symbol)
+
+
+def formula_of(tree: Expr) -> Callable[[Any], Any]:
+    """A tree in x, as a function of symbols."""
+    return partial(operate, tree.at)
