@@ -8,6 +8,7 @@ import numpy as np
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import approximate
+from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._maps.analysis import Analysis, as_float
 from topent._maps.callables import Floats
@@ -79,7 +80,7 @@ def _rounding(traced: Template, x: Floats, size: float) -> str | None:
     assert tree is not None
     for point, rounded in zip(x, traced(x, {}), strict=True):
         with suppress(InputError, UnprovedError):
-            exact = approximate(tree.at(to_constant(point)))
+            exact = approximate(settle(tree.at(to_constant(point))))
             if abs(exact - rounded) > 1e-6 * max(size, abs(exact)):
                 return f"rounding takes its value at x = {point:.15g} from {exact:g} to {rounded:g}"
     return None

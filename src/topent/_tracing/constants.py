@@ -14,6 +14,7 @@ from flint import fmpq
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import approximate
+from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._formula.tree import ONE, PI, E, Expr, apply, number, postorder
 from topent._formula.vocabulary import mod, power
@@ -49,7 +50,7 @@ def remember(result: Any, build: Callable[..., Expr], *operands: Any) -> Any:
     """The result of an operation on constants, with its exact value if it is a rounding of that."""
     if isinstance(result, float) and all(isinstance(each, numbers.Real) for each in operands):
         with suppress(InputError, UnprovedError, TypeError):
-            tree = build(*map(constant_tree, operands))
+            tree = settle(build(*map(constant_tree, operands)))
             nodes = postorder(tree)
             bits = sum(node.value.height_bits() for node in nodes if node.is_number)
             is_short = len(nodes) <= _MOST_NODES and bits <= _MOST_BITS
