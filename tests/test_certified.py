@@ -121,13 +121,13 @@ def test_the_start_of_a_maps_words_bounds_its_entropy(v1, v2, length):
     ],
 )
 def test_python_functions_are_estimated_within_their_error(function, on, value):
-    h = entropy(IntervalMap(function, on), digits=11)
+    h = entropy(IntervalMap(function, on, trace=False), digits=11)
     assert (h.certified, h.method, h.status) == (False, "series", "converged")
     assert h.lower <= value <= h.upper
 
 
 def test_a_steep_python_function_admits_its_error():
-    h = entropy(IntervalMap(lambda x: 3.999999999999999 * x * (1 - x), (0, 1)))
+    h = entropy(IntervalMap(lambda x: 3.999999999999999 * x * (1 - x), (0, 1), trace=False))
     assert h.status == "not-converged"
     assert (
         h.lower
@@ -140,7 +140,7 @@ def test_given_turning_points_reveal_a_narrow_spike():
     def spiked(x):
         return x / 2 + 0.4 * np.exp(-(((x - 0.5) / 1e-7) ** 2))
 
-    given = IntervalMap(spiked, (0, 1), turning_points=[0.5, 0.5000004])
+    given = IntervalMap(spiked, (0, 1), trace=False, turning_points=[0.5, 0.5000004])
     exact = IntervalMap("x/2 + 0.4exp(-((x - 0.5)/1e-7)^2)", (0, 1))
     assert given.turning_points == pytest.approx(exact.turning_points, abs=1e-9)
 
@@ -164,6 +164,6 @@ def test_a_spike_inside_a_composition_is_proved():
 
 @pytest.mark.parametrize("n", [2, 3, 5])
 def test_a_function_that_jumps_at_an_end(n):
-    h = entropy(IntervalMap(lambda x: n * x % 1, (0, 1)))
+    h = entropy(IntervalMap(lambda x: n * x % 1, (0, 1), trace=False))
     assert h.lower <= math.log(n) <= h.upper
     assert h.status == "converged"

@@ -113,7 +113,7 @@ def test_floor_does_not_trust_a_midpoint():
 
 @pytest.mark.parametrize("definition", ["x^2 - 1.7", lambda x: x**2 - 1.7])
 def test_the_anchored_extension(definition):
-    f = IntervalMap(definition, (-1.7, 1.3))
+    f = IntervalMap(definition, (-1.7, 1.3), trace=False)
     g = f.anchored()
     assert g(np.array(g.interval)).tolist() == pytest.approx([g.interval[1]] * 2)
     assert kneading_sequences(g, 20) == kneading_sequences(f, 20)

@@ -127,6 +127,8 @@ AT_ZERO = [
     "log(x)/sqrt(x)",
     "1/x - 1/sin(x)",
     "1/log(x)",
+    "x*log(x)*log(-x*log(x))",
+    "log(-log(x))/log(x)",
 ]
 AT_INFINITY = [
     "sqrt(x**2 + x) - x",
@@ -167,8 +169,32 @@ def test_the_remainder_holds_the_truth(text, length):
 
         def size(scale, w):
             growth = sum(ball(c) * size(s, w) for s, c in scale.exponent) + 0 * w
-            return w ** ball(scale.power) * w.log() ** ball(scale.logs) * growth.exp()
+            logs = w.log() ** ball(scale.logs) * w.log().log() ** ball(scale.log_logs)
+            return w ** ball(scale.power) * logs * growth.exp()
 
         for w in map(number, (21, 50, 300)):
             total = sum(each.ball * size(each.scale, ball(w)) for each in expansion)
             assert total.overlaps(ball(tree.at(w)))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: IntervalMap("x^4 - 3.1x^2 + 0.29878163x + 1/2"),
+        lambda: IntervalMap("-0.97 e x log(x)", (0, 1)),
+        lambda: IntervalMap("-0.96 e x log(abs(x))", (-1, 1)),
+        lambda: IntervalMap("3.89x(1-x)(1 - 0.16exp(-((x - 0.4159)/1e-9)^2))", (0, 1)).then(
+            "3.48x(1-x)"
+        ),
+    ],
+)
+def test_an_iterate_doubles_the_entropy(make):
+    f = make()
+    twice = entropy(f.iterate(2))
+    assert twice.certified
+    assert twice.value == pytest.approx(2 * entropy(f).value, abs=1e-12)
+
+
+def test_a_traced_function_on_the_whole_line():
+    h = entropy(IntervalMap(lambda x: x - 1 / x))
+    assert (h.certified, h.minimal_polynomial) == (True, (1, -2))

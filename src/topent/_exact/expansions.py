@@ -15,7 +15,7 @@ from flint import arb
 from topent._errors import UnprovedError
 from topent._exact.balls import ball, enclosure
 from topent._exact.order import proved_equal, sign
-from topent._exact.scales import LOG, UNIT, Scale, by_growth
+from topent._exact.scales import LOG, LOG_LOG, UNIT, Scale, by_growth
 from topent._formula.calculus import derivative
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, X, apply, postorder
 
@@ -131,15 +131,18 @@ class Expander:
 
     def _log(self, u: Expansion) -> Expansion:
         c, scale, v = self._lead(u)
-        if sign(scale.logs):
-            raise UnprovedError("the formula grows like the logarithm of a logarithm")
-        terms = [term(apply("log", c)), term(scale.power, LOG)]
+        if sign(scale.log_logs):
+            raise UnprovedError("the formula grows like a logarithm taken three times")
+        terms = [term(apply("log", c)), term(scale.power, LOG), term(scale.logs, LOG_LOG)]
         terms += [term(coefficient, each) for each, coefficient in scale.exponent]
         return self._sum(terms + self._analytic(apply("log", X), v))
 
     def _exp(self, u: Expansion) -> Expansion:
         scale, large = UNIT, [t for t in u if t.scale.growth > 0]
         for each, c, _ in large:
+            if c is not None and not each.over(LOG_LOG).growth:
+                scale = scale.times(Scale(logs=c))
+                continue
             against_log = each.over(LOG).growth
             if c is None or against_log < 0:
                 raise UnprovedError("the growth of an exponential in the formula is not known")

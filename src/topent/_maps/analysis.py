@@ -6,7 +6,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from topent._errors import (
     EscapeError,
@@ -60,11 +60,21 @@ def _graph_of(template: Template, low: Expr, high: Expr) -> Graph:
             return as_self_map(find_branches(tree, low, high))
         except UnprovedError as error:
             reason = f"{error}, so the map was sampled, which can miss a narrow feature"
+            template = replace(template, landmarks=_cuts_of_stages(template, low, high))
     from topent._maps.pullback import sampling_nodes
     from topent._maps.sampling import sample_branches
 
     nodes = sampling_nodes(template, approximate(low), approximate(high))
     return sample_branches(partial(template, values={}), nodes, unproved(reason))
+
+
+def _cuts_of_stages(template: Template, low: Expr, high: Expr) -> tuple[tuple[int, Expr], ...]:
+    """The landmarks, and the cuts of each stage that can be proved alone."""
+    found = list(template.landmarks)
+    for k, stage in enumerate(template.stages if len(template.stages) > 1 else ()):
+        with suppress(InputError, UnprovedError):
+            found += [(k, cut) for cut in find_branches(cast(Expr, stage), low, high).cuts]
+    return tuple(found)
 
 
 def _refuse_early(template: Template, low: float, high: float) -> None:

@@ -7,12 +7,13 @@ intervals; the caller's analysis checks that they are invariant.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
 
-from topent._errors import InputError
+from topent._errors import InputError, LimitError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare, ordered, sign
 from topent._exact.polynomials import coefficients
@@ -147,7 +148,9 @@ def _then_exact(
 ) -> Iterator[tuple[Expr, Expr]]:
     yield from intervals
     if tree is not None and partition is not None:
-        yield from _exact_hulls(tree, partition)
+        # An escaping orbit can make two points too large, or too alike, to be ordered.
+        with suppress(LimitError, UnprovedError):
+            yield from _exact_hulls(tree, partition)
 
 
 def no_interval_error() -> InputError:

@@ -35,6 +35,9 @@ class Parts:
     given: Template | None = None
     analysis: Analysis | None = None
     fit: Fit | None = None
+    # For an iterate whose own branches could not be proved: the proved map, and how often it is
+    # applied. The entropy follows from that map's.
+    root: tuple[Model, int] | None = None
     # If a Python function in the map was traced: the same map by sampling, given the reason.
     untraced: Callable[[str], Parts] | None = None
 

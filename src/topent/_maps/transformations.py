@@ -60,6 +60,13 @@ def _contains(outer: Template, inner: Template) -> bool:
 
 
 def iterated(parts: Parts, n: int) -> Parts:
+    iterate = _iterated(parts, n)
+    model, times = parts.root or (parts.model, 1)
+    is_lost = model.standing.proved and not iterate.model.standing.proved
+    return replace(iterate, root=(model, times * n)) if is_lost else iterate
+
+
+def _iterated(parts: Parts, n: int) -> Parts:
     """An interval that carries the entropy of f carries that of f^n, so it is kept."""
     given = parts.template("iterated").iterated(n)
     if parts.fit is not None:

@@ -79,7 +79,7 @@ def entropy(
     0.4779
     """
     parts = parts_of(f)
-    model = parts.model
+    model, notes = parts.model, parts.notes
     check_count(digits, "digits", _limits.DIGITS)
     check_method(method, METHODS)
     unit = unit_of(base)
@@ -92,6 +92,8 @@ def entropy(
     else:
         if max_depth is not None:
             check_count(max_depth, "max_depth", _limits.DEPTH)
+        if parts.root is not None:
+            model, unit, notes = parts.root[0], unit.per(parts.root[1]), parts.readings
         method = "certified" if model.standing.proved and method != "series" else "series"
         if parts.fit is None:
             found = _by_series(model, method, unit, digits, max_depth)
@@ -110,8 +112,8 @@ def entropy(
         status="converged" if found.converged else "not-converged",
         method=method,
         iterations=found.iterations,
-        minimal_polynomial=found.polynomial,
-        notes=(*found.notes, *parts.notes),
+        minimal_polynomial=None if parts.root else found.polynomial,
+        notes=(*found.notes, *notes),
     )
 
 

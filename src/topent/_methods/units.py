@@ -21,6 +21,10 @@ class Unit(NamedTuple):
     def __float__(self) -> float:
         return approximate(self.nats)
 
+    def per(self, n: int) -> "Unit":
+        """The unit in which h(f) comes out as h(f^n) = n h(f) does in this one."""
+        return Unit(self.name, self.nats / n)
+
     def convert(self, lower: fmpq, upper: fmpq, bits: int) -> tuple[fmpq, fmpq]:
         """Bounds in nats as bounds in this unit, rounded outward well beyond this many bits."""
         with precision(bits + 64):
