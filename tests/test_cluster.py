@@ -29,7 +29,7 @@ def test_series_on_a_cluster(client, command):
 
 
 def test_a_worker_is_killed_midway(client):
-    options = {"params": {"r": "3.7:4:600"}, "method": "certified"}
+    options = {"params": {"r": "3.7:4:300000"}, "method": "certified"}
     address, pid = client.run(os.getpid).popitem()
     killed = threading.Event()
 
@@ -57,7 +57,7 @@ cluster = LocalCluster(
 print(cluster.scheduler_address, flush=True)
 time.sleep(200)
 """
-    line = "sweep tent -p s=1.9:2:100000 --method certified -o out.nc --scheduler"
+    line = "sweep tent -p s=1.9:2:100000000 --method certified -o out.nc --scheduler"
     with subprocess.Popen([sys.executable, "-c", script], stdout=PIPE, text=True) as cluster:
         try:
             arguments = [executable, *line.split(), cluster.stdout.readline().strip()]

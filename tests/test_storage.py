@@ -17,7 +17,7 @@ from topent._sweeps import job, partial, plan, writers
 SUFFIXES = [".csv", ".nc", ".zarr"]
 PARAMS = {"v1": "0.5:1.1:7", "v2": "0:0.5:5"}
 # Slow enough to be interrupted, with several chunks.
-LONG = ["sweep", "tent", "-p", "s=1.9:2:1024", "--method", "certified", "--workers", "1"]
+LONG = ["sweep", "tent", "-p", "s=1.9:2:600000", "--method", "certified", "--workers", "1"]
 
 
 def sweep(output=None, **options):
@@ -174,7 +174,7 @@ def test_progress_shows_on_a_terminal_only(tmp_path, executable):
         "sweep",
         "logistic",
         "-p",
-        "r=3.7:3.9:1500",
+        "r=3.7:3.9:100000000",
         *LONG[4:],
         "-o",
         tmp_path / "out.nc",
@@ -188,7 +188,6 @@ def test_progress_shows_on_a_terminal_only(tmp_path, executable):
             shown += os.read(ours, 1024)  # Raises once the command has ended.
         process.kill()
     os.close(ours)
-    piped = subprocess.run(
-        [*arguments[:-4], *arguments[-2:]], capture_output=True, text=True, check=True
-    )
+    short = [*arguments[:4], "r=3.7:3.9:1500", "-o", tmp_path / "short.nc"]
+    piped = subprocess.run(short, capture_output=True, text=True, check=True)
     assert piped.stderr == "topent: 1,500 converged\n"

@@ -21,7 +21,7 @@ from topent import InputError
 from topent._sweeps import datasets, job, partial, plan, writers
 
 RELEASED = Path(__file__).with_name("format-1") / "sweep.zarr"
-LONG = ["sweep", "tent", "-p", "s=1.9:2:1024", "--method", "certified", "-o", "out.csv"]
+LONG = ["sweep", "tent", "-p", "s=1.9:2:3000000", "--method", "certified", "-o", "out.csv"]
 
 
 def sweep(output=None, **options):
@@ -297,46 +297,6 @@ def test_a_file_that_appears_during_the_work_stays(monkeypatch):
     with pytest.raises(InputError, match="appeared"):
         sweep("out.csv")
     assert Path("out.csv").read_text() == "mine"
-
-
-def test_a_bad_kernel_cache_costs_only_a_compilation(tmp_path):
-    Path("small.py").write_text(
-        "from topent._sweeps.kernel.native import kernel\n"
-        "double = kernel(lambda x: 2 * x)\n"
-        "print(double(21), len(double.stats.cache_hits))\n"
-    )
-
-    def hits():
-        value, count = python(["small.py"], NUMBA_CACHE_DIR=str(tmp_path / "cache")).stdout.split()
-        assert value == "42"
-        return int(count)
-
-    assert hits() == 0
-    (index,), (code,) = (tmp_path.glob(f"cache/*/*.{suffix}") for suffix in ("nbi", "nbc"))
-    index.write_bytes(b"damaged")
-    assert [hits(), hits()] == [0, 1]
-    code.write_bytes(code.read_bytes().replace(b"numba", b"numbo", 1))
-    assert [hits(), hits()] == [0, 1]
-    index.unlink()
-    index.mkdir()  # Unlike a mode, this stops root from writing too.
-    assert hits() == 0
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
-def test_a_killed_worker_is_reported(tmp_path, executable):
-    arguments = [executable, *LONG[:3], "s=1.9:2:20000", *LONG[4:], "--workers", "2"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
-        wait_for_a_chunk(process, tmp_path)
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-        worker = next(
-            c for c in children if "LokyProcess" in Path(f"/proc/{c}/cmdline").read_text()
-        )
-        os.kill(int(worker), signal.SIGKILL)
-        message = process.stderr.read()
-    assert process.returncode == 1
-    assert message.startswith("topent: a worker process was killed")
-    assert "resume" in message
-    assert "Traceback" not in message
 
 
 def test_a_certified_sweep_inside_a_pool():

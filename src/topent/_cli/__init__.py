@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import sys
+import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -75,4 +76,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt as error:
         print("topent: interrupted", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+        if arguments is None and threading.active_count() > 1:
+            # A worker is still in compiled code, which an orderly exit would unload under it.
+            sys.stderr.flush()
+            os._exit(130)
         return 130

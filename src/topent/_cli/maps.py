@@ -108,8 +108,10 @@ def _from_file(args: Namespace, source: str) -> IntervalMap:
 @public
 def read_map(args: Namespace) -> IntervalMap:
     source, params, later = _source(args), read_params(args), args.then or []
-    if ranges := [name for name, value in params.items() if value.count(":") == 2]:
-        raise InputError(f"the parameter {ranges[0]!r} has a range, which needs `topent sweep`")
+    for name, value in params.items():
+        if re.fullmatch(r"[^:]*(:[^:]*){2}(:\s*log)?|\[[^(\[{]*,.*\]", value):
+            kind = "range" if ":" in value else "list"
+            raise InputError(f"the parameter {name!r} has a {kind}, which needs `topent sweep`")
     if source == "map":
         # The maps of a composition are read together: only the whole need keep the interval.
         points = read_list(args.turning_points)

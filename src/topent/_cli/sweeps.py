@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _EXAMPLES = """\
 A parameter is swept with -p NAME=A:B:N, which is N points with both ends included.
+A:B:N:log spaces them logarithmically, and [A,B,C] lists them.
 Without -o or --plot, CSV goes to standard output.
 
 examples:
@@ -104,7 +105,8 @@ def _sweep(args: Namespace) -> int:
         else:
             if isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(encoding="utf-8")  # As in a file, whatever the locale.
-            print_csv(run.plan, run.results(), sys.stdout)
+            with run.results() as results:
+                print_csv(run.plan, results, sys.stdout)
     counts = ", ".join(f"{count:,} {status.word}" for status, count in run.tally.items() if count)
     print(f"topent: {counts or f'{args.output} already holds this sweep'}", file=sys.stderr)
     return 0

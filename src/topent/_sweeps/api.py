@@ -41,11 +41,13 @@ def sweep(
     Parameters
     ----------
     definition, on, turning_points, allow_escape, trace
-        As for `IntervalMap`. The interval must be bounded; its ends may use the parameters.
+        As for `IntervalMap`. The interval's ends may use the parameters. Only a function that
+        cannot be traced needs a bounded interval.
     params
-        Each 1-D array, or string "a:b:n", is one dimension of the grid. The rest are fixed.
+        Each 1-D array, or string "a:b:n", "a:b:n:log" or "[a, b, c]", is one dimension of the
+        grid. The rest are fixed.
     method
-        "series" estimates, in compiled code. "certified" proves bounds, a thousand times slower.
+        "series" estimates. "certified" proves bounds. Both run in compiled code.
     tol
         A point has converged when its error is at most this.
     base
@@ -98,7 +100,8 @@ def as_dataset(run: Run, output: str | os.PathLike[str] | None, overwrite: bool)
     if output is None or is_csv:
         _check_fits_in_memory(plan)
     if output is None:
-        return collect(plan, run.results())
+        with run.results() as results:
+            return collect(plan, results)
     with run.saved(output, overwrite):
         dataset = open_sweep(output)
     if is_csv:

@@ -1,4 +1,4 @@
-"""The folder OUTPUT.partial, which keeps the finished chunks of a sweep, each in an atomic step."""
+"""The folder OUTPUT.partial, which keeps the chunks of a sweep, each in an atomic step."""
 
 import os
 import re
@@ -18,6 +18,8 @@ from topent._sweeps.plan import Plan
 
 OWNER, CLOSURE, DELIVERED = "fingerprint", ".topent-closure", "delivered"
 NEW_OUTPUT, OLD_OUTPUT, _DRAFT = ".topent-output", ".topent-replaced", ".topent-draft"
+# The status, in a chunk under way, of a point that has no result yet.
+PENDING = -1
 
 
 def remove(path: Path) -> None:
@@ -70,7 +72,12 @@ class Partial:
         return None
 
     def load(self, chunk: Chunk) -> Columns | None:
-        """The chunk's results, if they are there and pass the archive's checksum."""
+        """The chunk's results, if they are all there."""
+        columns = self.begun(chunk)
+        return None if columns is None or np.any(columns["status"] == PENDING) else columns
+
+    def begun(self, chunk: Chunk) -> Columns | None:
+        """The chunk's results so far, if they pass the archive's checksum."""
         try:
             with (
                 (self.path / f"{chunk.start}.npz").open("rb") as stream,

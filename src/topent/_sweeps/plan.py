@@ -19,8 +19,9 @@ from topent._maps.definitions import Definition, read_definition, read_parameter
 from topent._maps.template import Template
 from topent._methods.choice import check_method, check_positive
 from topent._methods.units import unit_of
+from topent._sweeps.axes import is_axis, read_axis
 from topent._sweeps.closures import closure_digest
-from topent._sweeps.grid import Grid, is_axis, read_axis
+from topent._sweeps.grid import Grid
 from topent._sweeps.job import Job
 from topent._sweeps.region import read_condition
 from topent._sweeps.status import Status
@@ -29,8 +30,8 @@ from topent._version import __version__
 
 FORMAT_VERSION = 1
 _FINEST_TOLERANCE = 1e-14
-# About a second's work or less, which is all that an interruption can cost.
-_CHUNK_SIZES = {"series": 1 << 18, "sampled": 1 << 15, "certified": 1 << 8}
+# The points that are held, and stored, together.
+_CHUNK_SIZES = {"series": 1 << 18, "sampled": 1 << 15, "certified": 1 << 18}
 _LONG_NAMES = {
     "entropy": "topological entropy",
     "error": "error of the entropy, estimated unless the method is certified",
@@ -148,12 +149,10 @@ def make_plan(
     for note in template.notes:
         logging.getLogger("topent").warning("%s", note)
     if not axes:
-        raise InputError("nothing is swept: give a parameter a range a:b:n (in Python, an array)")
+        raise InputError("nothing is swept: give a parameter a range a:b:n, or a list [a,b,c]")
     if taken := [name for name in axes if name in (*_LONG_NAMES, "status")]:
         raise InputError(f"a swept parameter cannot be called {taken[0]!r}, as a result is")
-    if template.low is None or template.high is None:
-        raise InputError("a sweep needs a bounded interval, --on A B; its ends may use parameters")
-    if not parameters(*template.ends) and compare(*template.ends) >= 0:
+    if template.is_bounded and not parameters(*template.ends) and compare(*template.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
 
     known = read_parameters(fixed, axes) | {name: parameter(name) for name in axes}
@@ -182,6 +181,8 @@ def _chosen(
                 f"this Python function cannot be certified: {opaque[0].reason}; "
                 "give a formula, or use series"
             )
+        if not definition.sampled.is_bounded:
+            raise InputError(f"this sweep needs a bounded interval, on=(a, b): {opaque[0].reason}")
         if trace:
             logging.getLogger("topent").warning("%s", opaque[0].reason)
     return definition.sampled

@@ -2,30 +2,34 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack
-
-from topent._sweeps.grid import Chunk
-from topent._sweeps.job import Columns
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
 _PATIENCE = 1.0
 
 
-def with_progress(
-    results: Iterator[tuple[Chunk, Columns]], total: int
-) -> Iterator[tuple[Chunk, Columns]]:
-    """The same results; ``total`` is the number of points in them all."""
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield from results
-        return
-    from rich.console import Console
-    from rich.progress import Progress
+@contextmanager
+def progress(total: int) -> Iterator[Callable[[int], None]]:
+    """Gives a function to call with each further number of points that are done."""
+    is_terminal = sys.stderr and sys.stderr.isatty()
+    started, done = time.monotonic(), 0
 
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task, started = bar.add_task("sweeping", total=total), time.monotonic()
+    @cache
+    def bar() -> Callable[[int], None]:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        shown = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+        task = shown.add_task("sweeping", total=total, completed=done)
+        stack.enter_context(shown)
+        return lambda completed: shown.update(task, completed=completed)
+
+    def advance(points: int) -> None:
+        nonlocal done
+        done += points
+        if is_terminal and time.monotonic() - started > _PATIENCE:
+            bar()(done)
+
     with ExitStack() as stack:
-        for chunk, columns in results:
-            bar.advance(task, chunk.size)
-            if not bar.live.is_started and time.monotonic() - started > _PATIENCE:
-                stack.enter_context(bar)
-            yield chunk, columns
+        yield advance

@@ -2,8 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,13 @@ import numpy as np
 
 from topent._sweeps.grid import Chunk
 from topent._sweeps.job import Columns
+from topent._sweeps.partial import Partial
 from topent._sweeps.plan import Plan
-from topent._sweeps.progress import with_progress
+from topent._sweeps.pools import open_pool
+from topent._sweeps.progress import progress
 from topent._sweeps.status import Status
 from topent._sweeps.storage import Store
-from topent._sweeps.workers import compute, open_pool
+from topent._sweeps.workers import Scheduler
 from topent._sweeps.writers import Results
 
 
@@ -28,8 +30,11 @@ class Run:
     client: Any = None
     tally: Counter[Status] = field(default_factory=Counter)
 
-    def results(self) -> Iterator[tuple[Chunk, Columns]]:
-        return self._counted(self._computed(list(self.plan.grid.chunks())))
+    @contextmanager
+    def results(self) -> Iterator[Results]:
+        """The chunks as they are computed. The work stops at the end of the block."""
+        with closing(self._computed(list(self.plan.grid.chunks()))) as results:
+            yield self._counted(results)
 
     @contextmanager
     def saved(self, output: str | os.PathLike[str], overwrite: bool) -> Iterator[None]:
@@ -42,16 +47,20 @@ class Run:
 
     def _finish(self, store: Store, overwrite: bool) -> None:
         try:
-            for chunk, columns in self._computed(store.missing()):
-                store.partial.keep(chunk, columns)
+            with closing(self._computed(store.missing(), store.partial)) as results:
+                for _ in results:
+                    pass
             store.deliver(self._counted(store.results()), overwrite)
         except (OSError, KeyboardInterrupt) as error:
-            error.add_note("The finished chunks are kept: the same sweep will resume from them.")
+            error.add_note("The finished work is kept: the same sweep will resume from it.")
             raise
 
-    def _computed(self, chunks: list[Chunk]) -> Iterator[tuple[Chunk, Columns]]:
-        with open_pool(self.plan, self.workers, self.client) as pool:
-            yield from with_progress(compute(self.plan, chunks, pool), sum(c.size for c in chunks))
+    def _computed(
+        self, chunks: list[Chunk], partial: Partial | None = None
+    ) -> Generator[tuple[Chunk, Columns], None, None]:
+        total = sum(chunk.size for chunk in chunks)
+        with open_pool(self.workers, self.client) as pool, progress(total) as advance:
+            yield from Scheduler(self.plan, pool, advance, partial).compute(chunks)
 
     def _counted(self, results: Results) -> Iterator[tuple[Chunk, Columns]]:
         for chunk, columns in results:

@@ -1,6 +1,6 @@
 """Saving a sweep so that nothing is lost, and nothing unfinished looks finished.
 
-Finished chunks go into the folder OUTPUT.partial. When all are there, the output is written inside
+Chunks go into the folder OUTPUT.partial. When all are finished, the output is written inside
 that folder and then renamed into place.
 """
 
@@ -22,6 +22,7 @@ from topent._sweeps.partial import (
     NEW_OUTPUT,
     OLD_OUTPUT,
     OWNER,
+    PENDING,
     Partial,
     remove,
 )
@@ -85,8 +86,11 @@ class Store:
     def _reproduces(self, chunks: list[Chunk], saved: Callable[[Chunk], Columns | None]) -> bool:
         for chunk, columns in self._compute(chunks):
             old = saved(chunk)
-            if old is None or not all(
-                np.array_equal(values, old[name], equal_nan=True)
+            if old is None:
+                return False
+            done = old["status"] != PENDING
+            if not all(
+                np.array_equal(values[done], old[name][done], equal_nan=True)
                 for name, values in columns.items()
             ):
                 return False
@@ -133,7 +137,7 @@ class Store:
             if overwrite:
                 partial.discard()
             elif owner != plan.fingerprint or not self._reproduces(
-                [chunk for chunk in plan.grid.chunks() if partial.load(chunk)], partial.load
+                [chunk for chunk in plan.grid.chunks() if partial.begun(chunk)], partial.begun
             ):
                 raise InputError(
                     f"{partial.path} holds a different, unfinished sweep; {_OVERWRITE}"

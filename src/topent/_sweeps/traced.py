@@ -14,6 +14,7 @@ from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 from topent._maps.traced import refused
+from topent._sweeps.domains import scattered_over
 from topent._sweeps.grid import Grid
 from topent._sweeps.region import inside
 
@@ -28,8 +29,9 @@ def objection(
     """Why the trace cannot be used, if it cannot."""
     values = _some_points(grid, condition)
     low, high = (evaluate(end, params=values) for end in sampled.ends)
-    x = low + (high - low) * spread(low.size)
-    if reason := difference(traced, sampled, x, values, np.maximum(abs(low), abs(high))):
+    x = scattered_over(low, high, spread(low.size))
+    size = np.maximum(abs(low), abs(high)) if sampled.is_bounded else np.maximum(1, abs(x))
+    if reason := difference(traced, sampled, x, values, size, not sampled.is_bounded):
         return reason
     points = dict.fromkeys(zip(*(column.tolist() for column in values.values()), strict=True))
     for point in list(points)[:_MAPS]:

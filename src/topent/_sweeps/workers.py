@@ -1,126 +1,143 @@
-"""Spreading chunks over threads, processes or a Dask cluster, and collecting them in order."""
+"""Cutting chunks into tasks for a pool, and collecting the chunks in order.
 
-import multiprocessing
-import os
-import signal
+A point can cost a microsecond or a second, so tasks are sized by the time that the last one took.
+No result depends on which points share a task.
+"""
+
+import math
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from threading import Event
+from typing import Any
 
 import numpy as np
 
-from topent._errors import InputError
+from topent._maps.agreement import spread
+from topent._maps.callables import Floats
 from topent._maps.sampling import Indices
-from topent._maps.template import check_count
+from topent._sweeps.domains import on_natural_domains
 from topent._sweeps.grid import Chunk
-from topent._sweeps.job import Columns
+from topent._sweeps.job import Columns, Job
+from topent._sweeps.partial import PENDING, Partial
 from topent._sweeps.plan import Plan
+from topent._sweeps.pools import Pool
 from topent._sweeps.region import inside
 
 # Neighbouring points are kept together, since they need much the same depth.
-_TILES = {"series": 2048, "certified": 4}
+_TILE = 256
+# The points in a task before any is timed, and the fewest that are worth a core of their own.
+_FIRST_TASK, _LEAST_TASK = 512, 64
 _MOST_PARTS = 16
-_WORKER_WAIT = 30
+# In seconds: the aim for one task, between saves of unfinished chunks, and between looks at tasks.
+_TASK_TIME, _SAVE_TIME, _POLL_TIME = 0.5, 1.0, 0.1
 
 
-class Pool(NamedTuple):
-    submit: Callable[..., Any]
-    size: int
+def _timed(job: Job, points: Mapping[str, Floats]) -> tuple[Columns, float]:
+    started = time.perf_counter()
+    return on_natural_domains(job, points), time.perf_counter() - started
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _scattered(lanes: Indices) -> Indices:
+    """Reorder whole tiles, so that each run of them has its share of the costly regions."""
+    count = len(lanes) // _TILE
+    tiles = lanes[: count * _TILE].reshape(count, _TILE)
+    return np.concatenate([tiles[np.argsort(spread(count))].ravel(), lanes[count * _TILE :]])
 
 
-@contextmanager
-def open_pool(plan: Plan, workers: int | None, client: Any) -> Iterator[Pool]:
-    if client is not None:
-        if workers is not None:
-            raise InputError("`workers` is for this machine; a cluster uses all of its own")
-        with _cluster(client) as pool:
-            yield pool
-        return
-    workers = _cores() if workers is None else workers
-    check_count(workers, "workers", 1024)
-    if plan.job.method == "certified" and multiprocessing.current_process().daemon:
-        workers = 1  # A worker of a multiprocessing.Pool may not start processes.
-    if plan.job.method == "series" or workers == 1 or plan.grid.size <= 32:
-        threads = ThreadPoolExecutor(workers)
+class _OpenChunk:
+    """A chunk under way. The points that have no result yet are PENDING."""
+
+    def __init__(self, plan: Plan, chunk: Chunk, begun: Columns | None) -> None:
+        self.chunk, self._points = chunk, plan.grid.points(chunk)
+        self.columns = begun or plan.job.excluded(chunk.size)
+        status = self.columns["status"]
+        if begun is None:
+            is_wanted = ... if plan.condition is None else inside(plan.condition, self._points)
+            status[is_wanted] = PENDING
+        self.waiting = _scattered(np.flatnonzero(status == PENDING))
+        self.pending, self.is_saved = len(self.waiting), True
+
+    def take(self, most: int, parts: int) -> tuple[Indices, dict[str, Floats]]:
+        """The next task. The last ones are smaller, so that the workers finish together."""
+        least = max(_LEAST_TASK, _FIRST_TASK // parts, self.chunk.size // (4 * parts))
+        share = max(min(least, -(-self.pending // parts)), -(-len(self.waiting) // parts))
+        lanes, self.waiting = np.split(self.waiting, [min(most, max(share, _LEAST_TASK))])
+        return lanes, {name: values[lanes] for name, values in self._points.items()}
+
+    def record(self, lanes: Indices, columns: Columns) -> None:
+        # The status goes last, so that Ctrl-C cannot leave half a result that looks whole.
+        for name in sorted(columns, key=lambda name: name == "status"):
+            self.columns[name][lanes] = columns[name]
+        self.pending, self.is_saved = self.pending - len(lanes), False
+
+
+class Scheduler:
+    """``advance`` is told how many more points are done. ``partial`` keeps the results."""
+
+    def __init__(
+        self, plan: Plan, pool: Pool, advance: Callable[[int], None], partial: Partial | None
+    ) -> None:
+        self._plan, self._pool, self._advance, self._partial = plan, pool, advance, partial
+        self._parts = min(pool.size, _MOST_PARTS)
+        self._open: deque[_OpenChunk] = deque()
+        self._running: dict[Any, tuple[_OpenChunk, Indices]] = {}
+        self._wake, self._saved_at = Event(), time.monotonic()
+        self._task_size: int | None = None
+
+    def compute(self, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Columns]]:
+        """Each chunk with its results. Few are open at once, so memory stays bounded."""
+        unopened = iter(chunks)
         try:
-            yield Pool(threads.submit, workers)
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
-        return
-    # Exact arithmetic holds the interpreter's lock. Unlike multiprocessing, loky starts its
-    # processes without running the user's script again.
-    import loky
+            while self._hand_out(unopened):
+                if self._open[0].pending:
+                    self._collect()
+                else:
+                    self._save([self._open[0]])
+                    done = self._open.popleft()
+                    yield done.chunk, done.columns
+                if time.monotonic() > self._saved_at + _SAVE_TIME:
+                    self._save(self._open)
+        except (KeyboardInterrupt, GeneratorExit):
+            self._save(self._open)
+            raise
 
-    ignore = signal.SIGINT, signal.SIG_IGN
-    processes = loky.ProcessPoolExecutor(
-        workers, timeout=10, initializer=signal.signal, initargs=ignore
-    )
-    try:
-        yield Pool(processes.submit, workers)
-    except BrokenExecutor:
-        raise OSError("a worker process was killed, perhaps for want of memory") from None
-    finally:
-        processes.shutdown(kill_workers=True)
+    def _hand_out(self, unopened: Iterator[Chunk]) -> bool:
+        """Keep the pool busy. Returns whether any chunk is open."""
+        while len(self._running) < self._pool.size * (2 if self._task_size else 1):
+            if work := next((work for work in self._open if len(work.waiting)), None):
+                lanes, points = work.take(self._task_size or _FIRST_TASK, self._parts)
+                future = self._pool.submit(_timed, self._plan.job, points)
+                self._running[future] = work, lanes
+                future.add_done_callback(lambda _: self._wake.set())
+                continue
+            has_room = len(self._open) <= 2 * self._pool.size // self._parts
+            if not (has_room and (chunk := next(unopened, None))):
+                break
+            begun = self._partial.begun(chunk) if self._partial else None
+            work = _OpenChunk(self._plan, chunk, begun)
+            work.is_saved = work.pending > 0  # A chunk that is all excluded is a result too.
+            self._open.append(work)
+            self._advance(chunk.size - work.pending)
+        return bool(self._open)
 
+    def _collect(self) -> None:
+        self._wake.wait(_POLL_TIME)
+        self._wake.clear()
+        done = 0
+        for future in [future for future in self._running if future.done()]:
+            work, lanes = self._running.pop(future)
+            columns, seconds = future.result()
+            work.record(lanes, columns)
+            done += len(lanes)
+            fitting = math.ceil(len(lanes) * _TASK_TIME / max(seconds, 1e-6))
+            # Part of a task's time is fixed, and smaller tasks would only pay it more often.
+            self._task_size = max(fitting, _LEAST_TASK, len(lanes) // 2)
+        self._advance(done)
 
-@contextmanager
-def _cluster(client: Any) -> Iterator[Pool]:
-    if not hasattr(client, "nthreads"):
-        raise InputError(f"`client` must be a dask.distributed.Client, not {type(client).__name__}")
-    from distributed import KilledWorker
-    from distributed.comm.core import CommClosedError
-
-    try:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_WAIT)
-        except TimeoutError:
-            raise OSError(f"the cluster has had no workers for {_WORKER_WAIT} seconds") from None
-        # Not pure: hashing the points would cost more than it could save.
-        yield Pool(lambda *task: client.submit(*task, pure=False), sum(client.nthreads().values()))
-    except KilledWorker:
-        raise OSError("the cluster's workers keep dying, perhaps for want of memory") from None
-    except Exception as error:
-        # A client without its scheduler fails in many ways, some of them a bare Exception.
-        if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
-            raise OSError("the Dask scheduler was lost, or it cancelled the work") from None
-        raise
-
-
-def _share_out(lanes: Indices, parts: int, tile: int) -> list[Indices]:
-    """Deal tiles in turn, so that each part gets its share of the costly regions."""
-    tiles = np.split(lanes, range(tile, len(lanes), tile)) if len(lanes) else []
-    return [np.concatenate(tiles[i::parts]) for i in range(min(parts, len(tiles)))]
-
-
-def compute(plan: Plan, chunks: Iterable[Chunk], pool: Pool) -> Iterator[tuple[Chunk, Columns]]:
-    """Each chunk with its results. Few are under way at once, so memory stays bounded."""
-    parts = min(pool.size, _MOST_PARTS)
-    under_way: deque[tuple[Chunk, list[tuple[Indices, Any]]]] = deque()
-
-    def collect() -> tuple[Chunk, Columns]:
-        chunk, futures = under_way.popleft()
-        columns = plan.job.excluded(chunk.size)
-        for lanes, future in futures:
-            for name, values in future.result().items():
-                columns[name][lanes] = values
-        return chunk, columns
-
-    for chunk in chunks:
-        points, lanes = plan.grid.points(chunk), np.arange(chunk.size)
-        if plan.condition is not None:
-            lanes = lanes[inside(plan.condition, points)]
-        futures = [
-            (share, pool.submit(plan.job, {name: values[share] for name, values in points.items()}))
-            for share in _share_out(lanes, parts, _TILES[plan.job.method])
-        ]
-        under_way.append((chunk, futures))
-        if len(under_way) * parts > 2 * pool.size:
-            yield collect()
-    while under_way:
-        yield collect()
+    def _save(self, works: Iterable[_OpenChunk]) -> None:
+        for work in works:
+            if self._partial and not work.is_saved:
+                self._partial.keep(work.chunk, work.columns)
+                work.is_saved = True
+        self._saved_at = time.monotonic()

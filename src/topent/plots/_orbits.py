@@ -8,8 +8,11 @@ import numpy as np
 from topent._formula.arrays import evaluate
 from topent._maps.callables import Floats
 from topent._maps.template import Template
+from topent._sweeps.domains import scattered_over
 
 _SEEDS, _TRANSIENT, _KEPT = 12, 500, 300
+# On an unbounded interval many orbits escape, so more are started. One beyond _FAR has escaped.
+_UNBOUNDED_SEEDS, _FAR = 32, 1e30
 
 
 class Attractors(NamedTuple):
@@ -19,17 +22,35 @@ class Attractors(NamedTuple):
 
 def attractors(template: Template, values: Mapping[str, Floats]) -> Attractors:
     low, high = (evaluate(end, params=values) for end in template.ends)
-    random, step = np.random.default_rng(0), 1e-9 * (high - low)
-    x = low + (high - low) * random.random((_SEEDS, 1))
+    random = np.random.default_rng(0)
+    seeds = _SEEDS if template.is_bounded else _UNBOUNDED_SEEDS
+    x = scattered_over(low, high, (np.arange(seeds)[:, None] + random.random((seeds, 1))) / seeds)
     points, stretch = np.empty((_KEPT, *x.shape)), np.zeros(x.shape)
     with np.errstate(all="ignore"):
         for n in range(-_TRANSIENT, _KEPT):
             # Without a little noise, doubles take every orbit of a map with slope 2 to 0.
-            x = np.clip(x * (1 + 1e-14 * random.standard_normal((_SEEDS, 1))), low, high)
+            x = np.clip(x * (1 + 1e-14 * random.standard_normal((seeds, 1))), low, high)
             y = template(x, values)
             if n >= 0:
+                step = 1e-9 * (high - low if template.is_bounded else np.maximum(1, np.abs(x)))
                 # The gentler side, since the other may hold a jump.
                 rises = (np.abs(template(x + side * step, values) - y) for side in (-1, 1))
                 points[n], stretch = y, stretch + np.log(np.fmin(*rises) / step)
             x = y
-    return Attractors(points.reshape(-1, len(low)), stretch.max(axis=0) / _KEPT)
+    if not template.is_bounded:
+        has_escaped = ~(np.abs(x) < _FAR)
+        points[:, has_escaped] = stretch[has_escaped] = np.nan
+    return Attractors(points.reshape(-1, len(low)), np.fmax.reduce(stretch) / _KEPT)
+
+
+def window(points: Floats, template: Template) -> tuple[float, float]:
+    """The range of x to show. The rare long flights that follow a pass by a pole are left out."""
+    seen = points[np.isfinite(points)]
+    if not seen.size:
+        return 0, 1
+    low, high = seen.min(), seen.max()
+    if not template.is_bounded:
+        a, b = np.quantile(seen, [0.05, 0.95])
+        if high - low > 10 * (b - a) > 0:
+            low, high = max(low, a - (b - a) / 2), min(high, b + (b - a) / 2)
+    return float(low), float(high)

@@ -10,12 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from topent._errors import InputError
-from topent._maps.callables import Floats
 from topent._methods.units import unit_named
 from topent._sweeps.datasets import open_sweep, template_of
 from topent._sweeps.status import Status
 from topent.plots._axes import BLUE, ORANGE, RED, axes_or_new, label, parameter_label
-from topent.plots._orbits import attractors
+from topent.plots._orbits import attractors, window
+from topent.plots._spacing import cell_edges, is_listed, scale_of
 
 # More points than this along an axis cannot be seen, so every k-th is drawn.
 _MOST_POINTS = {1: 200_000, 2: 2000}
@@ -92,7 +92,8 @@ def sweep(
 
 def _curve(ax: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
     x, h, status = dataset[name].values, dataset.entropy.values, dataset.status.values
-    ax.plot(x, h, color=BLUE, linewidth=1.5, label="topological entropy", zorder=3)
+    marker = "o" if is_listed(x) else ""
+    ax.plot(x, h, marker=marker, color=BLUE, linewidth=1.5, label="topological entropy", zorder=3)
     # A point is marked only if its error would show.
     is_loose = (status == Status.NOT_CONVERGED) & (
         dataset.error.values > 0.01 * np.nanmax(h, initial=1e-9)
@@ -101,6 +102,7 @@ def _curve(ax: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
         ax.plot(
             x[is_loose], h[is_loose], "x", color=RED, markersize=4, label="not converged", zorder=4
         )
+    ax.set_xscale(scale_of(x))
     ax.set_xlim(x[0], x[-1])
     label(ax, parameter_label(name), title)
 
@@ -116,20 +118,20 @@ class _Behind:
         values = {
             str(key): np.broadcast_to(v.values, self._x.shape) for key, v in dataset.coords.items()
         }
-        self._points, self._exponent = attractors(template_of(dataset, definition), values)
+        self._template = template_of(dataset, definition)
+        self._points, self._exponent = attractors(self._template, values)
         is_missing = np.isnan(dataset.entropy.values)
         self._points[:, is_missing] = self._exponent[is_missing] = np.nan
 
     def draw_diagram(self, ax: Axes) -> None:
-        seen = self._points[np.isfinite(self._points)]
-        edges = np.histogram_bin_edges(seen, _DIAGRAM_SIZE[1])
+        edges = np.histogram_bin_edges([], _DIAGRAM_SIZE[1], window(self._points, self._template))
         visits = np.array([np.histogram(column, edges)[0] for column in self._points.T]).T
         # Each column is scaled by itself, so that a cycle and a chaotic band both show.
         rows = np.maximum(1, np.count_nonzero(visits, axis=0))
         shade = 1 - np.exp(-(0.45 + 8 / rows) * visits * rows / len(self._points))
         twin = ax.twinx()
-        centres: Floats = (edges[1:] + edges[:-1]) / 2
-        twin.pcolormesh(self._x, centres, shade, cmap="Greys", vmin=0, vmax=1.15, rasterized=True)
+        sides = cell_edges(self._x)
+        twin.pcolormesh(sides, edges, shade, cmap="Greys", vmin=0, vmax=1.15, rasterized=True)
         twin.set_ylabel("x on the attractor")
         ax.set_zorder(twin.get_zorder() + 1)
         ax.patch.set_visible(False)
@@ -148,10 +150,15 @@ def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentrop
     status = dataset.status.values.T
     h = np.ma.masked_where(status != Status.CONVERGED, dataset.entropy.values.T)
     highest = float(h.filled(0).max())
-    mesh = ax.pcolormesh(x, y, h, cmap="viridis", vmin=0, vmax=highest or 1, rasterized=True)
+    cells = cell_edges(x), cell_edges(y)
+    ax.set(xscale=scale_of(x), yscale=scale_of(y))
+    for axis, ticks in ((ax.xaxis, x), (ax.yaxis, y)):
+        if is_listed(ticks):
+            axis.set_ticks(ticks)
+    mesh = ax.pcolormesh(*cells, h, cmap="viridis", vmin=0, vmax=highest or 1, rasterized=True)
     marks = np.ma.masked_equal(status, Status.CONVERGED)
     colours = ListedColormap(list(_MARKS.values()))
-    ax.pcolormesh(x, y, marks, cmap=colours, vmin=0.5, vmax=len(_MARKS) + 0.5, rasterized=True)
+    ax.pcolormesh(*cells, marks, cmap=colours, vmin=0.5, vmax=len(_MARKS) + 0.5, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_label(title, parse_math=False)
     if isentropes > 0 and highest > h.filled(highest).min():

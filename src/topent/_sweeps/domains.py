@@ -1,0 +1,56 @@
+"""Families on unbounded intervals. Each of their maps lives where it would as a single map."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._exact.polynomials import coefficients
+from topent._formula.arrays import evaluate
+from topent._formula.operations import domain_of
+from topent._formula.tree import ZERO, Expr, postorder
+from topent._maps.callables import Floats
+from topent._sweeps.job import Columns, Job
+
+
+def scattered_over(low: Floats, high: Floats, shares: Floats) -> Floats:
+    """Points of the intervals for ``shares`` in (0, 1). Fewer lie towards an infinite end."""
+    with np.errstate(all="ignore"):
+        reach = np.tan(np.pi / 2 * shares)
+        has_low, has_high = np.isfinite(low), np.isfinite(high)
+        return np.select(
+            [has_low & has_high, has_low, has_high],
+            [low + (high - low) * shares, low + reach, high - reach],
+            np.tan(np.pi * (shares - 0.5)),
+        )
+
+
+def _needs_positive_x(tree: Expr, points: Mapping[str, Floats]) -> NDArray[np.bool_]:
+    """Where a root or logarithm of a positive multiple of x is taken, whichever arms are chosen."""
+    one = np.ones(len(next(iter(points.values()))))
+    found = np.zeros(len(one), bool)
+    always = postorder(tree, enter=lambda node: node.args[:1] if node.op == "where" else node.args)
+    for node in always:
+        for argument in (each.tree for each in domain_of(node) if -1 not in each.signs):
+            terms = coefficients(argument)
+            if terms and len(terms) == 2 and terms[0] is ZERO:
+                # The value tells x^z at a fraction from x^z at a whole number.
+                has_no_value = np.isnan(evaluate(node, -one, points))
+                found |= has_no_value & (evaluate(argument, one, points) > 0)
+    return found
+
+
+def on_natural_domains(job: Job, points: Mapping[str, Floats]) -> Columns:
+    """The job's results, on the positive half-line wherever the map has no values left of 0."""
+    tree = job.template.tree if job.template.low is None else None
+    if tree is None:
+        return job(points)
+    is_halved = _needs_positive_x(tree, points)
+    halved = replace(job, template=replace(job.template, low=ZERO))
+    columns = job.excluded(len(is_halved))
+    for part, lanes in ((job, ~is_halved), (halved, is_halved)):
+        if lanes.any():
+            for name, values in part({name: v[lanes] for name, v in points.items()}).items():
+                columns[name][lanes] = values
+    return columns
