@@ -1,13 +1,27 @@
-"""python -m benchmarks [sweeps] [proofs] [scale]"""
+"""python -m benchmarks [PART or ROW ...] [--share S]"""
 
-import sys
+import argparse
 
 from benchmarks import proofs, scale, sweeps
 
 PARTS = {"sweeps": sweeps, "proofs": proofs, "scale": scale}
 
+
+def main():
+    known = [*PARTS, *sweeps.ROWS]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"parts, or rows of sweeps: {', '.join(known)}")
+    parser.add_argument("--share", type=float, default=1.0, help="of each sweep's points (1)")
+    args = parser.parse_args()
+    names = args.names or list(PARTS)
+    if unknown := [name for name in names if name not in known]:
+        parser.error(f"{unknown[0]!r} is not one of {', '.join(known)}")
+    if rows := [row for row in sweeps.ROWS if row in names or "sweeps" in names]:
+        sweeps.report(rows, args.share)
+    for name in ("proofs", "scale"):
+        if name in names:
+            PARTS[name].report()
+
+
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(PARTS):
-        sys.exit(__doc__)
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name].report()
+    main()

@@ -51,7 +51,7 @@ def _cluster_rows():
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
-        for method, size in (("series", 4 * 10**6), ("certified", 1000)):
+        for method, size in (("series", 4 * 10**6), ("certified", 2 * 10**6)):
             local = partial(topent.sweep, "logistic", params={"r": f"3.6:4:{size}"}, method=method)
             local(client=client)
             time, ratio = against(partial(local, client=client), local, 3)

@@ -1,5 +1,6 @@
 """Timing on a machine whose speed wanders."""
 
+import resource
 import statistics
 import subprocess
 import sys
@@ -19,6 +20,12 @@ def against(work, unit, rounds=7):
     """The median time of ``work``, and its median ratio to ``unit`` timed right before it."""
     pairs = [(seconds(unit), seconds(work)) for _ in range(rounds)]
     return statistics.median(b for _, b in pairs), statistics.median(b / a for a, b in pairs)
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
 
 
 def run(*command, **options):

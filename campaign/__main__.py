@@ -1,4 +1,7 @@
-"""python -m campaign [--maps N] [--first N] [--seed N] [--workers N]"""
+"""python -m campaign [--maps N] [--first N] [--seed N] [--workers N]
+
+python -m campaign kernel [--points N] [--families N] [--proofs N], and the last three above
+"""
 
 import argparse
 import signal
@@ -9,6 +12,7 @@ from collections import Counter, defaultdict
 
 import loky
 
+from campaign import kernel
 from campaign.checks import check, kind_of, shortfalls
 
 HANG_SECONDS = 120
@@ -57,4 +61,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(kernel.main(sys.argv[2:]) if sys.argv[1:2] == ["kernel"] else main())

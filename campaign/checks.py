@@ -25,11 +25,11 @@ FLOORS = [
 ]
 
 
-def shortfalls(counts):
+def shortfalls(counts, floors=FLOORS):
     """The floors that one kind of map misses. Without them, bounds of 0 and infinity would pass."""
     return [
         f"{outcome}: {counts[outcome]} of {counts[among]}, under {floor:.0%}"
-        for outcome, among, floor in FLOORS
+        for outcome, among, floor in floors
         if counts[outcome] < floor * counts[among]
     ]
 
