@@ -1,6 +1,8 @@
 """How a parameter's sorted values are spaced. They alone tell, so a CSV file is drawn alike."""
 
 import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from topent._maps.callables import Floats
 
@@ -16,6 +18,14 @@ def scale_of(values: Floats) -> str:
     """Matplotlib's name for the scale on which the values are, or best seem, evenly spaced."""
     is_geometric = values[0] > 0 and not _is_even(values) and _is_even(np.log(values))
     return "log" if is_geometric else "linear"
+
+
+def tidy_log_ticks(axis: Axis, values: Floats) -> None:
+    """Over few decades, Matplotlib's own labels run into each other."""
+    if scale_of(values) == "log" and values[-1] < 300 * values[0]:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def is_listed(values: Floats) -> bool:

@@ -15,7 +15,7 @@ from topent._sweeps.datasets import open_sweep, template_of
 from topent._sweeps.status import Status
 from topent.plots._axes import BLUE, ORANGE, RED, axes_or_new, label, parameter_label
 from topent.plots._orbits import attractors, window
-from topent.plots._spacing import cell_edges, is_listed, scale_of
+from topent.plots._spacing import cell_edges, is_listed, scale_of, tidy_log_ticks
 
 # More points than this along an axis cannot be seen, so every k-th is drawn.
 _MOST_POINTS = {1: 200_000, 2: 2000}
@@ -103,6 +103,7 @@ def _curve(ax: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
             x[is_loose], h[is_loose], "x", color=RED, markersize=4, label="not converged", zorder=4
         )
     ax.set_xscale(scale_of(x))
+    tidy_log_ticks(ax.xaxis, x)
     ax.set_xlim(x[0], x[-1])
     label(ax, parameter_label(name), title)
 
@@ -153,6 +154,7 @@ def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentrop
     cells = cell_edges(x), cell_edges(y)
     ax.set(xscale=scale_of(x), yscale=scale_of(y))
     for axis, ticks in ((ax.xaxis, x), (ax.yaxis, y)):
+        tidy_log_ticks(axis, ticks)
         if is_listed(ticks):
             axis.set_ticks(ticks)
     mesh = ax.pcolormesh(*cells, h, cmap="viridis", vmin=0, vmax=highest or 1, rasterized=True)
