@@ -103,7 +103,7 @@ def _check(case, random):
     if h.minimal_polynomial and len(h.minimal_polynomial) < 20:
         largest = np.abs(np.roots(h.minimal_polynomial)).max()
         assert abs(math.log(largest) - h.value) < 1e-8, "the polynomial has another largest root"
-    if case.compact and not case.words:
+    if not case.words:
         counts.update({"swept": 1, "sweep converged": int(_sweep_agrees(case, f, h))})
     if h.certified:
         try:
@@ -124,7 +124,7 @@ def _bounded(case, f):
 def _sweep_agrees(case, f, h):
     """Returns whether the sweep converged."""
     options = {"then": case.then, "allow_escape": case.allow_escape, "tol": TOL, "workers": 1}
-    swept = topent.sweep(case.formula, _bounded(case, f), params={"p": [case.p]}, **options)
+    swept = topent.sweep(case.formula, case.on, params={"p": [case.p]}, **options)
     value, error, status = (swept[name].item() for name in ("entropy", "error", "status"))
     assert status in (0, 1), f"the sweep has status {status}"
     assert h.lower - error - 1e-15 <= value <= h.upper + error + 1e-15, f"the sweep has {value}"

@@ -26,7 +26,7 @@ class Case(NamedTuple):
     function: Callable | None = None
     trace: bool = True
     words: tuple[str, ...] = ()
-    # False for poles and unbounded intervals, which can be neither swept nor sampled.
+    # False for poles and unbounded intervals, which cannot be sampled.
     compact: bool = True
 
 

@@ -3,7 +3,6 @@ import subprocess
 import sys
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,26 +13,13 @@ from campaign.checks import KINDS, check, shortfalls
 from campaign.oracle import HALF_LINE, LINE, Map, mp
 
 GOLDEN = (1 + mp.sqrt(5)) / 2
-XFAIL = pytest.mark.xfail(strict=True, reason="the sweep kernel takes no one-sided limits")
 
 
-def assert_sample_passes(kind):
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_sample_of_the_campaign(kind):
     numbers = range(KINDS.index(kind), 8 * len(KINDS), len(KINDS))
     counts = sum((check(kind, number) for number in numbers), Counter())
     assert (counts["maps"], shortfalls(counts)) == (8, [])
-
-
-@pytest.mark.parametrize(
-    "kind",
-    [pytest.param(k, marks=XFAIL) if k is oracle_maps.one_sided_limits else k for k in KINDS],
-)
-def test_a_sample_of_the_campaign(kind):
-    assert_sample_passes(kind)
-
-
-def test_one_sided_limits_with_certified_sweeps(monkeypatch):
-    monkeypatch.setattr(topent, "sweep", partial(topent.sweep, method="certified"))
-    assert_sample_passes(oracle_maps.one_sided_limits)
 
 
 @pytest.mark.parametrize("number", [101, 111, 231, 239, 334, 411, 1846, 1919, 1959])

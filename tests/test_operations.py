@@ -17,7 +17,7 @@ from topent._formula.operations import OPERATIONS, SWITCHES, switch_of
 from topent._formula.parser import parse_map
 from topent._formula.printing import show
 from topent._formula.tree import X, apply, number
-from topent._sweeps.kernel.steps import step_program
+from topent._kernel.formulas import enclose
 
 ARGUMENTS = (X * 3 / 2 + to_constant("1/10"), 1 - X / 3, X * X)
 POINTS = [-2.3, -0.9, -0.31, 0.17, 0.52, 0.7, 1.4, 3.7]
@@ -61,7 +61,9 @@ def exactly(tree, x):
 
 
 def in_the_kernel(tree):
-    return step_program(tree, False)(np.array([POINTS, np.zeros(len(POINTS))]))[0]
+    """It encloses a tree only where that is defined."""
+    values = enclose(tree, np.array([POINTS, POINTS]), {})
+    return np.where(np.isnan(evaluate(tree, POINTS)), np.nan, values.mean(axis=0))
 
 
 EVALUATORS = {

@@ -94,7 +94,8 @@ def test_an_undecided_point_is_not_called_undefined(monkeypatch):
         raise UnprovedError("too close to call")
 
     monkeypatch.setattr(job, "analyse", undecided)
-    found = topent.sweep("logistic", params={"r": [3.8]}, method="certified")
+    # The kernel leaves this map to exact arithmetic, since its interval is so short.
+    found = topent.sweep("r x (1 - 1e90 x)", (0, 1e-90), params={"r": [3.8]}, method="certified")
     assert found.status.item() == 1
 
 

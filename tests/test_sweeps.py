@@ -7,10 +7,7 @@ import xarray as xr
 
 import topent
 from topent import InputError, IntervalMap, entropy, sweep
-from topent._formula.parser import parse_map
 from topent._sweeps import plan
-from topent._sweeps.kernel.decimals import decimal_gap
-from topent._sweeps.kernel.steps import step_program
 
 
 def assert_matches_proofs(result, make_map):
@@ -141,43 +138,3 @@ def test_a_certified_sweep_has_proved_bounds():
 def test_refusals(options, words):
     with pytest.raises(InputError, match=words):
         topent.sweep("logistic", **options)
-
-
-def test_the_gap_to_the_shortest_decimal():
-    random = np.random.default_rng(0)
-    values = random.standard_normal(3000) * 10.0 ** random.integers(-9, 18, 3000)
-    values = np.concatenate([values, values.round(3), [0, 1, 0.1, 2.0**-20, 1e22]])
-    expected = [float(Decimal(repr(v)) - Decimal(v)) for v in values.tolist()]
-    assert np.all(np.abs(decimal_gap(values) - expected) <= 1e-30 * np.abs(values))
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "3.8x(1-x)/(x + 1/3)^2",
-        *(
-            f"{name}(7x - 3)"
-            for name in ("exp", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
-        ),
-        *(f"{name}(x)" for name in ("log", "sqrt", "asin", "acos")),
-        "x^0.7",
-    ],
-)
-@pytest.mark.parametrize("extended", [False, True])
-def test_a_step_errs_by_no_more_than_it_says(text, extended):
-    from flint import arb
-
-    from topent._exact.balls import enclosure, precision
-
-    tree, x = parse_map(text), np.random.default_rng(0).random(200)
-    y, low, _, bound = step_program(tree, extended)(np.array([x, 0 * x]))
-    with precision(300):
-        errors = [
-            abs(float(enclosure(tree)(arb(a)) - b - c)) for a, b, c in zip(x, y, low, strict=True)
-        ]
-    assert np.all(errors <= bound)
-    assert np.median(bound) < (1e-28 if extended else 1e-13)
-
-
-def test_a_formula_is_compiled_to_vector_instructions():
-    assert " x double>" in str(step_program(parse_map("r x (1-x)", ["r"]), False).module)

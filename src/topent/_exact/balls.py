@@ -13,6 +13,7 @@ from functools import lru_cache, partial
 
 from flint import arb, ctx, fmpq
 
+from topent import _interruption
 from topent._errors import LimitError
 from topent._formula.operations import ELEMENTARY
 from topent._formula.tree import Expr, fold, postorder
@@ -28,6 +29,7 @@ _HUGE = arb(2) ** _SIZE_BITS
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Work with this many bits, undisturbed by other threads."""
+    _interruption.check()
     with _PRECISION_LOCK:
         before, ctx.prec = ctx.prec, bits
         try:
@@ -90,6 +92,8 @@ def _constant(node: Expr, args: list[arb]) -> arb:
         return arb(node.value)
     if node.op == "pi":
         return arb.pi()
+    if node.op == "parameter":
+        return arb.nan()  # It may be any number.
     if node.op == "infinity":
         return arb.pos_inf()
     if node.op == "root":

@@ -165,7 +165,9 @@ class _Rewriter:
         if each.op == "root" and not (coefficients(each.value.tree) and is_algebraic(each)):
             return self._transcendental_root(each)
         if not each.args:
-            return (_atom(each) if each is PI else _add({}, {_UNIT: each})), _ONE
+            return (
+                _atom(each) if each is PI or each.op == "parameter" else _add({}, {_UNIT: each})
+            ), _ONE
         if each.op not in ("add", "sub", "mul", "div", "neg", "pow"):
             return self._function(each.op, self._sum(each.args[0]))
         (a, b), (c, d) = self._form(each.args[0]), self._form(each.args[-1])
@@ -301,7 +303,7 @@ class _Rewriter:
 
 
 def is_zero(constant: Expr) -> bool:
-    """True only if the constant is proved to be zero."""
+    """True only if the constant is proved to be zero, for all values of any parameters in it."""
     if is_algebraic_zero(constant):
         return True
     try:

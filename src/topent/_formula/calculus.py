@@ -84,7 +84,9 @@ def _fraction(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
     if node.op == "div":
         return a * d, b * c
     if node.op != "pow":
-        return (apply(node.op, a, c), b) if b is d else (apply(node.op, a * d, c * b), b * d)
+        if b is d:
+            return apply(node.op, a, c), b
+        return _plus(a * d, c * b if node.op == "add" else -(c * b)), b * d
     base, exponent = node.args
     if not exponent.is_number:
         return node, ONE
@@ -94,12 +96,17 @@ def _fraction(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
     return top**exponent, bottom**exponent
 
 
+def fraction(tree: Expr) -> tuple[Expr, Expr]:
+    """The tree as a quotient of two trees without denominators."""
+    return fold(tree, _fraction)
+
+
 def numerator(tree: Expr) -> Expr:
     """The tree with its denominators cleared: it has the same zeros wherever the tree is defined.
 
     Unlike 1 - 1/sqrt(x), sqrt(x) - 1 can be evaluated at the end of its domain.
     """
-    return fold(tree, _fraction)[0]
+    return fraction(tree)[0]
 
 
 def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:

@@ -33,7 +33,7 @@ def _numeral(value: fmpq) -> tuple[str, int]:
     return sign + whole + ("." + places if places else ""), level
 
 
-def _modulus(node: Expr) -> Expr | None:
+def modulus(node: Expr) -> Expr | None:
     """b, if the node is a - b*floor(a/b)."""
     a, multiple = node.args
     b, floor = multiple.args if multiple.op == "mul" else (ONE, multiple)
@@ -138,8 +138,8 @@ def show(tree: Expr) -> str:
                 return repr(float(node.value)), _SIGNED
             case "x" | "pi":
                 return node.op, _ATOM
-            case "sub" if modulus := _modulus(node):
-                return f"mod({part(args[0])}, {part(modulus)})", _ATOM
+            case "sub" if divisor := modulus(node):
+                return f"mod({part(args[0])}, {part(divisor)})", _ATOM
             case "sub" if _is_acot(node) and "acot" not in parameters(tree):
                 return f"acot({part(args[1].args[0])})", _ATOM
             case "add" | "sub" | "mul" | "div":

@@ -8,9 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from topent import _version
-from topent._errors import EscapeError, InputError, LimitError, UnprovedError
+from topent import _interruption, _version
+from topent._errors import EscapeError, InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
+from topent._formula.tree import X
+from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points
+from topent._kernel.formulas import enclose
 from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template
@@ -22,8 +25,14 @@ from topent._sweeps.status import Status
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 # Budgets for one point, so that the few next to an accumulation point cannot hold up the rest.
-_CERTIFIED_DEPTH = 1 << 14
-_RESCUE_DEPTH = 1 << 11
+_DEPTH = {"certified": 1 << 14, "series": 1 << 13}
+_EXACT_DEPTH = {"certified": 1 << 14, "series": 1 << 11}
+_GLANCE = 64
+_SAMPLED_DEPTH = 1 << 11
+# By the kernel's outcome. A point converges only once its bounds are seen to be close.
+_STATUS_OF_OUTCOME = np.array(
+    [Status.NOT_CONVERGED, Status.NOT_CONVERGED, Status.NOT_SELF_MAP, Status.UNDEFINED], np.int8
+)
 
 
 @dataclass(frozen=True)
@@ -49,53 +58,75 @@ class Job:
     def __call__(self, points: Mapping[str, Floats]) -> Columns:
         if self.version != _version.__version__:
             raise InputError(f"a worker has topent {_version.__version__}, not {self.version}")
-        size = len(next(iter(points.values())))
-        if self.method == "certified":
-            columns = self.excluded(size)
-            for i in range(size):
-                for name, value in self._one_point(points, i, _CERTIFIED_DEPTH).items():
-                    columns[name][i] = value
-            return columns
-        from topent._sweeps.kernel.driver import estimate
+        nats, is_strict = float(self.unit), self.method == "certified"
+        # The share of the tolerance that is held back covers the last roundings.
+        found = self._by_kernel(points, 0.98 * self.tol * nats)
+        lower, upper = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {})
+        is_proved = np.full(len(lower), self.template.tree is not None)
+        status = _STATUS_OF_OUTCOME[found.outcome]
+        bounds, proved = np.array([lower, upper]), np.array([lower, upper])
+        # Exact arithmetic knows more reasons for zero entropy, and those need little depth.
+        may_be_zero = (found.outcome == BOUNDED) & (lower == 0) & (upper > self.tol)
+        for i in np.flatnonzero(((found.outcome == UNSETTLED) | may_be_zero) & is_proved).tolist():
+            depth = _GLANCE if may_be_zero[i] else _EXACT_DEPTH[self.method]
+            _interruption.check()
+            status[i], exact, is_proved[i] = self._one_point(points, i, depth)
+            if exact is not None:
+                sharper = max(lower[i], exact[0]), min(upper[i], exact[1])
+                bounds[:, i] = sharper if sharper[0] <= sharper[1] else exact
+                if is_proved[i]:
+                    if sharper[0] > sharper[1]:
+                        raise AssertionError("the kernel's bounds contradict exact arithmetic")
+                    proved[:, i] = sharper
+        has_none = (status > Status.NOT_CONVERGED) | np.isinf(bounds[1])
+        bounds[:, has_none] = proved[:, status > Status.NOT_CONVERGED] = np.nan
+        value = (bounds[0] + bounds[1]) / 2
+        error = np.maximum(value - bounds[0], bounds[1] - value)
+        is_done = proved[1] - proved[0] <= self.tol if is_strict else error <= self.tol
+        status[is_done] = Status.CONVERGED
+        columns = {"entropy": value, "error": error, "status": status}
+        return columns | {"lower": proved[0], "upper": proved[1]} if is_strict else columns
 
-        template, nats = self.template, float(self.unit)
-        if template.tree is None and template.landmarks:
-            # Samples of an iterate would miss the preimages of the given turning points.
-            template, nats = template.once(), nats / template.repeats
-        found = estimate(template, points, self.tol * nats)
-        columns = {
-            "entropy": found.entropy / nats,
-            "error": found.error / nats,
-            "status": found.status,
-        }
-        for i in np.flatnonzero(found.doubtful & (found.status == Status.NOT_CONVERGED)).tolist():
-            exact = self._one_point(points, i, _RESCUE_DEPTH)
-            if not exact["error"] > columns["error"][i]:
-                for name, column in columns.items():
-                    column[i] = exact[name]
-        return columns
+    def _by_kernel(self, points: Mapping[str, Floats], tol: float) -> Bounds:
+        """h(f^n) = n h(f), so an iterate is computed from its map wherever that is a self-map."""
+        template, n = self.template, self.template.repeats
+        found = self._bounds(template.once(), points, tol / n)
+        if n > 1:
+            found.lower[:], found.upper[:] = enclose(
+                n * X, np.array([found.lower, found.upper]), {}
+            )
+            if len(rest := np.flatnonzero(found.outcome == ESCAPES)):
+                found.put(
+                    rest, self._bounds(template, {k: v[rest] for k, v in points.items()}, tol)
+                )
+        return found
 
-    def _one_point(self, points: Mapping[str, Floats], i: int, depth: int) -> dict[str, float]:
-        """One point in exact arithmetic. A bad point gets a status, and stops nothing."""
-        nothing = dict.fromkeys(("entropy", "error", "lower", "upper"), math.nan)
+    def _bounds(self, template: Template, points: Mapping[str, Floats], tol: float) -> Bounds:
+        if template.tree is None:
+            from topent._kernel.sampled import by_sampling
+
+            return by_sampling(template, points, tol, _SAMPLED_DEPTH)
+        return at_points(
+            template, points, tol, _DEPTH[self.method], strict=self.method == "certified"
+        )
+
+    def _one_point(
+        self, points: Mapping[str, Floats], i: int, depth: int
+    ) -> tuple[Status, tuple[float, float] | None, bool]:
+        """One point in exact arithmetic: its status so far, any bounds, and whether they hold.
+
+        A bad point gets a status, and stops nothing.
+        """
         goal = max(8, math.ceil(-math.log2(self.tol * float(self.unit))) + 1)
         try:
             values = {name: to_constant(column[i]) for name, column in points.items()}
             model = analyse(self.template.at(values)).graph
             bounds = series_bounds(model, goal, depth).bounds
         except EscapeError:
-            return nothing | {"status": Status.NOT_SELF_MAP}
-        except (LimitError, UnprovedError):
-            return nothing | {"status": Status.NOT_CONVERGED}
+            return Status.NOT_SELF_MAP, None, False
+        except (LimitError, UndecidedError, UnprovedError):
+            return Status.NOT_CONVERGED, None, False
         except InputError:
-            return nothing | {"status": Status.UNDEFINED}
-        exact = self.unit.convert(bounds.lower, bounds.upper, goal)
-        lower, upper = outward(exact[0], -1), outward(exact[1], 1)
-        value = (lower + upper) / 2
-        error = max(value - lower, upper - value)
-        is_done = upper - lower <= self.tol
-        if not model.standing.proved and self.method == "certified":
-            # The estimate stands, but these are the only bounds that are proved.
-            lower, upper, is_done = 0.0, math.inf, False
-        status = Status.CONVERGED if is_done else Status.NOT_CONVERGED
-        return {"entropy": value, "error": error, "status": status, "lower": lower, "upper": upper}
+            return Status.UNDEFINED, None, False
+        lower, upper = self.unit.convert(bounds.lower, bounds.upper, goal)
+        return Status.NOT_CONVERGED, (outward(lower, -1), outward(upper, 1)), model.standing.proved

@@ -1,7 +1,6 @@
 """The Markov graph of finitely many germs that map to one another.
 
-Its vertices are the cells between consecutive germs, and each cell covers a run of cells. The sweep
-kernel compiles these functions as they stand, so they keep to lists of integers.
+Its vertices are the cells between consecutive germs, and each cell covers a run of cells.
 """
 
 

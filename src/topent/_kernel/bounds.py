@@ -1,0 +1,166 @@
+"""Proved bounds on the entropy of many maps of one family: the kernel's way in."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._exact.identities import is_zero
+from topent._formula.operations import SWITCHES, domain_of
+from topent._formula.printing import modulus
+from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
+from topent._kernel import parameters
+from topent._kernel.branches import Survey, find_branches
+from topent._kernel.formulas import Box, enclose
+from topent._kernel.ladder import Goal, climb
+from topent._kernel.maps import Maps, by_shape
+from topent._kernel.orbits import FormulaStep, Step
+from topent._kernel.signs import TooManyRowsError
+from topent._kernel.zero import is_one_to_one
+from topent._maps.callables import Floats
+from topent._maps.template import Template
+
+# What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
+BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
+_BATCH = 1 << 17
+# How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone.
+_LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
+
+
+class Bounds(NamedTuple):
+    """lower <= h <= upper, in nats, for the points whose orbits stay in the interval."""
+
+    lower: Floats
+    upper: Floats
+    outcome: NDArray[np.int8]
+    # How far outside its interval a value may lie, relative to the size of the ends.
+    overshoot: Floats
+
+    @classmethod
+    def unknown(cls, size: int) -> "Bounds":
+        return cls(
+            np.zeros(size),
+            np.full(size, np.inf),
+            np.full(size, UNSETTLED, np.int8),
+            np.full(size, np.inf),
+        )
+
+    def put(self, lanes: NDArray[np.intp] | slice, found: "Bounds") -> None:
+        self.lower[lanes], self.upper[lanes], self.outcome[lanes], self.overshoot[lanes] = found
+
+
+def at_points(
+    template: Template, values: Mapping[str, Floats], tol: float, depth: int, *, strict: bool
+) -> Bounds:
+    """Bounds for the map with parameters ``values[name][i]``, for each i.
+
+    If ``strict``, a map that may leave its interval by a rounding is checked again in pairs.
+    """
+    goal = Goal(tol, depth)
+    found = _in_batches(template, {k: parameters.in_doubles(v, v) for k, v in values.items()}, goal)
+    is_bounded = found.outcome == BOUNDED
+    is_doubtful = is_bounded & (found.overshoot > (0 if strict else _LOOSE_ROUNDING))
+    for lanes, own in ((found.outcome == UNSETTLED, goal), (is_doubtful, None)):
+        if not len(hard := np.flatnonzero(lanes)):
+            continue
+        box = {name: parameters.in_pairs(column[hard]) for name, column in values.items()}
+        sharp = _in_batches(template, box, own)
+        allowed = _STRICT_ROUNDING if strict else _LOOSE_ROUNDING
+        sharp.outcome[(sharp.outcome == BOUNDED) & (sharp.overshoot > allowed)] = UNSETTLED
+        lower, upper = (
+            np.maximum(found.lower[hard], sharp.lower),
+            np.minimum(found.upper[hard], sharp.upper),
+        )
+        found.put(hard, sharp._replace(lower=lower, upper=upper))
+    return found
+
+
+def over_boxes(template: Template, boxes: Mapping[str, Floats], tol: float, depth: int) -> Bounds:
+    """Bounds that hold for all parameters from ``boxes[name][0, i]`` to ``boxes[name][1, i]``."""
+    box = {name: parameters.in_doubles(*ends) for name, ends in boxes.items()}
+    return _in_batches(template, box, Goal(tol, depth, is_box=True))
+
+
+def _in_batches(template: Template, box: Box, goal: Goal | None) -> Bounds:
+    """Without a goal, only the outcome and the overshoot are found."""
+    tree, size = template.tree, next(iter(box.values())).shape[1]
+    assert tree is not None
+    found, first, batch = Bounds.unknown(size), 0, _BATCH
+    with np.errstate(all="ignore"):
+        while first < size:
+            own = {name: span[:, first : first + batch] for name, span in box.items()}
+            try:
+                survey = find_branches(tree, template.ends, own)
+            except TooManyRowsError:
+                first, batch = first + (batch == 1), max(1, batch // 8)
+                continue
+            if _is_confined(template):
+                survey.overshoot[:] = 0
+            part = from_survey(
+                survey, FormulaStep(tree, own), goal, partial(_is_invertible, template)
+            )
+            found.put(slice(first, first + batch), part)
+            first += batch
+    return found
+
+
+def from_survey(
+    survey: Survey,
+    step: Step,
+    goal: Goal | None,
+    is_invertible: Callable[[Maps], NDArray[np.bool_]],
+) -> Bounds:
+    outcome = np.select(survey[1:4], (UNSETTLED, UNDEFINED, ESCAPES), BOUNDED).astype(np.int8)
+    t = np.array([np.zeros(len(outcome)), np.ones(len(outcome))])
+    for maps in by_shape(survey.branches) if goal else ():
+        is_plain = is_invertible(maps) | (maps.cuts == 0)
+        t[0, maps.lanes[is_plain]] = 1
+        if goal and not is_plain.all():
+            maps = maps.take(np.flatnonzero(~is_plain)) if is_plain.any() else maps
+            t[0, maps.lanes], t[1, maps.lanes], is_split = climb(step, maps, goal)
+            outcome[maps.lanes[is_split & (not goal.is_box)]] = UNSETTLED
+    upper, lower = -enclose(apply("log", X), t, {})
+    return Bounds(
+        np.where(t[1] < 1, np.maximum(lower, 0), 0),
+        np.where(t[0] < 1, upper, 0),
+        outcome,
+        survey.overshoot,
+    )
+
+
+def _is_invertible(template: Template, maps: Maps) -> NDArray[np.bool_]:
+    if maps.orbits_per_cut == 1:
+        return np.zeros(len(maps.lanes), bool)
+    is_circle = _is_circle_map(template.tree, *template.ends)
+    return is_one_to_one(maps) | ((maps.directions > 0).all(axis=0) & is_circle)
+
+
+def _is_confined(template: Template) -> bool:
+    """Whether the last operation keeps the map in its interval: a clamp, or a remainder."""
+    last, (low, high) = template.stages[-1], template.ends
+    assert isinstance(last, Expr)
+    is_remainder = last.op == "sub" and low is ZERO and modulus(last) is high
+    return is_remainder or last is template.clamped().stages[-1]
+
+
+@lru_cache(maxsize=64)
+def _is_circle_map(tree: Expr, low: Expr, high: Expr) -> bool:
+    """Whether the map is F mod the interval's length, with F continuous and of degree one.
+
+    If it also rises everywhere it is one-to-one, which rounding could never show.
+    """
+    length = modulus(tree) if tree.op == "sub" else None
+    if length is None or is_infinite(low) or is_infinite(high):
+        return False
+    lift = tree.args[0]
+    is_smooth = not any(
+        n.has_x and (n.op in SWITCHES or any(c.tree.has_x for c in domain_of(n)))
+        for n in postorder(lift)
+    )
+    return (
+        is_smooth
+        and is_zero(high - low - length)
+        and is_zero(lift.at(high) - lift.at(low) - length)
+    )

@@ -1,0 +1,284 @@
+"""Python that writes vector code: arithmetic on a `Real` appends LLVM instructions to a `Code`.
+
+Each lane of a vector holds another map, so a function here reads as the code for one map. No
+operation mixes lanes. Only numbers and operations reach LLVM; nothing that a user typed does.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+Number: TypeAlias = "Real | float"
+Position: TypeAlias = "Index | int"
+
+
+class Code:
+    """The body of one function, on vectors of ``lanes`` numbers."""
+
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        self.reals, self.masks, self.words, self.shorts = (
+            f"<{lanes} x {kind}>" for kind in ("double", "i1", "i64", "i16")
+        )
+        self.declarations: dict[str, None] = {}
+        self.variables: list[str] = []
+        self.lines: list[str] = []
+        self._exits: list[str] = []
+        # Whether intervals are rounded so that an exact zero stays one. Signs need that, and
+        # orbits are faster without it.
+        self.keeps_zeros = True
+
+    def text(self, width: int) -> str:
+        """The whole module, for registers of ``width`` doubles. Its one argument is a pointer."""
+        head = f'define void @program(ptr %table) "min-legal-vector-width"="{64 * width}" {{'
+        return "\n".join([*self.declarations, head, *self.variables, *self.lines, "ret void", "}"])
+
+    def emit(self, instruction: str) -> str:
+        """Append an instruction, and return the name of its result."""
+        name = f"%v{len(self.lines)}"
+        self.lines.append(f"{name} = {instruction}")
+        return name
+
+    def reserve(self, kind: str) -> str:
+        """The address of room on the stack."""
+        name = f"%s{len(self.variables)}"
+        self.variables.append(f"{name} = alloca {kind}")
+        return name
+
+    def real(self, value: Number) -> Real:
+        if isinstance(value, Real):
+            return value
+        return Real(self, f"splat (double 0x{struct.pack('>d', value).hex()})")
+
+    def spread(self, scalar: str) -> Real:
+        """A double in every lane."""
+        first = self.emit(f"insertelement {self.reals} poison, double {scalar}, i32 0")
+        return Real(self, self.shuffled(self.reals, first, "poison", [0] * self.lanes))
+
+    def shuffled(self, kind: str, a: str, b: str, order: list[int]) -> str:
+        mask = f"<{len(order)} x i32> <{', '.join(f'i32 {i}' for i in order)}>"
+        return self.emit(f"shufflevector {kind} {a}, {kind} {b}, {mask}")
+
+    def range(self, stop: Position, *, reverse: bool = False) -> Iterator[Index]:
+        """A loop. Its body is written once, so what it changes must be a `Variable`."""
+        counter, (head, done) = self.reserve("i64"), self._labels("head", "done")
+        self.lines += [f"store i64 0, ptr {counter}", f"br label %{head}", f"{head}:"]
+        index = Index(self, self.emit(f"load i64, ptr {counter}"))
+        self._exits.append(done)
+        self.leave_unless(index < stop)
+        yield stop - index - 1 if reverse else index
+        self._exits.pop()
+        following = index + 1
+        self.lines += [f"store i64 {following}, ptr {counter}", f"br label %{head}", f"{done}:"]
+
+    def leave_unless(self, condition: str) -> None:
+        """Break out of the innermost loop."""
+        (stay,) = self._labels("stay")
+        self.lines += [f"br i1 {condition}, label %{stay}, label %{self._exits[-1]}", f"{stay}:"]
+
+    @contextmanager
+    def when(self, condition: str) -> Iterator[None]:
+        then, after = self._labels("then", "after")
+        self.lines += [f"br i1 {condition}, label %{then}, label %{after}", f"{then}:"]
+        yield
+        self.lines += [f"br label %{after}", f"{after}:"]
+
+    def _labels(self, *roles: str) -> list[str]:
+        return [f"{role}{len(self.lines)}" for role in roles]
+
+
+class Index:
+    """An integer that all lanes share. A comparison gives a condition for `Code.when`."""
+
+    def __init__(self, code: Code, name: str) -> None:
+        self.code, self.name = code, name
+
+    def __str__(self) -> str:
+        return self.name
+
+    def _with(self, operation: str, other: Position) -> Index:
+        return Index(self.code, self.code.emit(f"{operation} i64 {self}, {other}"))
+
+    def __add__(self, other: Position) -> Index:
+        return self._with("add", other)
+
+    def __mul__(self, other: Position) -> Index:
+        return self._with("mul", other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: Position) -> Index:
+        return self._with("sub", other)
+
+    def __rsub__(self, other: Position) -> Index:
+        return self * -1 + other
+
+    def __lt__(self, other: Position) -> str:
+        return self._with("icmp slt", other).name
+
+    def at_most(self, other: Position) -> Index:
+        return Index(
+            self.code, self.code.emit(f"select i1 {self < other}, i64 {self}, i64 {other}")
+        )
+
+    @property
+    def real(self) -> Real:
+        return self.code.spread(self.code.emit(f"sitofp i64 {self} to double"))
+
+
+class Mask:
+    """A truth value in each lane."""
+
+    def __init__(self, code: Code, name: str) -> None:
+        self.code, self.name = code, name
+
+    def _with(self, operation: str, other: str) -> Mask:
+        return Mask(
+            self.code, self.code.emit(f"{operation} {self.code.masks} {self.name}, {other}")
+        )
+
+    def __and__(self, other: Mask) -> Mask:
+        return self._with("and", other.name)
+
+    def __or__(self, other: Mask) -> Mask:
+        return self._with("or", other.name)
+
+    def __invert__(self) -> Mask:
+        return self._with("xor", "splat (i1 true)")
+
+    def any(self) -> str:
+        """A condition for `Code.when`."""
+        code = self.code
+        bits = code.emit(f"bitcast {code.masks} {self.name} to i{code.lanes}")
+        return code.emit(f"icmp ne i{code.lanes} {bits}, 0")
+
+
+class Real:
+    """A double in each lane. Every operation is IEEE 754's, rounded to nearest."""
+
+    # A bound on the relative error of one operation.
+    ROUNDING = 2.0**-53
+
+    def __init__(self, code: Code, name: str) -> None:
+        self.code, self.name = code, name
+
+    @property
+    def leading(self) -> Real:
+        """The nearest double."""
+        return self
+
+    def like(self, value: Number, rest: float = 0) -> Real:
+        """The number value + rest, in this one's precision."""
+        return self.code.real(value).leading
+
+    def _with(self, operation: str, other: Number) -> str:
+        code = self.code
+        return code.emit(f"{operation} {code.reals} {self.name}, {code.real(other).name}")
+
+    def _call(self, function: str, *others: Number) -> Real:
+        code = self.code
+        head = f"{code.reals} @llvm.{function}.v{code.lanes}f64"
+        code.declarations[f"declare {head}({', '.join([code.reals] * (1 + len(others)))})"] = None
+        operands = ", ".join(f"{code.reals} {code.real(each).name}" for each in (self, *others))
+        return Real(code, code.emit(f"call {head}({operands})"))
+
+    def __add__(self, other: Number) -> Real:
+        return Real(self.code, self._with("fadd", other))
+
+    def __mul__(self, other: Number) -> Real:
+        return Real(self.code, self._with("fmul", other))
+
+    def __truediv__(self, other: Number) -> Real:
+        return Real(self.code, self._with("fdiv", other))
+
+    def __neg__(self) -> Real:
+        return Real(self.code, self.code.emit(f"fneg {self.code.reals} {self.name}"))
+
+    def __sub__(self, other: Number) -> Real:
+        return self + -other
+
+    def __radd__(self, other: Number) -> Real:
+        return self + other
+
+    def __rmul__(self, other: Number) -> Real:
+        return self * other
+
+    def __rsub__(self, other: Number) -> Real:
+        return -self + other
+
+    def __rtruediv__(self, other: Number) -> Real:
+        return self.like(other) / self
+
+    def __abs__(self) -> Real:
+        return self._call("fabs")
+
+    # A comparison with NaN is false.
+    def __lt__(self, other: Number) -> Mask:
+        return Mask(self.code, self._with("fcmp olt", other))
+
+    def __le__(self, other: Number) -> Mask:
+        return Mask(self.code, self._with("fcmp ole", other))
+
+    def __gt__(self, other: Number) -> Mask:
+        return Mask(self.code, self._with("fcmp ogt", other))
+
+    def __ge__(self, other: Number) -> Mask:
+        return Mask(self.code, self._with("fcmp oge", other))
+
+    def equals(self, other: Number) -> Mask:
+        return Mask(self.code, self._with("fcmp oeq", other))
+
+    def times_plus(self, factor: Number, term: Number) -> Real:
+        """self * factor + term, which errs upward by at most one rounding of the result."""
+        return self._call("fma", factor, term)
+
+    def lowered(self, least: float = 0) -> Real:
+        """A number below all that round to this one, by ``least`` too; but 0 less 0 is 0."""
+        if least:
+            return self - abs(self).times_plus(2 * self.ROUNDING, least)
+        return abs(self).times_plus(-2 * self.ROUNDING, self)
+
+    def floor(self) -> Real:
+        return self._call("floor")
+
+    def sqrt(self) -> Real:
+        return self._call("sqrt")
+
+    def chosen(self, mask: Mask, other: Number) -> Real:
+        """This number where the mask holds, and the other elsewhere."""
+        code = self.code
+        choices = f"{code.reals} {self.name}, {code.reals} {code.real(other).name}"
+        return Real(code, code.emit(f"select {code.masks} {mask.name}, {choices}"))
+
+    def power_of_two(self) -> Real:
+        """2^k for a whole number k from -1022 to 1023, from its bits."""
+        return (self + (2.0**52 + 1023))._on_bits(("shl", 52))
+
+    def exponent(self) -> Real:
+        """The floor of the binary logarithm of a positive, normal number."""
+        return self._on_bits(("lshr", 52), ("or", 1075 << 52)) - (2.0**52 + 1023)
+
+    def _on_bits(self, *operations: tuple[str, int]) -> Real:
+        code = self.code
+        bits = code.emit(f"bitcast {code.reals} {self.name} to {code.words}")
+        for operation, operand in operations:
+            bits = code.emit(f"{operation} {code.words} {bits}, splat (i64 {operand})")
+        return Real(code, code.emit(f"bitcast {code.words} {bits} to {code.reals}"))
+
+
+def where(mask: Mask, then: Number, otherwise: Number) -> Real:
+    a, b = mask.code.real(then), mask.code.real(otherwise)
+    return (b.like(a) if b.ROUNDING < a.ROUNDING else a).chosen(mask, b)
+
+
+def smaller(a: Real, b: Number) -> Real:
+    """The smaller; b if a is NaN."""
+    return where(a < b, a, b)
+
+
+def larger(a: Real, b: Number) -> Real:
+    """The larger; b if a is NaN."""
+    return where(a > b, a, b)

@@ -1,0 +1,68 @@
+"""A tree's sign as a product of the signs of smaller trees, which are easier to find."""
+
+from functools import lru_cache
+
+from topent._exact.identities import is_zero
+from topent._exact.polynomials import coefficients
+from topent._formula.calculus import derivative, fraction
+from topent._formula.tree import ONE, Expr, X, horner, postorder, substitute
+
+_ODD = ("sinh", "tanh", "atan", "asin")
+
+
+@lru_cache(maxsize=1024)
+def slope_of(tree: Expr) -> Expr:
+    """The derivative, with u^(p - 1) written as u^p/u so that common powers come out."""
+    powers = [node for node in postorder(tree) if node.op == "pow" and node.args[0].has_x]
+    fractional = (node for node in powers if not node.args[1].is_integer)
+    lowered = {node.args[0] ** (node.args[1] - 1): node / node.args[0] for node in fractional}
+    return substitute(derivative(tree), {a: b for a, b in lowered.items() if a.op == "pow"})
+
+
+@lru_cache(maxsize=4096)
+def sign_factors(tree: Expr) -> tuple[tuple[Expr, int], ...]:
+    """Pairs (u, n), such that the tree has the sign of the product of the u^n where it is defined
+    and no u is zero. Each u with x in it is free of denominators."""
+    args = tree.args
+    if tree.op in ("mul", "div"):
+        return _merged(sign_factors(args[0]) + sign_factors(args[1]))
+    if tree.op == "neg":
+        return _merged(((-ONE, 1), *sign_factors(args[0])))
+    if tree.op in ("exp", "cosh"):
+        return ()
+    if tree.op in _ODD:
+        return sign_factors(args[0])
+    if tree.op == "pow":
+        is_odd = args[1].is_integer and args[1].value.p % 2
+        return tuple((u, n if is_odd else 2) for u, n in sign_factors(args[0]))
+    if tree.has_x and tree.op in ("add", "sub"):
+        top, bottom = fraction(tree)
+        if bottom is not ONE:
+            return _merged(sign_factors(top) + sign_factors(bottom))
+    return ((tree, 1),)
+
+
+def _merged(pairs: tuple[tuple[Expr, int], ...]) -> tuple[tuple[Expr, int], ...]:
+    powers: dict[Expr, int] = {}
+    for u, n in pairs:
+        powers[u] = 2 - (powers.get(u, 0) + n) % 2
+    return tuple(powers.items())
+
+
+@lru_cache(maxsize=1024)
+def nested(tree: Expr) -> Expr:
+    """A polynomial in x, or in one function of x, in Horner's form; any other tree as it is.
+
+    Towards infinity that form has a sign in interval arithmetic, where a sum is inf - inf.
+    """
+
+    def is_polynomial(node: Expr) -> bool:
+        is_power = node.op == "pow" and node.args[1].is_integer
+        return node.has_x and (is_power or node.op in ("add", "sub", "mul", "div", "neg"))
+
+    nodes = postorder(tree, enter=lambda node: node.args if is_polynomial(node) else ())
+    variable, *others = [node for node in nodes if node.has_x and not is_polynomial(node)]
+    terms = None if others else coefficients(substitute(tree, {variable: X}))
+    while terms and is_zero(terms[-1]):
+        terms = terms[:-1]
+    return horner(reversed(terms), variable) if terms and terms[1:] else tree

@@ -1,0 +1,169 @@
+"""Expression trees in interval arithmetic: the kernel's one evaluator.
+
+In NumPy, a *span* is an array whose first axis holds the two ends of intervals. Its numbers are
+doubles, or pairs stored as complex numbers, which NumPy rightly orders by the high part first.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from topent._errors import InputError, UnprovedError
+from topent._exact.balls import precision, sharp_ball
+from topent._exact.pieces import settle
+from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
+from topent._kernel import elementary
+from topent._kernel.code import Code, Real, where
+from topent._kernel.intervals import HUGE, TINY, Interval
+from topent._kernel.memory import Array
+from topent._kernel.programs import Shared, program
+
+Span: TypeAlias = NDArray[Any]
+Box: TypeAlias = Mapping[str, Span]
+# Subtrees that are known not to change sign, each with its sign.
+Sides: TypeAlias = frozenset[tuple[Expr, int]]
+
+
+class Formula(NamedTuple):
+    """Trees to be evaluated together. Their ``constants`` and parameters are the code's inputs,
+    so formulas of one shape share their code."""
+
+    trees: tuple[Expr, ...]
+    sides: Sides
+    names: tuple[str, ...]
+    constants: tuple[Expr, ...]
+
+    def arguments(self, box: Box, like: Span) -> tuple[Formula, Shared, Span]:
+        """The arguments for a program that takes an `Evaluator`'s, with the lanes of ``like``."""
+        values = np.empty((len(self.names), 2, like.shape[-1]), like.dtype)
+        for row, name in zip(values, self.names, strict=True):
+            row[:] = box[name]
+        spans = [span_of(constant, like.dtype.char) for constant in self.constants]
+        return self, Shared(np.array(spans, like.dtype).ravel()), values
+
+
+@lru_cache(maxsize=1024)
+def formula(*trees: Expr, sides: Sides = frozenset()) -> Formula:
+    is_open: set[Expr] = set()
+    for node in postorder(*trees):
+        if node.op in ("x", "parameter") or is_open.intersection(node.args):
+            is_open.add(node)
+    nodes = postorder(*trees, enter=lambda node: node.args if node in is_open else ())
+    constants = tuple(node for node in nodes if node not in is_open and not _is_literal(node))
+    used = frozenset(side for side in sides if side[0] in is_open)
+    return Formula(trees, used, tuple(parameters(*trees)), constants)
+
+
+def _is_literal(node: Expr) -> bool:
+    return node.is_number and node.value.q <= 2 and abs(node.value) <= 1 << 20
+
+
+@lru_cache(maxsize=4096)
+def span_of(constant: Expr, kind: str) -> Span:
+    """A constant's enclosure, in doubles ("d") or pairs ("D"); everything if it is undefined."""
+    try:
+        value = sharp_ball(settle(constant), 160)
+    except (InputError, UnprovedError):
+        value = arb.nan()
+    if not abs(value) < HUGE:
+        return np.array([-math.inf, math.inf], kind)
+    with precision(256):
+        return np.array([_lower_end(value, kind), -_lower_end(-value, kind)], kind)
+
+
+def _lower_end(value: arb, kind: str) -> complex:
+    end = value.lower()
+    if abs(end) < TINY:
+        return -TINY if end < 0 else 0.0
+    high, low = elementary.split(end)
+    if kind == "d":
+        return high if high <= end else math.nextafter(high, -math.inf)
+    return complex(high, low if arb(high) + low <= end else math.nextafter(low, -math.inf))
+
+
+def load(span: Array, *row: Any) -> Interval:
+    return Interval(span[(0, *row)], span[(1, *row)])
+
+
+class Evaluator:
+    """Writes the code for a formula. What does not depend on x is computed once, here."""
+
+    def __init__(self, formula: Formula, constants: Array, values: Array, like: Real) -> None:
+        self._formula, self._sides = formula, dict(formula.sides)
+        self._known: dict[Expr, Interval] = {}
+        for i, constant in enumerate(formula.constants):
+            self._known[constant] = Interval(constants.shared(2 * i), constants.shared(2 * i + 1))
+        for i, name in enumerate(formula.names):
+            self._known[parameter(name)] = Interval(values[i, 0], values[i, 1])
+        for node in postorder(*formula.trees, enter=lambda n: () if n in self._known else n.args):
+            if _is_literal(node):
+                self._known[node] = Interval.point(like.like(float(node.value)))
+            elif not node.has_x and node not in self._known:
+                self._known[node] = _operation(node, *(self._known[arg] for arg in node.args))
+
+    def __call__(self, x: Interval, which: int = 0) -> Interval:
+        tree, known = self._formula.trees[which], dict(self._known)
+        for node in postorder(tree, enter=lambda node: node.args if node.has_x else ()):
+            if node.has_x:
+                value = x if node is X else _operation(node, *(known[arg] for arg in node.args))
+                side = self._sides.get(node)
+                known[node] = value if side is None else value.max(0) if side > 0 else value.min(0)
+        return known[tree]
+
+
+def _operation(node: Expr, a: Interval, *rest: Interval) -> Interval:
+    match node.op:
+        case "add":
+            return a + rest[0]
+        case "sub":
+            return a - rest[0]
+        case "mul":
+            return a**2 if node.args[0] is node.args[1] else a * rest[0]
+        case "div":
+            return a / rest[0]
+        case "neg":
+            return -a
+        case "pow" if node.args[1].is_integer:
+            return a ** int(node.args[1].value.p)
+        case "pow":
+            return a.sqrt() if node.args[1] is HALF else elementary.power(a, rest[0])
+        case "abs":
+            return abs(a)
+        case "min":
+            return a.min(rest[0])
+        case "max":
+            return a.max(rest[0])
+        case "floor":
+            return Interval(a.low.floor(), a.high.floor())
+        case "sign":
+            return Interval(*(end.like(where(end > 0, 1, where(end < 0, -1, 0))) for end in a))
+        case "where":
+            then, otherwise = rest
+            return then.chosen(a.high < 0, otherwise.chosen(a.low >= 0, then.hull(otherwise)))
+    return elementary.FUNCTIONS[node.op](a)
+
+
+@program()
+def _enclose(
+    _: Code, formula: Formula, constants: Array, values: Array, x: Array, y: Array
+) -> None:
+    y[0], y[1] = Evaluator(formula, constants, values, x[0])(load(x))
+
+
+def enclose(tree: Expr, x: Span, box: Box, sides: Sides = frozenset()) -> Span:
+    """The tree's values on each lane's interval ``x``, for all the parameters in its box."""
+    y = np.empty(x.shape, x.dtype)
+    if tree.op == "parameter":
+        y[:] = box[tree.value]
+    elif not tree.has_x and not parameters(tree):
+        y[:] = span_of(tree, x.dtype.char)[:, None]
+    else:
+        _enclose(*formula(tree, sides=sides).arguments(box, x), x, out=(y,))
+    return y

@@ -1,0 +1,118 @@
+"""The kernel on a function that can only be called. Errors are estimated, and nothing is proved."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent import _interruption
+from topent._formula.arrays import evaluate
+from topent._kernel.bounds import Bounds, from_survey
+from topent._kernel.branches import Survey
+from topent._kernel.formulas import Span
+from topent._kernel.ladder import Goal
+from topent._kernel.maps import Branches, Maps
+from topent._kernel.orbits import Points, Words, advance
+from topent._kernel.zero import is_one_to_one
+from topent._maps.callables import Floats
+from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, survey
+from topent._maps.template import Template
+
+_BATCH = 2048
+_SAMPLES = 512
+# Images that overlap by less than this share of the interval may do so by rounding alone.
+_OVERLAP = 1e-13
+
+
+def by_sampling(template: Template, values: Mapping[str, Floats], tol: float, depth: int) -> Bounds:
+    """Estimated bounds for the map with parameters ``values[name][i]``, for each i."""
+    found = Bounds.unknown(len(next(iter(values.values()))))
+    with np.errstate(all="ignore"):
+        for first in range(0, len(found.lower), _BATCH):
+            own = {name: column[first : first + _BATCH] for name, column in values.items()}
+            low, high = (evaluate(end, params=own) for end in template.ends)
+            family = _Family(template, own, low, high)
+            part = from_survey(family.survey(), family, Goal(tol, depth), family.is_invertible)
+            found.put(slice(first, first + _BATCH), part)
+    return found
+
+
+class _Family(NamedTuple):
+    template: Template
+    values: Mapping[str, Floats]
+    low: Floats
+    high: Floats
+
+    def __call__(self, x: Floats, lanes: Indices, /) -> Floats:
+        inside = np.clip(np.nan_to_num(x), self.low[lanes], self.high[lanes])
+        return self.template(inside, {name: column[lanes] for name, column in self.values.items()})
+
+    def is_invertible(self, maps: Maps) -> NDArray[np.bool_]:
+        size = np.maximum(-self.low, self.high)[maps.lanes]
+        return is_one_to_one(maps, _OVERLAP * size) & (maps.orbits_per_cut == 2)
+
+    def _around(self, y: Floats, error: Floats, lanes: Indices) -> Span:
+        """Landing exactly on an end is taken at face value, or 4x(1 - x) would get 8 digits."""
+        low, high = self.low[lanes], self.high[lanes]
+        radius = np.where((y == low) | (y == high), 0, error + 2 * EPSILON * abs(y))
+        return np.array([np.fmax(y - radius, low), np.fmin(y + radius, high)])
+
+    def survey(self) -> Survey:
+        low, high = self.low, self.high
+        given = [evaluate(point, params=self.values) for point in self.template.landmarks_of(0)]
+        nodes = np.sort(np.clip([low, *given, high], low, high), axis=0).T
+        x, y, first_direction, cuts = survey(
+            self.__call__, nodes, max(32, _SAMPLES // 4 ** len(given))
+        )
+        counts = np.bincount(cuts.row, minlength=len(low))
+        heads = np.cumsum(counts) - counts
+        lane = np.repeat(np.arange(len(low)), counts + 1)
+        direction = np.insert(cuts.direction_after, heads, first_direction).astype(float)
+        zones, tails = np.array([cuts.left, cuts.right]), heads + counts
+        start = np.insert(zones, heads, [low, x[:, 0]], axis=1)
+        end = np.insert(zones, tails, [x[:, -1], high], axis=1)
+        step, is_first = EPSILON * np.maximum(-low, high)[lane], np.diff(lane, prepend=-1) != 0
+
+        def limit(zone: Span, inward: int, is_outer: NDArray[np.bool_]) -> tuple[Floats, Span]:
+            inner, outer = zone[::-1] if inward > 0 else zone
+            value, own = self(inner, lane), self(outer, lane)
+            error = limit_error(lambda points: self(points, lane), inner, inward * step)
+            # An end's own value counts unless the map jumps there.
+            holds = is_outer & (abs(own - value) < 1e-9 * (high - low)[lane])
+            value = np.where(holds, own, value)
+            return value, self._around(value, np.where(is_outer, 4, 1) * error, lane)
+
+        (a, first), (b, last) = limit(start, 1, is_first), limit(end, -1, np.roll(is_first, -1))
+        least, most = y.min(axis=1), y.max(axis=1)
+        np.minimum.at(least, lane, np.minimum(a, b))
+        np.maximum.at(most, lane, np.maximum(a, b))
+        undefined = ~(np.isfinite(most - least) & (low < high))
+        escapes = np.maximum(low - least, most - high) > escape_tolerance(low, high)
+        # With a cut in every few cells, the samples cannot be trusted to show them all.
+        failed = (8 * counts >= x.shape[1]) & ~undefined & ~escapes
+        kept = np.flatnonzero(~(undefined | escapes | failed)[lane])
+        branches = Branches(lane, start, end, direction, first, last).take(kept)
+        return Survey(branches, failed, undefined, escapes, np.zeros(len(low)))
+
+    def follow(
+        self, maps: Maps, start: Points, sense: float, words: Words, reach: Floats | None = None
+    ) -> tuple[Points, Floats]:
+        point, period = start, np.zeros(start.x.shape)
+        size = np.maximum(-self.low, self.high)[maps.lanes]
+        for n in range(words.shape[1]):
+            _interruption.check()
+            x = point.x + np.array([0, -64, 64])[:, None, None] * (EPSILON * size)
+            y, *beside = self(x, maps.lanes)
+            # The gentler side, since the other may hold a jump.
+            slope = np.fmin(*abs(np.array(beside) - y)) / (64 * EPSILON * size)
+            value = self._around(y, 2 * EPSILON * slope * abs(point.x), maps.lanes)
+            point = advance((None, None, value), maps, point, sense, words[:, n : n + 1], None)[0]
+            if reach is not None:
+                lag = (start.x - point.x) * start.push
+                period[(period == 0) & (point.push == start.push) & (lag >= 0) & (lag <= reach)] = (
+                    n + 1
+                )
+                if period.all():
+                    break
+        return point, period

@@ -1,0 +1,208 @@
+"""Where a smooth tree changes sign in each lane, by bisection in interval arithmetic (step 9).
+
+The answer may have more changes than the tree has, but never fewer. Each change is enclosed, and
+the parts between changes whose enclosures meet may be empty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent import _interruption
+from topent._formula.calculus import derivative
+from topent._formula.tree import Expr
+from topent._kernel.code import Code, Real, larger, where
+from topent._kernel.formulas import Box, Evaluator, Formula, Sides, Span, formula, load
+from topent._kernel.intervals import Interval
+from topent._kernel.memory import Array, Variable
+from topent._kernel.programs import program
+from topent._maps.callables import Floats
+
+# An infinite end is enclosed by the numbers beyond this.
+FAR = 2.0**60
+# What is known of a cell, times the sign of the value, slope or curvature that shows it.
+_UNKNOWN, _SIGNED, _MONOTONE, _CURVED = range(4)
+_MOST_CELLS_IN_A_ROW = 4096
+MOST_ROWS = 1 << 19
+
+
+class TooManyRowsError(Exception):
+    """The work needs too much memory, and is to be done on fewer lanes at a time."""
+
+
+class Parts(NamedTuple):
+    """The parts of each row, from left to right. A row that could not be resolved has none."""
+
+    row: NDArray[np.intp]
+    start: Span
+    end: Span
+    sign: Floats
+
+
+def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Parts:
+    """Cut each row, from ``start`` to ``end``, where the tree changes sign."""
+    slope = derivative(tree)
+
+    def run(
+        action: object, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, rows: int
+    ) -> Span:
+        own = formula(*trees, sides=sides)
+        arguments = own.arguments({name: box[name].take(row, 1) for name in own.names}, cell)
+        out = np.empty((rows, len(row)), cell.dtype)
+        action(*arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,))  # type: ignore[operator]
+        return out
+
+    row, cell = np.arange(start.shape[1]), np.array([start[0], end[1]])
+    size = np.where(abs(cell.real) < FAR, abs(cell.real), 1).max(axis=0)
+    finest = size * (1e-12 if cell.dtype == float else 1e-15)
+    failed, settled = np.zeros(len(row), bool), []
+    while len(row):
+        _interruption.check()
+        facts = run(_classify, (tree, slope), row, cell, 4).real
+        middle = _middle(cell.real)
+        is_least = ~((cell[0].real + finest[row] < middle) & (middle < cell[1].real - finest[row]))
+        # Halving is of no use where the sign is in doubt at both ends.
+        if len(last := np.flatnonzero((facts[0] == _UNKNOWN) & (is_least | (facts[3] > 0)))):
+            bend = run(_curvature, (derivative(slope),), row[last], cell[:, last], 1).real[0]
+            facts[:3, last] = bend * _CURVED, bend, bend
+        is_known = facts[0] != _UNKNOWN
+        failed[row[is_least & ~is_known]] = True
+        settled.append((row[is_known], cell[:, is_known], facts[:3, is_known]))
+        failed |= np.bincount(row, minlength=len(failed)) > _MOST_CELLS_IN_A_ROW
+        rest = np.flatnonzero(~is_known & ~failed[row])
+        row, cell = np.repeat(row[rest], 2), np.repeat(cell.take(rest, 1), 2, axis=1)
+        cell[1, ::2] = cell[0, 1::2] = middle[rest]
+        if len(row) + sum(len(each[0]) for each in settled) > MOST_ROWS:
+            raise TooManyRowsError
+    row, cell, facts = (np.concatenate(each, axis=-1) for each in zip(*settled, strict=True))
+    order = np.lexsort((cell[0].real, row)) if settled[1:] else np.arange(len(row))
+    order = order[~failed[row[order]]]
+    row, cell, (kind, before, after) = row[order], cell.take(order, 1), facts.take(order, 1)
+
+    # Neighbours that are monotone or curved in the same way are one cell.
+    is_first = np.diff(row, prepend=-1) != 0
+    heads = np.flatnonzero(is_first | (np.diff(kind, prepend=0) != 0))
+    tails = np.append(heads, len(row))[1:] - 1
+    row, kind, is_first = row[heads], kind[heads], is_first[heads]
+    cell, before, after = np.array([cell[0, heads], cell[1, tails]]), before[heads], after[tails]
+    inside = np.where(abs(kind) == _CURVED, 2, before != after)
+    zone, crossed = cell.copy(), np.flatnonzero(inside == 1)
+    if len(crossed):
+        zone[:, crossed] = run(_crossing, (tree,), row[crossed], cell[:, crossed], 2)
+
+    # A part begins with each row, where two cells differ, and at each change inside a cell.
+    begins = is_first | (before != np.roll(after, 1))
+    counts = begins + inside
+    owner = np.repeat(np.arange(len(row)), counts)
+    nth = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + ~begins[owner]
+    row, is_first = row[owner], is_first[owner] & (nth == 0)
+    low, high = start.take(row, 1), end.take(row, 1)
+    edge = np.minimum(
+        np.maximum(np.where(nth == 0, cell[0, owner], zone.take(owner, 1)), low), high
+    )
+    edge = np.where(is_first, low, edge)
+    following = np.where(np.roll(is_first, -1), high, np.roll(edge, -1, axis=1))
+    return Parts(row, edge, following, before[owner] * (1 - 2 * (nth % 2)))
+
+
+def _middle(cell: Floats) -> Floats:
+    """Off the round numbers where zeros lie. A cell that spans many scales is halved in those."""
+    a, b = np.clip(cell, -FAR, FAR)
+    middle = a + 0.4921875 * (b - a)
+    if (is_wide := b - a > 1e3 * np.maximum(np.minimum(abs(a), abs(b)) * (a * b > 0), 1)).any():
+        a, b = np.arcsinh(a[is_wide]), np.arcsinh(b[is_wide])
+        middle[is_wide] = np.sinh(a + 0.4921875 * (b - a))
+    return np.asarray(middle)
+
+
+def _around(x: Real, start: Array, end: Array) -> Interval:
+    """An interval that holds the point of the row nearest to x, wherever its ends truly are."""
+    low, high = load(start), load(end)
+    around = low.chosen(x <= low.high, Interval.point(x))
+    return around.hull(high).chosen(x >= high.low, around)
+
+
+def _sign(value: Interval) -> Real:
+    return where(value.low > 0, 1, where(value.high < 0, -1, 0))
+
+
+@program()
+def _classify(
+    _: Code,
+    formula: Formula,
+    constants: Array,
+    values: Array,
+    start: Array,
+    end: Array,
+    cell: Array,
+    out: Array,
+) -> None:
+    """The cell's kind; the signs at its start and end; and 1 if both ends' signs are in doubt."""
+    evaluator, x = Evaluator(formula, constants, values, cell[0]), load(cell)
+    from_left, from_right = (_around(each, start, end) for each in x)
+    left, right = evaluator(from_left), evaluator(from_right)
+    whole = x.hull(from_left).hull(from_right)
+    slope = evaluator(whole, 1)
+    # The mean value theorem is the sharper on a small cell.
+    sign, sharper = _sign(evaluator(whole)), _sign(left + slope * (whole - from_left))
+    sign, direction = where(sign.equals(0), sharper, sign), _sign(slope)
+    rises, is_signed = direction > 0, abs(sign) > 0
+    starts_past, ends_short = (
+        where(rises, left.low, -left.high) >= 0,
+        where(rises, right.high, -right.low) <= 0,
+    )
+    out[0] = where(is_signed, sign * _SIGNED, direction * _MONOTONE)
+    out[1] = where(is_signed, sign, where(starts_past, direction, -direction))
+    out[2] = where(is_signed, sign, where(ends_short, -direction, direction))
+    out[3] = where(_sign(left).equals(0) & _sign(right).equals(0), 1, 0)
+
+
+@program()
+def _curvature(
+    _: Code,
+    formula: Formula,
+    constants: Array,
+    values: Array,
+    start: Array,
+    end: Array,
+    cell: Array,
+    out: Array,
+) -> None:
+    out[0] = _sign(Evaluator(formula, constants, values, cell[0])(load(cell)))
+
+
+@program(registers=2)
+def _crossing(
+    code: Code,
+    formula: Formula,
+    constants: Array,
+    values: Array,
+    start: Array,
+    end: Array,
+    cell: Array,
+    out: Array,
+) -> None:
+    """Enclose the one zero of a monotone tree: move each end inward while it keeps its sign."""
+    evaluator = Evaluator(formula, constants, values, cell[0])
+    floor = larger(abs(cell[0].leading), abs(cell[1].leading))
+    floor = where(floor < 1, floor, 1) * 2.0**-10
+    out[0], out[1] = cell[0], cell[1]
+    for side in code.range(2):
+        near, far = (Variable(where(side.real.equals(k), out[0], out[1])) for k in (0, 1))
+        sign = _sign(evaluator(_around(near.value, start, end)))
+        for _ in code.range(400):
+            a, b = (
+                where(abs(v.leading) < FAR, v, where(v < 0, -FAR, FAR))
+                for v in (near.value, far.value)
+            )
+            x = (a + b) * 0.5
+            is_open = abs((b - a).leading) > larger(abs(x.leading), floor) * (4 * x.ROUNDING)
+            is_open &= abs(sign) > 0
+            code.leave_unless(is_open.any())
+            keeps = _sign(evaluator(_around(x, start, end))).equals(sign)
+            near.value, far.value = (
+                where(is_open & keeps, x, near.value),
+                where(is_open & ~keeps, x, far.value),
+            )
+        out[side] = near.value
