@@ -1,0 +1,185 @@
+"""The kernel's parts against independent arithmetic."""
+
+import itertools
+import math
+import os
+import subprocess
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import arb
+
+import topent
+from topent._exact.balls import enclosure, precision
+from topent._formula.operations import ELEMENTARY
+from topent._formula.parser import parse_map
+from topent._kernel import native, parameters
+from topent._kernel.bounds import at_points, over_boxes
+from topent._kernel.formulas import enclose
+from topent._kernel.maps import Maps
+from topent._kernel.stunting import stunt
+from topent._maps.definitions import read_template
+
+FORMULAS = [
+    *(f"{name}(x)" for name in ELEMENTARY),
+    "3.8x(1-x)/(x + 1/3)^2",
+    "sqrt(x)",
+    "x^0.7",
+    "x^-3 - x^5",
+    "x^x",
+]
+
+
+def exact(number):
+    return arb(number.real) + arb(number.imag)
+
+
+@pytest.mark.parametrize("text", FORMULAS)
+@pytest.mark.parametrize("kind", [float, complex])
+def test_intervals_hold_the_values(text, kind):
+    tree, random = parse_map(text), np.random.default_rng(0)
+    ordinary = random.random(100)
+    wild = random.standard_normal(300) * 10.0 ** random.integers(-30, 30, 300)
+    edges = [0, 1, -1, 0.5, 2, *(np.pi / 2 * np.arange(-4, 5)), -290.5, 699, 705, 1e300]
+    low = np.concatenate([ordinary, wild, 30 * ordinary - 15, edges]).astype(kind)
+    if kind is complex:
+        low += 1j * low.real * random.uniform(-1, 1, len(low)) * 2.0**-55
+    width = np.where(np.arange(len(low)) % 3 == 2, abs(low) * random.random(len(low)) ** 4, 0)
+    high = np.maximum(low, np.where(width > 0, low.real + width, low))
+    found = enclose(tree, np.array([low, high]), {})
+    checked = 0
+    with precision(1500):
+        for a, b, least, most in zip(low, high, *found, strict=True):
+            assert least.real <= most.real or np.isnan(float(enclosure(tree)(exact(a))))
+            for share in (0, 0.3, 0.7, 1):
+                x = (exact(a) + share * (exact(b) - exact(a))).mid()
+                is_outside = text[:2] in ("as", "ac") and abs(x) > 1
+                is_outside |= text in ("sqrt(x)", "x^0.7", "x^x") and x <= 0
+                if not is_outside and (y := enclosure(tree)(x)).is_finite():
+                    assert not y < exact(least), (a, b)
+                    assert not y > exact(most), (a, b)
+                    checked += 1
+        thin = [float(exact(most) - exact(least)) for least, most in found.T[:100:3]]
+    assert checked > 500
+    assert np.median(thin) < (1e-13 if kind is float else 1e-27)
+
+
+def test_parameters_hold_their_decimals():
+    random = np.random.default_rng(0)
+    values = random.standard_normal(500) * 10.0 ** random.integers(-9, 18, 500)
+    values = np.concatenate([values, values.round(3), [0, 1, 0.1, 2.0**-20, 1e22, -1e-300]])
+    for span in (parameters.in_doubles(values, values), parameters.in_pairs(values)):
+        for value, *ends in zip(values.tolist(), *span, strict=True):
+            low, high = (Fraction(end.real) + Fraction(end.imag) for end in ends)
+            assert low <= Fraction(Decimal(repr(value))) <= high
+
+
+def stunted_by_brute_force(directions, words):
+    """Iterate the stunted sawtooth on whole words, with one word for each turning point."""
+
+    def key(word):
+        signs = itertools.accumulate((directions[s] for s in word), lambda a, b: a * b, initial=1)
+        return [sign * s for sign, s in zip(signs, word, strict=False)]
+
+    def image(word):
+        j, rest = word[0], word[1:]
+        for i in (j - 1, j):
+            if 0 <= i < len(words):
+                own = words[i][: len(rest)]
+                if (key(rest) > key(own)) if directions[i] > 0 else (key(rest) < key(own)):
+                    return own
+        return rest
+
+    def is_flat(j):
+        if not 0 < j < len(words):
+            return False
+        low, high = (words[j - 1], words[j])[:: directions[j]]
+        return key(low) >= key(high)
+
+    def itinerary(word):
+        symbols = []
+        while word and not (symbols and is_flat(symbols[-1])):
+            symbols.append(word[0])
+            word = image(word)
+        return symbols
+
+    return [itinerary(word) for word in words], [not is_flat(j) for j in range(len(directions))]
+
+
+@pytest.mark.parametrize("cuts", [1, 2, 3])
+def test_stunting_is_the_stunted_sawtooth(cuts):
+    random, size, depth = np.random.default_rng(cuts), 300, 14
+    directions = np.outer((-1.0) ** np.arange(cuts + 1), random.choice([-1, 1], size))
+    symbols = random.integers(cuts + 1, size=(cuts, depth, size))
+    turns = np.take_along_axis(directions[None], symbols, axis=1)
+    sides = directions[1:, None] * np.cumprod(turns, axis=1) * turns
+    nothing = np.zeros((2, cuts + 1, size))
+    maps = Maps(np.arange(size), nothing, directions, nothing, nothing, 1)
+    found, moves = stunt(maps, (sides * (symbols + 1)).astype(np.int16))
+    for lane in range(size):
+        own = directions[:, lane].astype(int).tolist()
+        words, is_moving = stunted_by_brute_force(own, symbols[..., lane].tolist())
+        assert [[abs(s) - 1 for s in word if s] for word in found[..., lane].tolist()] == words
+        assert moves[:, lane].tolist() == is_moving
+
+
+BOXES = [
+    ("logistic", None, {"r": (3.4, 4)}),
+    ("cubic", None, {"v1": (0.6, 1), "v2": (0, 0.4)}),
+    ("lorenz", None, {"a": (1, 2), "b": (1, 2)}),
+    ("circle", None, {"omega": (0, 1), "k": (0.5, 4)}),
+    ("m x^3 + n x^2 + (1-m) x - n", (-1, 1), {"m": (0.8, 3.4), "n": (-0.1, 0.1)}),
+    ("mod(b x + a, 1)", (0, 1), {"b": (1.1, 3), "a": (0, 1)}),
+    ("min(2x, 2 - 2x, p)", (0, 1), {"p": (0.8, 1)}),
+]
+
+
+@pytest.mark.parametrize(("definition", "on", "ranges"), BOXES)
+def test_a_box_holds_the_maps_in_it(definition, on, ranges):
+    random, size = np.random.default_rng(1), 12
+    boxes = {}
+    for name, (low, high) in ranges.items():
+        side = (high - low) * np.geomspace(1e-7, 0.3, size)
+        start = low + random.random(size) * (high - low - side)
+        boxes[name] = np.array([start, start + side])
+    found = over_boxes(read_template([definition], on, {}, ranges), boxes, 1e-8, 2048)
+    for i in range(size):
+        for share in (0, random.random(), 1):
+            point = {name: (1 - share) * a[i] + share * b[i] for name, (a, b) in boxes.items()}
+            h = topent.entropy(
+                topent.IntervalMap(definition, on, params=point), digits=9, max_depth=1024
+            )
+            assert max(found.lower[i], h.lower) <= min(found.upper[i], h.upper), point
+    assert np.median((found.upper - found.lower)[:4]) < 1e-3
+
+
+def test_both_vector_widths_give_the_same_bits(monkeypatch):
+    template = read_template(["x^2 exp(r - x) + k"], (0, 20), {}, ["r", "k"])
+    values = {"r": np.linspace(2, 3.3, 77), "k": np.linspace(0, 0.1, 77)}
+    own, results = native.processor(), []
+    for width in (4, 8):
+        monkeypatch.setattr(native, "processor", lambda width=width: own._replace(width=width))
+        results.append(np.array(at_points(template, values, 1e-10, 1024, strict=True)))
+    np.testing.assert_array_equal(*results)
+    assert results[0][0].max() > 0.4
+
+
+def test_a_map_that_leaves_by_less_than_a_rounding_is_not_certified():
+    found = topent.sweep("logistic", params={"r": [4, math.nextafter(4, 5)]}, method="certified")
+    assert found.status.values.tolist() == [0, 2]
+
+
+def test_a_damaged_or_unwritable_cache_costs_only_time(executable, tmp_path):
+    def run(cache):
+        command = [executable, "sweep", "tent", "-p", "s=1.5:1.9:3"]
+        environment = os.environ | {"TOPENT_CACHE": str(cache)}
+        return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+
+    first, files = run(tmp_path), list(tmp_path.glob("*.kernel"))
+    assert files
+    for file in files:
+        file.write_bytes(file.read_bytes()[:-100])
+    assert run(tmp_path) == first
+    assert run(files[0] / "under a file") == first
