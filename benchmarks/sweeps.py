@@ -56,13 +56,13 @@ def _figures(environment, *arguments):
         return "refused" if "InputError" in last else last
 
 
-def _family_rows(names, versions, share):
+def _family_rows(names, versions, share, alone):
     for name in names:
         now = _figures(versions["now"], name, str(share), "series", "certified")
         if isinstance(now, str):
             yield name, now
             continue
-        then = _figures(versions["release"], name, str(share), "series")
+        then = "" if alone else _figures(versions["release"], name, str(share), "series")
         for method in ("series", "certified"):
             ours, baseline = now[method], (then, "", "")
             if not isinstance(then, str):
@@ -99,7 +99,7 @@ def _minmax_row(name, share):
     return name, f"{ratio:,.0f}", *(f"{np.abs(proved - h).max():.0e}" for h in (values, swept))
 
 
-def report(rows=ROWS, share=1.0):
+def report(rows=ROWS, share=1.0, alone=False):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         versions = _versions(folder)
@@ -119,7 +119,7 @@ def report(rows=ROWS, share=1.0):
                 *("release × floor", "time a point ÷ release's", "release converged"),
                 *("peak MB", "furthest outside the proof"),
             )
-            table("Sweeps at tol = 1e-10", header, _family_rows(families, versions, share))
+            table("Sweeps at tol = 1e-10", header, _family_rows(families, versions, share, alone))
     if "minmax" in rows:
         header = "grid", "min-max time ÷ series time, a map", "min-max error", "series error"
         figures = (_minmax_row(name, share) for name in ("logistic", "cubic"))

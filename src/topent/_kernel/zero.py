@@ -60,7 +60,9 @@ def has_zero_entropy(step: Step, maps: Maps, words: Words, halfway: Points) -> N
 
 def _periods(step: Step, maps: Maps, words: Words, halfway: Points) -> Floats:
     """For each word, a period with which it may be taken to repeat from halfway on; or else 0."""
-    tail, period = words[:, words.shape[1] // 2 :], np.zeros(halfway.push.shape)
+    depth, period = words.shape[1], np.zeros(halfway.push.shape)
+    # An orbit that does not come back is followed once for each nudge, so not for long.
+    tail = words[:, depth // 2 :][:, : max(128, depth // 16)]
     finite = np.where(abs(maps.edges.real) < 1e15, maps.edges.real, np.nan)
     width = np.fmax.reduce(finite[1]) - np.fmin.reduce(finite[0])
     width = np.where(width > 1e-15 * np.fmax.reduce(abs(finite[1])), width, 1)

@@ -1,8 +1,10 @@
 """The work on a list of points. It runs the same in a thread, a process or a cluster's worker."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from topent import _interruption, _version
 from topent._errors import EscapeError, InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
-from topent._formula.tree import X
+from topent._formula.tree import Expr, X, parameters, postorder
 from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points
 from topent._kernel.formulas import enclose
 from topent._maps.analysis import analyse
@@ -33,6 +35,20 @@ _SAMPLED_DEPTH = 1 << 11
 _STATUS_OF_OUTCOME = np.array(
     [Status.NOT_CONVERGED, Status.NOT_CONVERGED, Status.NOT_SELF_MAP, Status.UNDEFINED], np.int8
 )
+
+
+def _by_whole_exponents(
+    tree: Expr, points: Mapping[str, Floats], is_wanted: NDArray[np.bool_]
+) -> Iterator[tuple[dict[str, Expr], NDArray[np.intp]]]:
+    """The wanted lanes in which all parameters of exponents are whole, grouped by their values."""
+    names = list(parameters(*(node.args[1] for node in postorder(tree) if node.op == "pow")))
+    if not names:
+        return
+    values = np.array([points[name] for name in names])
+    lanes = np.flatnonzero(is_wanted & (values == np.floor(values)).all(axis=0))
+    distinct, group = np.unique(values[:, lanes].T, axis=0, return_inverse=True)
+    for k, row in enumerate(distinct):
+        yield dict(zip(names, map(to_constant, row), strict=True)), lanes[group.ravel() == k]
 
 
 @dataclass(frozen=True)
@@ -106,9 +122,17 @@ class Job:
             from topent._kernel.sampled import by_sampling
 
             return by_sampling(template, points, tol, _SAMPLED_DEPTH)
-        return at_points(
-            template, points, tol, _DEPTH[self.method], strict=self.method == "certified"
+        bound = partial(
+            at_points, tol=tol, depth=_DEPTH[self.method], strict=self.method == "certified"
         )
+        found = bound(template, points)
+        # A negative number has only whole powers, which the kernel must see as numbers.
+        is_unread = (found.outcome == UNSETTLED) & np.isinf(found.upper)
+        for exponents, lanes in _by_whole_exponents(template.tree, points, is_unread):
+            with suppress(InputError, UnprovedError):  # Exact arithmetic gives the status.
+                own = {name: column[lanes] for name, column in points.items()}
+                found.put(lanes, bound(template.at(exponents), own))
+        return found
 
     def _one_point(
         self, points: Mapping[str, Floats], i: int, depth: int

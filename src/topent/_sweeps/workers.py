@@ -30,7 +30,7 @@ _TILE = 256
 _FIRST_TASK, _LEAST_TASK = 512, 64
 _MOST_PARTS = 16
 # In seconds: the aim for one task, between saves of unfinished chunks, and between looks at tasks.
-_TASK_TIME, _SAVE_TIME, _POLL_TIME = 0.5, 1.0, 0.1
+_TASK_TIME, _SAVE_TIME, _POLL_TIME = 1.0, 1.0, 0.1
 
 
 def _timed(job: Job, points: Mapping[str, Floats]) -> tuple[Columns, float]:
@@ -56,13 +56,13 @@ class _OpenChunk:
             is_wanted = ... if plan.condition is None else inside(plan.condition, self._points)
             status[is_wanted] = PENDING
         self.waiting = _scattered(np.flatnonzero(status == PENDING))
-        self.pending, self.is_saved = len(self.waiting), True
+        self.pending = self._wanted = len(self.waiting)
+        self.is_saved = True
 
     def take(self, most: int, parts: int) -> tuple[Indices, dict[str, Floats]]:
-        """The next task. The last ones are smaller, so that the workers finish together."""
-        least = max(_LEAST_TASK, _FIRST_TASK // parts, self.chunk.size // (4 * parts))
-        share = max(min(least, -(-self.pending // parts)), -(-len(self.waiting) // parts))
-        lanes, self.waiting = np.split(self.waiting, [min(most, max(share, _LEAST_TASK))])
+        """The next task: at most one worker's share. Each pays a fixed cost for its deep points."""
+        share = max(-(-self._wanted // parts), _LEAST_TASK)
+        lanes, self.waiting = np.split(self.waiting, [min(most, share)])
         return lanes, {name: values[lanes] for name, values in self._points.items()}
 
     def record(self, lanes: Indices, columns: Columns) -> None:
