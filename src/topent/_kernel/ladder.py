@@ -19,7 +19,7 @@ from topent._maps.callables import Floats
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.
 _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
 # The symbols of one batch, which bound its memory and its time.
-_BATCH = 1 << 19
+_BATCH = 1 << 21
 # The symbols of one map, however many orbits it has.
 _MOST_SYMBOLS = 1 << 16
 

@@ -18,6 +18,7 @@ from topent._symbolic.markov import MarkovGraph
 # An orbit that is drawn to a cycle from within comes back inside itself once it is moved out past
 # the cycle. These shares of the interval are tried; a large one may change the symbols.
 _NUDGES = (2.0**-20, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-16, 2.0**-25, 2.0**-40, 0.0)
+_SHORT_TRANSIENT = 32
 
 
 def is_one_to_one(maps: Maps, slack: Floats | float = 0.0) -> NDArray[np.bool_]:
@@ -35,8 +36,8 @@ def has_zero_entropy(step: Step, maps: Maps, words: Words, halfway: Points) -> N
     # Neighbours mostly have the same words, and one graph serves them all.
     is_new = np.ones(len(maps.lanes), bool)
     is_new[1:] = (words[..., 1:] != words[..., :-1]).any(axis=(0, 1))
-    for facts in (period, maps.directions):
-        is_new[1:] |= (facts[:, 1:] != facts[:, :-1]).any(axis=0)
+    for rows in (period, maps.directions):
+        is_new[1:] |= (rows[:, 1:] != rows[:, :-1]).any(axis=0)
     heads = np.flatnonzero(is_new)
     is_zero = np.asarray(period[:, heads].all(axis=0))
     closed = heads[is_zero]
@@ -46,15 +47,13 @@ def has_zero_entropy(step: Step, maps: Maps, words: Words, halfway: Points) -> N
         np.empty((len(words), len(closed))),
     )
     _lengths(words, period, out=(lengths,))
-    # Only the start of each word and its first period say anything.
-    symbols = np.where(np.arange(words.shape[1])[:, None] < lengths[:, None], abs(words), 0)
-    symbols = symbols[:, : int(lengths.max(initial=0))].reshape(-1, len(closed) or 1)[
-        :, : len(closed)
+    # Only the start of each word and its first period say anything. As text they compare quickly.
+    symbols = abs(words[:, : int(lengths.max(initial=0))]).transpose(2, 0, 1).astype("<u2", "C")
+    facts = (each.T.astype(int).tolist() for each in (maps.directions[:, closed], period, lengths))
+    is_zero[is_zero] = [
+        _has_no_fork(tuple(directions), tuple(map(_shortest, own, periods, sizes)))
+        for own, directions, periods, sizes in zip(symbols, *facts, strict=True)
     ]
-    keys = np.concatenate(
-        [maps.directions[:, closed], period, symbols], dtype=np.int16, casting="unsafe"
-    )
-    is_zero[is_zero] = [_has_no_fork(key.tobytes(), maps.cuts, len(words)) for key in keys.T.copy()]
     return np.asarray(is_zero[np.cumsum(is_new) - 1])
 
 
@@ -81,7 +80,14 @@ def _periods(step: Step, maps: Maps, words: Words, halfway: Points) -> Floats:
         differs = trial[:, : len(steps)] != pick(tail[:, : len(steps)], lanes)
         strays = (differs & (steps < found.astype(np.int16)[:, None])).any(axis=1)
         known = pick(period, lanes)
-        period[:, lanes] = np.where(strays | (known > 0), known, found)
+        found[strays | (known > 0)] = 0
+        if depth > 2 * _SHORT_TRANSIENT and len(own := np.flatnonzero(found.any(axis=0))):
+            # A period that has only just set in is mostly the nudge's doing. It would make a large
+            # graph with a fork, where another nudge or a longer word may find the true period.
+            lengths = np.empty((len(words), len(own)))
+            _lengths(pick(words, lanes[own]), pick(found, own), out=(lengths,))
+            found[:, own] *= lengths - found[:, own] <= max(_SHORT_TRANSIENT, depth // 4)
+        period[:, lanes] = known + found
     return period
 
 
@@ -98,19 +104,21 @@ def _lengths(code: Code, words: Array, period: Array, lengths: Array) -> None:
         lengths[orbit] = transient.value + period[orbit]
 
 
+def _shortest(symbols: NDArray[np.uint16], period: int, length: int) -> tuple[str, int]:
+    """The same endless word with its least period, so that equal words share one graph."""
+    word = symbols[:length].tobytes().decode("utf-16-le")
+    cycle = word[-period:]
+    least = (2 * cycle).index(cycle, 1)
+    return word[: length - period + least], least
+
+
 @lru_cache(maxsize=1 << 14)
-def _has_no_fork(key: bytes, cuts: int, orbits: int) -> bool:
-    """Whether the Markov graph of these directions, periods and words has zero entropy."""
-    directions, periods, symbols = np.split(
-        np.frombuffer(key, np.int16), [cuts + 1, cuts + 1 + orbits]
-    )
-    words = [[s - 1 for s in word if s] for word in symbols.reshape(orbits, -1).tolist()]
+def _has_no_fork(directions: tuple[int, ...], words: tuple[tuple[str, int], ...]) -> bool:
+    """Whether the Markov graph of these words, each with its period, has zero entropy."""
     # The graph takes no notice of sides.
-    ends = [
-        Itinerary(1, word, len(word) - period)
-        for word, period in zip(words, periods.tolist(), strict=True)
-    ]
-    first, last = anchored_ends(directions.tolist())
-    ends = [first, *(each for each in ends for _ in range(2 * cuts // orbits)), last]
+    ends = [Itinerary(1, [ord(s) - 1 for s in word], len(word) - period) for word, period in words]
+    first, last = anchored_ends(list(directions))
+    copies = 2 * (len(directions) - 1) // len(words)
+    ends = [first, *(each for each in ends for _ in range(copies)), last]
     images = list(zip(ends[::2], ends[1::2], strict=True))
-    return MarkovGraph(Kneading(directions.tolist(), images)).has_zero_entropy
+    return MarkovGraph(Kneading(list(directions), images)).has_zero_entropy

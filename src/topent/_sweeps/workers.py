@@ -30,7 +30,7 @@ _TILE = 256
 _FIRST_TASK, _LEAST_TASK = 512, 64
 _MOST_PARTS = 16
 # In seconds: the aim for one task, between saves of unfinished chunks, and between looks at tasks.
-_TASK_TIME, _SAVE_TIME, _POLL_TIME = 1.0, 1.0, 0.1
+_TASK_TIME, _SAVE_TIME, _POLL_TIME = 3.0, 1.0, 0.1
 
 
 def _timed(job: Job, points: Mapping[str, Floats]) -> tuple[Columns, float]:
