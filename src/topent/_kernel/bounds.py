@@ -15,7 +15,7 @@ from topent._kernel import parameters
 from topent._kernel.branches import Survey, find_branches
 from topent._kernel.formulas import Box, enclose
 from topent._kernel.ladder import Goal, climb
-from topent._kernel.maps import Maps, by_shape
+from topent._kernel.maps import Branches, Maps, by_shape
 from topent._kernel.orbits import FormulaStep, Step
 from topent._kernel.signs import TooManyRowsError
 from topent._kernel.zero import is_one_to_one
@@ -24,7 +24,9 @@ from topent._maps.template import Template
 
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
-_BATCH = 1 << 17
+# A survey needs much memory, so it takes few lanes at a time. A climb has a large fixed cost, so it
+# waits for many branches.
+_SURVEYED, _BRANCHES = 1 << 14, 1 << 17
 # How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
 
@@ -87,23 +89,43 @@ def _in_batches(template: Template, box: Box, goal: Goal | None) -> Bounds:
     """Without a goal, only the outcome and the overshoot are found."""
     tree, size = template.tree, next(iter(box.values())).shape[1]
     assert tree is not None
-    found, first, batch = Bounds.unknown(size), 0, _BATCH
+    found, waiting = Bounds.unknown(size), []
+
+    def finish(surveys: list[tuple[int, Survey]]) -> None:
+        first, survey = surveys[0][0], _joined(surveys)
+        surveys.clear()
+        if _is_confined(template):
+            survey.overshoot[:] = 0
+        lanes = slice(first, first + len(survey.failed))
+        step = FormulaStep(tree, {name: span[:, lanes] for name, span in box.items()})
+        found.put(lanes, from_survey(survey, step, goal, partial(_is_invertible, template)))
+
+    first, batch = 0, _SURVEYED
     with np.errstate(all="ignore"):
         while first < size:
             own = {name: span[:, first : first + batch] for name, span in box.items()}
             try:
-                survey = find_branches(tree, template.ends, own)
+                waiting.append((first, find_branches(tree, template.ends, own)))
             except TooManyRowsError:
+                if batch == 1 and waiting:
+                    finish(waiting)
                 first, batch = first + (batch == 1), max(1, batch // 8)
                 continue
-            if _is_confined(template):
-                survey.overshoot[:] = 0
-            part = from_survey(
-                survey, FormulaStep(tree, own), goal, partial(_is_invertible, template)
-            )
-            found.put(slice(first, first + batch), part)
             first += batch
+            if first >= size or sum(len(each.branches.lane) for _, each in waiting) >= _BRANCHES:
+                finish(waiting)
     return found
+
+
+def _joined(surveys: list[tuple[int, Survey]]) -> Survey:
+    """One survey from those of consecutive runs of lanes, each given with its first lane."""
+    origin = surveys[0][0]
+    branches = (s.branches._replace(lane=s.branches.lane + first - origin) for first, s in surveys)
+    flags = (survey[1:] for _, survey in surveys)
+    return Survey(
+        Branches(*(np.concatenate(each, -1) for each in zip(*branches, strict=True))),
+        *(np.concatenate(each) for each in zip(*flags, strict=True)),
+    )
 
 
 def from_survey(
