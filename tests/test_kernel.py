@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 import subprocess
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
@@ -183,3 +183,34 @@ def test_a_damaged_or_unwritable_cache_costs_only_time(executable, tmp_path):
         file.write_bytes(file.read_bytes()[:-100])
     assert run(tmp_path) == first
     assert run(files[0] / "under a file") == first
+
+
+def test_an_overflow_inside_an_orbit_keeps_its_upper_end():
+    formula = "a - log(sqrt(exp(800x^2)))/400"
+    found = topent.sweep(formula, (-1.9, 1.9), params={"a": [1.8]}, method="certified")
+    h = topent.entropy(topent.IntervalMap("1.8 - x^2", (-1.9, 1.9)))
+    assert found.lower.item() <= h.value <= found.upper.item()
+
+
+@pytest.mark.parametrize("formula", ["a sin(x)/x", "a sin(x)/x + 0.1"])
+def test_an_escape_at_a_removable_singularity_is_seen(formula):
+    found = topent.sweep(formula, (0, 3), params={"a": [2.5, 4]}, method="certified")
+    assert found.status.values.tolist() == [0, 2]
+
+
+def test_a_limit_of_zero_stays_in_the_kernel():
+    template = read_template(["-p e x log(x)"], (0, 1), {}, ["p"])
+    found = at_points(template, {"p": np.linspace(0.9, 0.99, 9)}, 1e-10, 1024, strict=True)
+    assert not found.outcome.any()
+
+
+def test_switches_in_parameters_are_not_taken_for_equal():
+    formula = "mod((1 + max(a, 2) - max(a, 1))x + 0.1, 1)"
+    found = topent.sweep(formula, (0, 1), params={"a": [0.5]}, method="certified")
+    assert found.lower.item() <= math.log(2) <= found.upper.item()
+
+
+def test_the_callers_decimal_context_has_no_effect():
+    with localcontext(prec=4):
+        low, high = parameters.in_pairs(np.array([3.8]))[:, 0]
+    assert Fraction(low.imag) <= Fraction("3.8") - Fraction(3.8) <= Fraction(high.imag)

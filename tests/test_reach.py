@@ -127,6 +127,7 @@ AT_ZERO = [
     "log(x)/sqrt(x)",
     "1/x - 1/sin(x)",
     "1/log(x)",
+    "1 + x**3/(sin(x) - x)",
     "x*log(x)*log(-x*log(x))",
     "log(-log(x))/log(x)",
 ]

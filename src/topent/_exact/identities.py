@@ -16,6 +16,7 @@ from topent._errors import LimitError, UnprovedError
 from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
 from topent._exact.balls import precision, sharp_ball, simple_rational
 from topent._exact.polynomials import coefficients
+from topent._formula.operations import SWITCHES
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
 
 Monomial: TypeAlias = frozenset[tuple[Expr, Fraction]]
@@ -168,6 +169,8 @@ class _Rewriter:
             return (
                 _atom(each) if each is PI or each.op == "parameter" else _add({}, {_UNIT: each})
             ), _ONE
+        if each.op in SWITCHES:
+            return _atom(each), _ONE
         if each.op not in ("add", "sub", "mul", "div", "neg", "pow"):
             return self._function(each.op, self._sum(each.args[0]))
         (a, b), (c, d) = self._form(each.args[0]), self._form(each.args[-1])

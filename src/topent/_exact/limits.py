@@ -48,7 +48,10 @@ def limit(tree: Expr, point: Expr, side: int) -> Expr:
         return tree.at(point)
 
     def read(_: Expander, u: Expansion) -> Expr | None:
-        if not u or (u[0].scale.growth < 0 and u[0].ball.is_finite()):
+        # After a division by terms that cancel, even the scales of the later terms mean nothing.
+        if not all(each.ball.is_finite() for each in u):
+            return None
+        if not u or u[0].scale.growth < 0:
             return ZERO
         if u[0].scale.growth <= 0:
             return u[0].exact

@@ -12,7 +12,8 @@ def _times(a: Expr, b: Expr) -> Expr:
     return ZERO if ZERO in (a, b) else a * b
 
 
-def _multiplicands(product: Expr) -> Counter[Expr]:
+def multiplicands(product: Expr) -> Counter[Expr]:
+    """The trees of which this one is the product."""
     found: Counter[Expr] = Counter()
     stack = [product]
     # A cap, because shared subtrees can hold exponentially many.
@@ -31,7 +32,7 @@ def _multiplicands(product: Expr) -> Counter[Expr]:
 
 def _plus(a: Expr, b: Expr) -> Expr:
     """a + b with common factors taken out, so that the chain rule's factors stay apart."""
-    left, right = _multiplicands(a), _multiplicands(b)
+    left, right = multiplicands(a), multiplicands(b)
     common = Counter({node: count for node, count in (left & right).items() if not node.is_number})
     if not common:
         return a + b

@@ -70,7 +70,7 @@ def at_points(
         box = {name: parameters.in_pairs(column[hard]) for name, column in values.items()}
         sharp = _in_batches(template, box, own)
         allowed = _STRICT_ROUNDING if strict else _LOOSE_ROUNDING
-        sharp.outcome[(sharp.outcome == BOUNDED) & (sharp.overshoot > allowed)] = UNSETTLED
+        sharp.outcome[(sharp.outcome == BOUNDED) & ~(sharp.overshoot <= allowed)] = UNSETTLED
         lower, upper = (
             np.maximum(found.lower[hard], sharp.lower),
             np.minimum(found.upper[hard], sharp.upper),

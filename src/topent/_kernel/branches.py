@@ -7,6 +7,7 @@ Each comes down to the signs of a few factors. Those without parameters are sett
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,16 @@ from numpy.typing import NDArray
 from topent import _interruption, _limits
 from topent._errors import InputError, UnprovedError
 from topent._exact.identities import is_zero
+from topent._exact.limits import limit
 from topent._exact.order import sign
 from topent._exact.pieces import next_unsettled
 from topent._exact.zeros import sign_inside, zeros
+from topent._formula.calculus import multiplicands
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.tree import (
     INFINITY,
+    ONE,
+    ZERO,
     Expr,
     apply,
     is_infinite,
@@ -93,6 +98,16 @@ def _lands_on_an_end(tree: Expr, point: Expr, ends: tuple[Expr, Expr]) -> bool:
     return not is_infinite(point) and any(
         is_zero(tree.at(point) - end) for end in ends if not is_infinite(end)
     )
+
+
+@lru_cache(maxsize=4096)
+def _tends_to_zero(tree: Expr, point: Expr, side: int) -> bool:
+    """Whether the tree is a constant times a tree without parameters that tends to 0, as x log x."""
+    moving = prod((each for each in multiplicands(tree).elements() if each.has_x), start=ONE)
+    try:
+        return not parameters(moving) and is_zero(limit(moving, point, side))
+    except (InputError, UnprovedError):
+        return False
 
 
 class _Finder:
@@ -282,6 +297,15 @@ class _Finder:
                 is_on_end[k] = task.ends is not None or (
                     edge == self._outermost[k].take(rows.lane, 1)
                 ).all(axis=0)
+        # An identity says nothing of a limit that is 0/0, whose enclosure is infinite.
+        for k, value in enumerate((first, last)):
+            if not (is_finite := np.isfinite(value).all(axis=0)).all():
+                is_limit = (
+                    task.ends
+                    and ZERO in self._ends
+                    and _tends_to_zero(task.tree, task.ends[k], 1 - 2 * k)
+                )
+                is_on_end[k] = (is_on_end[k] & is_finite) | bool(is_limit)
         if not (is_certain := rows.is_certain).all():
             # A row that may be empty has no ends of its own, so both get all of its values.
             whole = enclose(task.tree, hull(rows.start, rows.end), rows.box, task.sides)
@@ -313,11 +337,11 @@ class _Finder:
         for outward, end, bound in ((-1, self._ends[0], low), (1, self._ends[1], high)):
             if is_infinite(end):
                 continue
-            far, limit = int(outward > 0), bound.take(lane, 1)
+            far, border = int(outward > 0), bound.take(lane, 1)
             for value, is_exact in zip((first, last), is_on_end, strict=True):
-                beyond = value[far] > limit[1 - far] if far else value[0] < limit[1]
+                beyond = value[far] > border[0] if far else value[0] < border[1]
                 near = np.flatnonzero(beyond & ~is_exact)
-                own, edge = value.take(near, 1), limit.take(near, 1)
+                own, edge = value.take(near, 1), border.take(near, 1)
                 leaves = is_certain[near] & (own[0] > edge[1] if far else own[1] < edge[0])
                 escapes[lane[near[leaves]]] = True
                 self._undefined[lane[near[leaves & np.isinf(own[far].real)]]] = True

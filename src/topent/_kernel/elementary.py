@@ -86,7 +86,8 @@ def exp(x: Real) -> Interval:
     near = smaller(larger(x, -290), 700)
     k = near.leading.times_plus(1 / math.log(2), 0.5).floor()
     reduced = Interval.point(near) - _constant(x, arb.const_log2) * Interval.point(k)
-    return _summed(_EXP, reduced) * Interval.point(k.power_of_two())
+    low, high = _summed(_EXP, reduced) * Interval.point(k.power_of_two())
+    return Interval(low, where(x > 700, inf, high))
 
 
 @routine

@@ -1,6 +1,6 @@
 """Enclosures of parameters. A double stands for the shortest decimal that rounds to it."""
 
-from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -23,8 +23,8 @@ def _below(values: Floats) -> Floats:
 
 def in_pairs(values: Floats) -> Span:
     distinct, place = np.unique(values, return_inverse=True)
-    gaps = np.array([float(Decimal(repr(v)) - Decimal(v)) for v in distinct.tolist()])[place]
-    # The gap is rounded twice: to 28 digits, and to a double.
+    gaps = np.array([float(Fraction(repr(v)) - Fraction(v)) for v in distinct.tolist()])[place]
+    # The gap is itself rounded.
     sharp = values + 1j * (gaps + np.array([[-1], [1]]) * abs(gaps) * 2.0**-51)
     is_usable = (abs(values) > 2 * TINY) & (abs(values) < 2.0**52)
     return np.where(is_usable, sharp, in_doubles(values, values))

@@ -38,6 +38,7 @@ def verdict(
     ``heads`` and ``highest`` are room for a value for each orbit, and for both ends of each branch.
     """
     code, cuts, orbits_per_cut, words, moves = kneading
+    weights[0] = 0
     largest = Variable(code.real(0))
     for j in code.range(cuts + 1):
         largest.value = larger(up(abs(weights[j].leading)), largest.value)
