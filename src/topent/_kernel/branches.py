@@ -102,7 +102,7 @@ def _lands_on_an_end(tree: Expr, point: Expr, ends: tuple[Expr, Expr]) -> bool:
 
 @lru_cache(maxsize=4096)
 def _tends_to_zero(tree: Expr, point: Expr, side: int) -> bool:
-    """Whether the tree is a constant times a tree without parameters that tends to 0, as x log x."""
+    """Whether the tree is a constant times one without parameters that tends to 0, as x log x."""
     moving = prod((each for each in multiplicands(tree).elements() if each.has_x), start=ONE)
     try:
         return not parameters(moving) and is_zero(limit(moving, point, side))

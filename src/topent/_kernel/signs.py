@@ -60,7 +60,7 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Pa
     while len(row):
         _interruption.check()
         facts = run(_classify, (tree, slope), row, cell, 4).real
-        middle = _middle(cell.real)
+        middle = halfway(cell.real)
         is_least = ~((cell[0].real + finest[row] < middle) & (middle < cell[1].real - finest[row]))
         # Halving is of no use where the sign is in doubt at both ends.
         if len(last := np.flatnonzero((facts[0] == _UNKNOWN) & (is_least | (facts[3] > 0)))):
@@ -106,7 +106,7 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Pa
     return Parts(row, edge, following, before[owner] * (1 - 2 * (nth % 2)))
 
 
-def _middle(cell: Floats) -> Floats:
+def halfway(cell: Floats) -> Floats:
     """Off the round numbers where zeros lie. A cell that spans many scales is halved in those."""
     a, b = np.clip(cell, -FAR, FAR)
     middle = a + 0.4921875 * (b - a)

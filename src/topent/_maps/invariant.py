@@ -75,7 +75,7 @@ def _hull_of_orbits(template: Template, x: Floats, seeds: Floats) -> tuple[float
 
 def _rounded_outward(low: float, high: float) -> Iterator[tuple[Expr, Expr]]:
     """Intervals around [low, high] with ever longer decimals for ends."""
-    if not math.isfinite(high - low):
+    if not max(-low, high) < 1e300:
         return
     top = math.ceil(math.log10(max(abs(low), abs(high)) or 1))
     for exponent in range(top, top - 8, -1):
