@@ -1,0 +1,122 @@
+"""Reading a family of maps, some of whose parameters run over closed ranges."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from topent._errors import InputError, UnprovedError
+from topent._exact.balls import approximate
+from topent._exact.order import compare
+from topent._exact.pieces import settle
+from topent._formula.arrays import evaluate
+from topent._formula.foreign import to_constant
+from topent._formula.tree import Expr, parameters
+from topent._maps.agreement import difference, disagreement, spread
+from topent._maps.analysis import analyse
+from topent._maps.definitions import Definition, read_definition
+from topent._maps.template import Template
+
+# A trace is compared with its function at this many points, and in full for the first few maps.
+_POINTS, _MAPS = 8192, 6
+
+
+class Ranges(NamedTuple):
+    """A template that is one formula, and the exact ends of each parameter that it leaves open."""
+
+    template: Template
+    ends: dict[str, tuple[Expr, Expr]]
+
+
+def read_ranges(
+    definition: object,
+    on: Iterable[object] | None,
+    params: Mapping[str, object],
+    *,
+    then: object = None,
+    iterate: int = 1,
+    allow_escape: bool = False,
+) -> Ranges:
+    """A range is "a:b" or a pair, with a <= b. There is at least one."""
+    if not isinstance(params, Mapping):
+        raise InputError(f"params maps names to values, as in {{'r': '3:4'}}; not {params!r}")
+    ends = {name: _read_range(name, value) for name, value in params.items() if _is_range(value)}
+    if not ends:
+        raise InputError(
+            "no parameter has a range: give one as -p r=3:4 (in Python, params={'r': '3:4'})"
+        )
+    fixed = {name: value for name, value in params.items() if name not in ends}
+    later = [] if then is None else list(then) if isinstance(then, list | tuple) else [then]
+    read = read_definition([definition, *later], on, fixed, ends, trace=True)
+    given = read.sampled
+    if given.is_bounded and not parameters(*given.ends) and compare(*given.ends) >= 0:
+        raise InputError("the interval is empty or reversed: its lower end must come first")
+    template = _formula(read.changed(Template.clamped) if allow_escape else read, ends)
+    return Ranges(template.iterated(iterate), ends)
+
+
+def _is_range(value: object) -> bool:
+    if isinstance(value, str):
+        return ":" in value and "?" not in value
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+def _read_range(name: str, value: Any) -> tuple[Expr, Expr]:
+    parts = value.split(":") if isinstance(value, str) else list(value)
+    if len(parts) != 2:
+        raise InputError(
+            f"the range of {name!r} has two ends and nothing else, as in {name}=3:4; "
+            "a grid of values is for `topent sweep`"
+        )
+    try:
+        low, high = (settle(to_constant(part)) for part in parts)
+    except InputError as error:
+        raise type(error)(f"the range of {name!r}: {error}") from None
+    if not all(math.isfinite(approximate(end)) for end in (low, high)):
+        raise InputError(f"the range of {name!r} is too large for floating point")
+    if compare(low, high) > 0:
+        raise InputError(f"the range of {name!r} is reversed: its lower end must come first")
+    return low, high
+
+
+def _formula(definition: Definition, ends: Mapping[str, tuple[Expr, Expr]]) -> Template:
+    if definition.traced is not None:
+        cause = _objection(definition.traced, definition.sampled, ends)
+        if cause is None:
+            return definition.traced
+        definition = definition.rejected(cause)
+    for stage in definition.sampled.stages:
+        if not isinstance(stage, Expr):
+            raise InputError(
+                f"nothing can be proved of this Python function: {stage.reason}; give a formula"
+            )
+    return definition.sampled
+
+
+def _objection(
+    traced: Template, sampled: Template, ends: Mapping[str, tuple[Expr, Expr]]
+) -> str | None:
+    """Where the trace differs from the function: at two corners, or at random parameters."""
+    random = np.random.default_rng(0)
+    spans = {name: [approximate(end) for end in pair] for name, pair in ends.items()}
+    values = {name: np.append(s, random.uniform(s[0], s[1], _POINTS)) for name, s in spans.items()}
+    low, high = (evaluate(end, params=values) for end in sampled.ends)
+    share = spread(_POINTS + 2)
+    if sampled.is_bounded:
+        x, size = low + (high - low) * share, np.maximum(abs(low), abs(high))
+    else:
+        first, last = np.arctan(low), np.arctan(high)
+        x = np.tan(first + (last - first) * share)
+        size = np.maximum(1, abs(x))
+    if reason := difference(traced, sampled, x, values, size, not sampled.is_bounded):
+        return reason
+    for i in range(_MAPS):
+        at = {name: to_constant(column[i]) for name, column in values.items()}
+        try:
+            formula = traced.at(at)
+            if reason := disagreement(formula, sampled.at(at), analyse(formula)):
+                return reason
+        except (InputError, UnprovedError):
+            continue  # What a bad parameter means is for the search to say.
+    return None
