@@ -1,0 +1,116 @@
+"""Superstable, Misiurewicz and bifurcation parameters, against closed forms and polynomials."""
+
+import pytest
+import sympy
+from flint import fmpq, fmpq_poly
+
+from topent import InputError, IntervalMap, kneading_sequences
+from topent._formula.foreign import to_constant
+from topent._maps.definitions import read_template
+from topent._parameters.by_word import by_period, by_word
+from topent._parameters.roots import Family
+
+
+def family(definition, name, low, high, on=None, **params):
+    template = read_template([definition], on, params, [name])
+    return Family(template, name, to_constant(low), to_constant(high))
+
+
+def quietly(_):
+    pass
+
+
+def values(found):
+    assert not found.unresolved
+    return [float(root.lower) for root in found.roots]
+
+
+LOGISTIC = family("logistic", "r", 2, 4)
+GOLDEN = "(1 + sqrt(5))/2"
+
+
+@pytest.mark.parametrize(
+    ("where", "word", "multiplier", "expected"),
+    [
+        (LOGISTIC, "C", None, "2"),
+        (LOGISTIC, "RC", None, "1 + sqrt(5)"),
+        (LOGISTIC, "R(L)", None, "4"),
+        (LOGISTIC, "RL(R)", None, "2/3*(1 + cbrt(19 + 3*sqrt(33)) + cbrt(19 - 3*sqrt(33)))"),
+        (LOGISTIC, "RLC", 1, "1 + sqrt(8)"),
+        (LOGISTIC, "(RLR)", 1, "1 + sqrt(8)"),
+        (LOGISTIC, "C", -1, "3"),
+        (LOGISTIC, "RC", 1, "3"),
+        (LOGISTIC, "RC", -1, "1 + sqrt(6)"),
+        (LOGISTIC, "RLRC", 1, "1 + sqrt(6)"),
+        (LOGISTIC, "RC", "1/2", "1 + sqrt(9/2)"),
+        (family("tent", "s", 1, 2), "RLC", None, GOLDEN),
+        (family("tent", "s", 1, 2), "RL(R)", None, "sqrt(2)"),
+        (family("quadratic", "c", -2, 0), "LRC", 1, "-7/4"),
+        (family("x^2 + c", "c", -3, 0), "LC", None, "-1"),
+        (family("1 - a sqrt(abs(x))", "a", 0.5, 1.9, (-1, 1)), "RC", None, "1"),
+        (family("ricker", "r", 0.5, 4), "C", None, "1"),
+        (family("ricker", "r", 0.5, 4), "C", -1, "2"),
+        (family("a x - x^3", "a", 1.2, 2.9), "c2", None, "3/2"),
+    ],
+)
+def test_closed_forms(where, word, multiplier, expected):
+    multiplier = multiplier and to_constant(multiplier)
+    found = by_word(where, word, None, multiplier, 400, quietly)
+    assert len(values(found)) == 1
+    truth, slack = sympy.sympify(expected).evalf(200), sympy.Rational(1, 10**190)
+    low, high = (sympy.Rational(int(end.p), int(end.q)) for end in found.roots[0][:2])
+    assert low - slack <= truth <= high + slack
+    assert found.roots[0].upper - found.roots[0].lower < fmpq(1, 2**398)
+
+
+def test_the_known_counts_and_the_roots_of_the_polynomials():
+    r, point, earlier = fmpq_poly([0, 1]), fmpq_poly([fmpq(1, 2)]), fmpq_poly([1])
+    for period, count in enumerate([1, 1, 1, 2, 3, 5, 9, 16, 28, 51], 1):
+        found = by_period(LOGISTIC, period, None, 60, quietly)
+        assert len(values(found)) == len({root.word for root in found.roots}) == count
+        point = r * point * (1 - point)
+        new = (point - fmpq(1, 2)) // (point - fmpq(1, 2)).gcd(earlier)
+        earlier *= new
+        assert all(new(root.lower) * new(root.upper) <= 0 for root in found.roots)
+
+
+def test_moving_turning_points():
+    formula, on = "m x^3 + 0.1x^2 + (1-m) x - 0.1", (-1, 1)
+    found = by_period(family(formula, "m", 2, 3.3, on), 5, None, 100, quietly)
+    assert len(values(found)) >= 3
+    for root in found.roots:
+        *head, last = root.word.split()
+        near = (root.lower - fmpq(1, 10**20), root.upper + fmpq(1, 10**20))
+        words = [
+            kneading_sequences(IntervalMap(formula, on, params={"m": m}), 5)[int(last[1]) - 1]
+            for m in near
+        ]
+        assert words[0][:4] == words[1][:4] == head
+        assert words[0][4] != words[1][4]
+
+
+def test_one_turning_point_reaches_another():
+    cubic = family("a x - x^3", "a", 1.2, 2.9)
+    found = by_word(cubic, "I3 c1", 2, None, 60, quietly)
+    (a,) = values(found)
+    c = (a / 3) ** 0.5
+    top = a * c - c**3
+    assert a * top - top**3 == pytest.approx(-c)
+
+
+def test_no_solution_is_an_answer():
+    assert values(by_word(family("logistic", "r", 3, 3.8), "RLC", None, None, 60, quietly)) == []
+
+
+def test_a_solution_everywhere_is_not_called_complete():
+    found = by_word(family("a x^2", "a", 0.5, 1, (-1, 1)), "C", None, None, 60, quietly)
+    assert (found.roots, found.unresolved) == ([], [(fmpq(1, 2), fmpq(1))])
+
+
+@pytest.mark.parametrize(
+    ("word", "message"),
+    [("RRLC", "not admissible"), ("RLR", "simply stops"), ("(RLR)", "whole intervals")],
+)
+def test_refusals(word, message):
+    with pytest.raises(InputError, match=message):
+        by_word(LOGISTIC, word, None, None, 60, quietly)
