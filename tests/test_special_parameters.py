@@ -38,6 +38,7 @@ GOLDEN = "(1 + sqrt(5))/2"
         (LOGISTIC, "RL(R)", None, "2/3*(1 + cbrt(19 + 3*sqrt(33)) + cbrt(19 - 3*sqrt(33)))"),
         (LOGISTIC, "RLC", 1, "1 + sqrt(8)"),
         (LOGISTIC, "(RLR)", 1, "1 + sqrt(8)"),
+        (family("logistic", "r", 0, 4), "RC", None, "1 + sqrt(5)"),
         (LOGISTIC, "C", -1, "3"),
         (LOGISTIC, "RC", 1, "3"),
         (LOGISTIC, "RC", -1, "1 + sqrt(6)"),
@@ -76,7 +77,7 @@ def test_the_known_counts_and_the_roots_of_the_polynomials():
 
 def test_moving_turning_points():
     formula, on = "m x^3 + 0.1x^2 + (1-m) x - 0.1", (-1, 1)
-    found = by_period(family(formula, "m", 2, 3.3, on), 5, None, 100, quietly)
+    found = by_period(family(formula, "m", 2, 3.7, on), 5, None, 100, quietly)
     assert len(values(found)) >= 3
     for root in found.roots:
         *head, last = root.word.split()
@@ -96,6 +97,12 @@ def test_one_turning_point_reaches_another():
     c = (a / 3) ** 0.5
     top = a * c - c**3
     assert a * top - top**3 == pytest.approx(-c)
+
+
+def test_a_long_word():
+    """The superstable parameter of period 64 in the cascade."""
+    found = by_word(LOGISTIC, "*".join(["RC"] * 6), None, None, 60, quietly)
+    assert values(found) == [pytest.approx(3.5697952937499, abs=1e-12)]
 
 
 def test_no_solution_is_an_answer():

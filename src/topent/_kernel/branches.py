@@ -229,6 +229,8 @@ class _Finder:
         elif not factor.has_x:
             low, high = enclose(factor, rows.start, rows.box)
             cases = {1: low > 0, -1: high < 0, 0: (low == 0) & (high == 0)}
+            if is_slope:  # A branch need only be weakly monotone.
+                cases |= {1: (low >= 0) & (high > 0), -1: (high <= 0) & (low < 0)}
             for found, holds in cases.items():
                 yield knowing(found, rows.where(holds), task.ends)
             rest = rows.where(~(cases[1] | cases[-1] | cases[0]))

@@ -52,7 +52,19 @@ def _nodes(tree: Expr) -> list[Expr]:
 
 
 def evaluate(tree: Expr, x: Jet, p: Jet) -> Jet:
-    """A tree in x and one parameter."""
+    """A tree in x and one parameter.
+
+    Its own two derivatives are found first, and the chain rule is applied once. Carrying the
+    arguments' slopes through every operation would widen them at each step of an orbit.
+    """
+    one, zero = arb(1), arb(0)
+    own = _evaluate(tree, x._replace(slopes=(one, zero)), p._replace(slopes=(zero, one)))
+    by_x, by_p = own.slopes
+    pairs = zip(x.slopes, p.slopes, strict=True)
+    return own._replace(slopes=tuple(by_x * a + by_p * b for a, b in pairs))
+
+
+def _evaluate(tree: Expr, x: Jet, p: Jet) -> Jet:
     known: dict[Expr, Jet] = {}
     for node in _nodes(tree):
         if node.args:
