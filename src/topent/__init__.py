@@ -27,6 +27,7 @@ from topent._version import __version__
 
 if TYPE_CHECKING:
     from topent import plots
+    from topent._parameters.solve import solve
     from topent._sweeps.api import open_sweep, sweep
 
 __all__ = [
@@ -44,14 +45,17 @@ __all__ = [
     "minmax_sequences",
     "open_sweep",
     "plots",
+    "solve",
     "sweep",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    # These need xarray or Matplotlib, which take longer to import than a proof takes to run.
+    # These need NumPy, xarray or Matplotlib, which take longer to import than a proof takes to run.
     if name == "plots":
         return import_module("topent.plots")
+    if name == "solve":
+        return import_module("topent._parameters.solve").solve
     if name in ("sweep", "open_sweep"):
         return getattr(import_module("topent._sweeps.api"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")

@@ -1,0 +1,105 @@
+"""On which side of a level the entropy lies, at exactly given parameters."""
+
+from collections.abc import Sequence
+from enum import Enum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from topent._errors import EscapeError, LimitError, UndefinedError, UnprovedError
+from topent._exact.balls import edges, sharp_ball
+from topent._formula.tree import ZERO, Expr, number
+from topent._kernel.bounds import BOUNDED, UNSETTLED, at_points
+from topent._maps.analysis import analyse
+from topent._maps.branches import Partition
+from topent._maps.template import Template
+from topent._methods.series import series_bounds
+from topent._parameters.onset import is_chaotic
+
+_SCAN_TOLERANCE, _SCAN_DEPTH = 1e-9, 2048
+
+
+class Side(Enum):
+    """For the level 0, BELOW is h = 0. Otherwise BELOW and ABOVE are strict."""
+
+    BELOW = "below"
+    ABOVE = "above"
+    TIED = "closer to the level than the finest bounds can tell"
+    UNKNOWN = "beyond the budget"
+    VOID = "not a map of the interval"
+
+
+class Probe(NamedTuple):
+    """``excess`` is about h less the level, where that is known. It only guides the search."""
+
+    at: fmpq
+    side: Side
+    excess: fmpq | None = None
+
+    @property
+    def is_decided(self) -> bool:
+        return self.side in (Side.BELOW, Side.ABOVE)
+
+
+class Level:
+    """The level is in nats. Bounds on h are narrowed to 2^-``finest`` before a tie is declared."""
+
+    def __init__(self, template: Template, name: str, nats: Expr, finest: int) -> None:
+        self._template, self._name, self.finest = template, name, finest
+        self.is_zero = nats is ZERO
+        self._low, self._high = edges(sharp_ball(nats, finest + 64))
+
+    def scan(self, points: Sequence[fmpq]) -> list[Probe]:
+        """What the kernel can tell, all at once."""
+        values = [int(point.p) / int(point.q) for point in points]
+        found = at_points(
+            self._template,
+            {self._name: np.array(values)},
+            _SCAN_TOLERANCE,
+            _SCAN_DEPTH,
+            strict=True,
+        )
+        probes = []
+        for point, value, lower, upper, outcome in zip(points, values, *found[:3], strict=True):
+            # The kernel takes a double for its shortest decimal.
+            if outcome == UNSETTLED or fmpq(*Fraction(repr(value)).as_integer_ratio()) != point:
+                probes.append(Probe(point, Side.UNKNOWN))
+            elif outcome == BOUNDED:
+                bounds = (fmpq(*float(bound).as_integer_ratio()) for bound in (lower, upper))
+                probes.append(self._judge(point, *bounds))
+            else:
+                probes.append(Probe(point, Side.VOID))
+        return probes
+
+    def probe(self, point: fmpq, goal: int = 32) -> Probe:
+        """The side in exact arithmetic, from bounds 2^-``goal`` apart at first."""
+        try:
+            model = analyse(self._template.at({self._name: number(point)})).graph
+            if not (isinstance(model, Partition) and model.standing.proved):
+                return Probe(point, Side.UNKNOWN)
+            if self.is_zero:
+                sides = {True: Side.ABOVE, False: Side.BELOW, None: Side.UNKNOWN}
+                return Probe(point, sides[is_chaotic(model)])
+            while True:
+                goal = min(goal, self.finest)
+                lower, upper, _ = series_bounds(model, goal, None).bounds
+                found = self._judge(point, lower, upper)
+                if found.is_decided or upper - lower > fmpq(4, 2**goal):
+                    return found
+                if goal == self.finest:
+                    return Probe(point, Side.TIED)
+                goal *= 2
+        except (EscapeError, UndefinedError):
+            return Probe(point, Side.VOID)
+        except (LimitError, UnprovedError):
+            return Probe(point, Side.UNKNOWN)
+
+    def _judge(self, point: fmpq, lower: fmpq, upper: fmpq) -> Probe:
+        excess = None if self.is_zero else (lower + upper) / 2 - self._low
+        if lower > self._high:
+            return Probe(point, Side.ABOVE, excess)
+        if upper < self._low or upper == 0:
+            return Probe(point, Side.BELOW, excess)
+        return Probe(point, Side.UNKNOWN)

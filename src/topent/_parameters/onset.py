@@ -1,0 +1,87 @@
+"""Whether one map's entropy is zero or positive, even where it is too small to be measured."""
+
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+
+from topent._exact.balls import ball, precision
+from topent._formula.tree import Expr
+from topent._maps.branches import Partition
+from topent._methods.series import series_bounds
+from topent._symbolic.cells import components, forks
+from topent._symbolic.kneading import kneading_of
+from topent._symbolic.markov import MarkovGraph
+from topent._symbolic.orbit import Span, View
+from topent._symbolic.proved_orbit import view_of
+
+# The symbols of all orbits together, and the precision with which a horseshoe is sought.
+_FIRST_DEPTH, _MOST_SYMBOLS, _BITS = 256, 1 << 17, 512
+
+
+def is_chaotic(partition: Partition) -> bool | None:
+    """Whether h > 0, proved either way; None if the budget is spent first."""
+    lower, upper, _ = series_bounds(partition, 8, _FIRST_DEPTH).bounds
+    if lower > 0 or upper == 0:
+        return bool(lower > 0)
+    kneading, depth = kneading_of(partition, 8 * _BITS), _FIRST_DEPTH
+    while depth * len(kneading.critical) <= _MOST_SYMBOLS:
+        for orbit in kneading.critical:
+            orbit.extend(depth)
+        if kneading.is_finite:
+            return not MarkovGraph(kneading).has_zero_entropy
+        # A horseshoe shows within a few turns of its bands; a slow cycle takes many more to trap.
+        if has_horseshoe(partition, depth // 4):
+            return True
+        depth *= 2
+    return None
+
+
+def has_horseshoe(partition: Partition, steps: int) -> bool:
+    """Whether the cells between the cuts and their first images cover one another with a fork."""
+    view = view_of(partition, _BITS)
+    with precision(_BITS):
+        spans, images = _orbits(partition, view, steps)
+    # The cells' ends are the points whose order is certain. No orbit's point meets a cut.
+    points: list[int] = []
+    for i in sorted(images, key=lambda i: spans[i][0].mid()):
+        if not points or spans[points[-1]][1] < spans[i][0]:
+            points.append(i)
+        elif i < len(view.cuts):
+            return False
+    rank = {i: k for k, i in enumerate(points)}
+    lows, highs = ([spans[i][end] for i in points] for end in (0, 1))
+    start, stop = [0] * len(points), [0] * len(points)
+    branch = 0
+    for cell, (a, b) in enumerate(pairwise(points)):
+        branch += a < len(view.cuts)
+        if direction := view.directions[branch]:
+            u, v = (images[a][1], images[b][0])[::direction]
+            # An image that is not itself the end of a cell is rounded inward.
+            start[cell] = rank[u] if u in rank else bisect_right(lows, spans[u][1])
+            last = rank[v] if v in rank else bisect_left(highs, spans[v][0]) - 1
+            stop[cell] = max(start[cell], last)
+    return bool(forks(start, stop, components(start, stop)))
+
+
+def _orbits(
+    partition: Partition, view: View, steps: int
+) -> tuple[list[Span], dict[int, tuple[int, int]]]:
+    """Enclosures of the cuts, then of the points of their orbits; and for each that has been
+    followed, the numbers of its images from the left and from the right."""
+    spans = [(cut.lower(), cut.upper()) for cut in view.cuts]
+    images: dict[int, tuple[int, int]] = {}
+    first: dict[Expr, int] = {}
+    for cut, (left, right) in enumerate(pairwise(partition.limits)):
+        for value in (left[1], right[0]):
+            if value in first:
+                continue
+            first[value] = len(spans)
+            spans.append(view.clamp(ball(value), ball(value)))
+            for _ in range(steps):
+                span = spans[-1]
+                branch = view.locate(span)
+                if branch is None or not all(end.is_finite() and end.is_exact() for end in span):
+                    break
+                images[len(spans) - 1] = len(spans), len(spans)
+                spans.append(view.step(span, branch))
+        images[cut] = first[left[1]], first[right[0]]
+    return spans, images

@@ -1,0 +1,282 @@
+"""`solve`: checking the question, choosing a search, and reporting what it found."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from flint import fmpq
+
+from topent import _limits
+from topent._errors import InputError, public
+from topent._exact.order import compare, sign
+from topent._exact.pieces import settle
+from topent._formula.foreign import to_constant
+from topent._formula.printing import show
+from topent._formula.tree import ZERO, Expr, number
+from topent._maps.analysis import analyse
+from topent._maps.template import check_count
+from topent._methods.units import unit_of
+from topent._parameters.by_word import by_period, by_word
+from topent._parameters.crossings import SCAN_STEPS, find_crossings
+from topent._parameters.levels import Level, Probe, Side
+from topent._parameters.progress import Report, progress
+from topent._parameters.ranges import Ranges, read_ranges
+from topent._parameters.results import Solution, Solutions, decimal, solution
+from topent._parameters.roots import Family, Roots
+
+_DIGITS, _DIGITS_AT_ONSET = 12, 7
+# The most stretches that one note names.
+_NAMED = 5
+
+
+class Question(NamedTuple):
+    """The options of `solve`, as they were given."""
+
+    word: str | None
+    multiplier: object
+    period: int | None
+    entropy: object
+    start: int | None
+    digits: int | None
+    base: object
+
+
+class _Finding(NamedTuple):
+    solutions: list[Solution]
+    complete: bool
+    converged: bool
+    interrupted: bool
+    notes: list[str]
+
+
+@public
+def solve(
+    definition: object,
+    on: Iterable[object] | None = None,
+    *,
+    params: Mapping[str, object],
+    word: str | None = None,
+    multiplier: object = None,
+    period: int | None = None,
+    entropy: object = None,
+    start: int | None = None,
+    digits: int | None = None,
+    base: object = math.e,
+    then: object = None,
+    iterate: int = 1,
+    allow_escape: bool = False,
+) -> Solutions:
+    """The values of one parameter at which a map has a given word, period or entropy.
+
+    Parameters
+    ----------
+    definition, on, then, iterate, allow_escape
+        As for `sweep`. A Python function must be one that can be traced.
+    params
+        One parameter has a closed range, "a:b" or a pair. The rest are fixed.
+    word
+        The kneading word of a turning point: "RLC" is superstable, and "RL(R)" lands on a cycle.
+    multiplier
+        With a periodic word, the multiplier of its cycle: 1 where its window opens, and -1 where
+        it first doubles.
+    period
+        Find every superstable parameter of this least period.
+    entropy
+        Find where the entropy passes this level. 0 asks for the onset of chaos.
+    start
+        The turning point from which the word or cycle starts, counted from 1.
+    digits
+        Each interval is at most 10^-digits wide: by default 12, or 7 for the onset of chaos.
+    base
+        The base of the logarithm in which ``entropy`` is given.
+
+    Returns
+    -------
+    Solutions
+        ``solutions`` are in increasing order. Each has ``value``, ``lower`` and ``upper``; the same
+        as the strings ``decimal``, ``decimal_lower`` and ``decimal_upper``; and its ``word`` or,
+        for an entropy, whether that is ``rising``. ``complete`` says whether it is proved that
+        there are no others. ``certified``, ``status`` and ``notes`` are as for `Entropy`.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        After Ctrl-C, with what was reached as its note.
+
+    Examples
+    --------
+    >>> import topent
+    >>> found = topent.solve("logistic", params={"r": "3:4"}, word="RLC")
+    >>> found.solutions[0].decimal, found.complete
+    ('3.83187405528332', True)
+    """
+    ranges = read_ranges(
+        definition, on, params, then=then, iterate=iterate, allow_escape=allow_escape
+    )
+    question = Question(word, multiplier, period, entropy, start, digits, base)
+    found, interrupted = answer(ranges, question)
+    if interrupted:
+        interruption = KeyboardInterrupt()
+        interruption.add_note(repr(found))
+        raise interruption
+    return found
+
+
+def answer(ranges: Ranges, question: Question) -> tuple[Solutions, bool]:
+    """The solutions, and whether Ctrl-C cut the search short."""
+    _check(question)
+    family = _family(ranges)
+    with progress() as report:
+        search = _by_orbit if question.entropy is None else _by_entropy
+        found = search(family, question, report)
+    notes = ["interrupted: this is what was reached"] * found.interrupted + found.notes
+    limits = f"{family.name} from {show(family.low)} to {show(family.high)}"
+    result = Solutions(
+        parameter=family.name,
+        solutions=tuple(found.solutions),
+        complete=found.complete and not found.interrupted,
+        certified=True,
+        status="converged" if found.converged and not found.interrupted else "not-converged",
+        map=f"{family.template.description}, {limits}",
+        notes=(*notes, *family.template.notes),
+    )
+    return result, found.interrupted
+
+
+def _check(question: Question) -> None:
+    asked = [name for name in ("word", "period", "entropy") if getattr(question, name) is not None]
+    if len(asked) != 1:
+        found = " and ".join(asked) or "none"
+        raise InputError(f"give one of word, period and entropy to solve for; found {found}")
+    if question.word is not None and not isinstance(question.word, str):
+        raise InputError(f'a word is text, such as "RLC", not {question.word!r}')
+    if question.multiplier is not None and question.word is None:
+        raise InputError("a multiplier needs the word of its cycle, such as RLC")
+    if question.start is not None and question.entropy is not None:
+        raise InputError("start names the turning point of a word or period, not of an entropy")
+    if question.entropy is None and unit_of(question.base).name != "nats":
+        raise InputError("base is the unit of an entropy, and does not go with a word or period")
+    for name, value, limit in (
+        ("digits", question.digits, _limits.DIGITS),
+        ("the period", question.period, _limits.PERIOD),
+        ("start", question.start, _limits.TURNING_POINTS),
+    ):
+        if value is not None:
+            check_count(value, name, limit)
+
+
+def _family(ranges: Ranges) -> Family:
+    if len(ranges.ends) > 1:
+        names = " and ".join(ranges.ends)
+        raise InputError(f"solve finds one parameter, but {names} have ranges: fix all but one")
+    [(name, (low, high))] = ranges.ends.items()
+    if compare(low, high) == 0:
+        raise InputError(f"the range of {name!r} is a single value, so there is nothing to search")
+    return Family(ranges.template, name, low, high)
+
+
+def _constant(name: str, value: object) -> Expr:
+    try:
+        return settle(to_constant(value))
+    except InputError as error:
+        raise type(error)(f"the {name}: {error}") from None
+
+
+def _bits(digits: int) -> int:
+    # Three more digits, so that the two extra ones that are shown are right.
+    return math.ceil((digits + 3) * math.log2(10))
+
+
+def _by_orbit(family: Family, question: Question, report: Report) -> _Finding:
+    digits = int(question.digits or _DIGITS)
+    found: Roots
+    if question.word is not None:
+        given = question.multiplier
+        multiplier = None if given is None else _constant("multiplier", given)
+        found = by_word(family, question.word, question.start, multiplier, _bits(digits), report)
+    else:
+        assert question.period is not None
+        found = by_period(family, int(question.period), question.start, _bits(digits), report)
+    notes = list(found.notes)
+    if found.unresolved:
+        notes.append(f"other solutions are not ruled out for {_named(family, found.unresolved)}")
+    solutions = [solution(root.lower, root.upper, digits + 2, root.word) for root in found.roots]
+    complete = not found.unresolved
+    return _Finding(solutions, complete, complete, found.interrupted, notes)
+
+
+def _by_entropy(family: Family, question: Question, report: Report) -> _Finding:
+    given = _constant("entropy", question.entropy)
+    if sign(given) < 0:
+        raise InputError(f"an entropy cannot be negative, as {show(given)} is")
+    nats = given * unit_of(question.base).nats if sign(given) else ZERO
+    digits = int(question.digits or (_DIGITS if sign(given) else _DIGITS_AT_ONSET))
+    # Where h is very flat, it must be known to many more digits than the parameter.
+    level = Level(family.template, family.name, nats, 3 * _bits(digits) + 128)
+    found = find_crossings(level, (family.low, family.high), digits, report)
+    sides = {probe.side for probe in found.scan}
+    if sides == {Side.VOID}:
+        _refuse(family, found.scan[0].at, found.places)
+
+    low_side = "h = 0 exactly" if level.is_zero else f"h < {show(given)}"
+    notes = [f"{low_side} at one end of each interval, and h > {show(given)} at the other"]
+    notes *= bool(found.crossings)
+    wide = [each for each in found.crossings if each.width > fmpq(1, 10**digits)]
+    for run in [*(each.undecided for each in wide), *found.loose]:
+        notes += _undecided(family, run, show(given), level.finest)
+    if Side.VOID in sides:
+        notes.append(
+            "the parameters for which the map is undefined or leaves its interval are left out"
+        )
+    notes.append(
+        f"other crossings may lie between the points of the scan, which takes {SCAN_STEPS:,} steps"
+    )
+    solutions = [
+        solution(each.left.at, each.right.at, found.places, rising=each.left.side is Side.BELOW)
+        for each in found.crossings
+    ]
+    return _Finding(solutions, False, not (wide or found.loose), found.interrupted, notes)
+
+
+def _refuse(family: Family, at: fmpq, places: int) -> None:
+    """No map of the scan is a self-map. The analysis of one says why."""
+    try:
+        analyse(family.template.at({family.name: number(at)}))
+    except InputError as error:
+        raise type(error)(f"at {family.name} = {_plain(decimal(at, places))}, {error}") from None
+
+
+def _undecided(family: Family, run: list[Probe], level: str, bits: int) -> list[str]:
+    """A note on each kind of probe in the run."""
+    notes = []
+    for side in (Side.TIED, Side.UNKNOWN, Side.VOID):
+        if not (points := [probe.at for probe in run if probe.side is side]):
+            continue
+        where = f"at the {len(points)} values tried of " if len(points) > 1 else "at "
+        where += _named(family, [(points[0], points[-1])])
+        if side is Side.TIED:
+            closeness = f"1e-{math.floor((bits - 3) * math.log10(2))} nats"
+            plateau = "a plateau, to all appearances: " * (len(points) > 1)
+            notes.append(f"{plateau}h is proved within {closeness} of {level} {where}")
+        elif side is Side.UNKNOWN:
+            notes.append(f"h could not be told from {level} within the budget {where}")
+        else:
+            notes.append(f"the map is undefined or leaves its interval {where}")
+    return notes
+
+
+def _named(family: Family, stretches: list[tuple[fmpq, fmpq]]) -> str:
+    places = 15
+    if len(stretches) == 1 and stretches[0][0] == stretches[0][1]:
+        return f"{family.name} = {_plain(decimal(stretches[0][0], places))}"
+    shown = (
+        f"[{_plain(decimal(low, places, 'floor'))}, {_plain(decimal(high, places, 'ceil'))}]"
+        for low, high in stretches[:_NAMED]
+    )
+    rest = len(stretches) - _NAMED
+    more = f" and {rest:,} more stretches" if rest > 0 else ""
+    return f"{family.name} in {', '.join(shown)}{more}"
+
+
+def _plain(text: str) -> str:
+    return text.rstrip("0").removesuffix(".")
