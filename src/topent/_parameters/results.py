@@ -46,7 +46,7 @@ class Solutions:
         standing = ["proved"] if count else []
         standing += ["the list is complete" if self.complete else "there may be others"]
         if not count:
-            standing = ["proved" if self.complete else "none is ruled out"]
+            standing = ["proved" if self.complete else "there may be some"]
         standing += [] if self.status == "converged" else ["not converged"]
         found = f"{count or 'no'} solution{'s' * (count > 1)}{'' if self.complete else ' found'}"
         lines = (f"{self.parameter} in {each}" for each in self.solutions)
@@ -56,7 +56,7 @@ class Solutions:
 def decimal(value: fmpq, places: int, rounding: Literal["floor", "round", "ceil"] = "round") -> str:
     """A rational of either sign as a decimal with this many places."""
     units = getattr(value * 10**places, rounding)()
-    return "-" * (units < 0) + fixed(fmpq(abs(units), 10**places), places)
+    return ("-" if units < 0 else "") + fixed(fmpq(abs(units), 10**places), places)
 
 
 def solution(
