@@ -12,7 +12,7 @@ from topent._errors import InputError
 _EXAMPLES = """\
 examples:
   topent plot sweep logistic -p r=3.4:4:2000 --orbit-diagram --lyapunov -o curve.png
-  topent plot sweep cubic -p v1=0.5:1:300 -p v2=0:0.5:300 -o plane.pdf
+  topent plot sweep cubic -p v1=0.5:1:300 -p v2=0:0.5:300 --bones 4 -o plane.pdf
   topent plot sweep saved.nc -o again.svg
   topent plot map logistic -p r=3.8 --iterate 2 -o graph.png
   topent plot convergence cubic -p v1=0.9 -p v2=0.1 -o errors.png"""
@@ -35,6 +35,8 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--orbit-diagram", action="store_true", help="draw it behind the curve")
     parser.add_argument("--lyapunov", action="store_true", help="add the Lyapunov exponent")
     parser.add_argument("--isentropes", type=int, default=8, metavar="N", help="level curves (8)")
+    summary = "show where a turning point reaches one within N steps"
+    parser.add_argument("--bones", type=int, default=0, metavar="N", help=summary)
 
     parser = add_kind("map", "the graph and its critical orbits, or a fit over its data", _map)
     add_map_arguments(parser)
@@ -75,7 +77,8 @@ def _sweep(args: Namespace) -> int:
     else:
         with open_run(args, is_drawn=True) as run:
             dataset = as_dataset(run, None, False)
-    options = {name: getattr(args, name) for name in ("orbit_diagram", "lyapunov", "isentropes")}
+    names = "orbit_diagram", "lyapunov", "isentropes", "bones"
+    options = {name: getattr(args, name) for name in names}
     save_picture(args.output, lambda ax: plots.sweep(dataset, ax=ax, **options))
     return 0
 

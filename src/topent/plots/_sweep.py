@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
@@ -14,6 +15,7 @@ from topent._methods.units import unit_named
 from topent._sweeps.datasets import open_sweep, template_of
 from topent._sweeps.status import Status
 from topent.plots._axes import BLUE, ORANGE, RED, axes_or_new, label, parameter_label
+from topent.plots._bones import Bones
 from topent.plots._orbits import attractors, window
 from topent.plots._spacing import cell_edges, is_listed, scale_of, tidy_log_ticks
 
@@ -36,6 +38,7 @@ def sweep(
     orbit_diagram: bool = False,
     lyapunov: bool = False,
     isentropes: int = 8,
+    bones: int = 0,
     definition: object = None,
 ) -> Axes:
     """A sweep of one parameter as a curve, or of two as a plane with its isentropes.
@@ -48,8 +51,15 @@ def sweep(
         For a curve: draw it over the orbit diagram, and add the Lyapunov exponent.
     isentropes
         For a plane: about how many level curves to draw. Its first parameter runs along x.
+    bones
+        For a plane: draw the curves on which a turning point reaches a turning point within this
+        many steps, at most 12. For a curve: mark the superstable parameters up to this period.
     definition
-        The map, for those two options, if the sweep was of a Python function.
+        The map, for the orbit diagram and the exponent, if the sweep was of a Python function.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
 
     Examples
     --------
@@ -73,10 +83,11 @@ def sweep(
     )
     unit = dataset.attrs.get("unit")
     title = "topological entropy" + (f" ({unit})" if unit else "")
+    skeleton = Bones(dataset, names, bones, definition) if bones else None
 
     if len(names) == 2:
         ax = axes_or_new(ax)
-        _plane(ax, dataset, names, title, isentropes)
+        _plane(ax, dataset, names, title, isentropes, skeleton)
         return ax
     behind = _Behind(dataset, names[0], definition) if orbit_diagram or lyapunov else None
     ax = axes_or_new(ax)
@@ -85,6 +96,8 @@ def sweep(
     if behind and lyapunov:
         behind.draw_exponent(ax, float(unit_named(unit or "nats")), float(dataset.entropy.max()))
     _curve(ax, dataset, names[0], title)
+    if skeleton:
+        skeleton.draw_marks(ax)
     if lyapunov or len(ax.get_legend_handles_labels()[1]) > 1:
         ax.legend(loc="upper left", framealpha=0.9)
     return ax
@@ -146,7 +159,14 @@ class _Behind:
         ax.set_ylim(floor, 1.08 * highest if highest > 0 else 0.1)
 
 
-def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentropes: int) -> None:
+def _plane(
+    ax: Axes,
+    dataset: xr.Dataset,
+    names: list[str],
+    title: str,
+    isentropes: int,
+    bones: Bones | None,
+) -> None:
     x, y = (dataset[name].values for name in names)
     status = dataset.status.values.T
     h = np.ma.masked_where(status != Status.CONVERGED, dataset.entropy.values.T)
@@ -172,11 +192,13 @@ def _plane(ax: Axes, dataset: xr.Dataset, names: list[str], title: str, isentrop
                 x, y, values, levels[levels < highest] * (1 - 1e-6), colors="white", linewidths=0.5
             )
         )
-    present = [
+    present: list[Artist] = [
         Patch(facecolor=colour, edgecolor="0.3", label=mark.word.replace("not-", "not "))
         for mark, colour in _MARKS.items()
         if np.any(status == mark)
     ]
+    if bones:
+        present += bones.draw_curves(ax)
     if present:
         ax.legend(
             handles=present,
