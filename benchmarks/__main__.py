@@ -2,9 +2,9 @@
 
 import argparse
 
-from benchmarks import proofs, scale, sweeps
+from benchmarks import parameters, proofs, scale, sweeps
 
-PARTS = {"sweeps": sweeps, "proofs": proofs, "scale": scale}
+PARTS = {"sweeps": sweeps, "proofs": proofs, "parameters": parameters, "scale": scale}
 
 
 def main():
@@ -19,7 +19,7 @@ def main():
         parser.error(f"{unknown[0]!r} is not one of {', '.join(known)}")
     if rows := [row for row in sweeps.ROWS if row in names or "sweeps" in names]:
         sweeps.report(rows, args.share, args.alone)
-    for name in ("proofs", "scale"):
+    for name in ("proofs", "parameters", "scale"):
         if name in names:
             PARTS[name].report()
 

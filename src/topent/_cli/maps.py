@@ -112,6 +112,11 @@ def read_map(args: Namespace) -> IntervalMap:
         if re.fullmatch(r"[^:]*(:[^:]*){2}(:\s*log)?|\[[^(\[{]*,.*\]", value):
             kind = "range" if ":" in value else "list"
             raise InputError(f"the parameter {name!r} has a {kind}, which needs `topent sweep`")
+        if value.count(":") == 1:
+            raise InputError(
+                f"the parameter {name!r} has a range: `topent range` bounds the entropy over it, "
+                "and `topent sweep` takes a:b:n"
+            )
     if source == "map":
         # The maps of a composition are read together: only the whole need keep the interval.
         points = read_list(args.turning_points)

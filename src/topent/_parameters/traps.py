@@ -1,0 +1,90 @@
+"""Two facts about boxes of smooth maps, for where outer words stay too wide (proof, step 14).
+
+Round a superstable cycle, an outer word takes the worse side of the turning point at every return,
+however small the box is. And where a map may be constant, its branches have no direction.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._formula.calculus import derivative
+from topent._formula.operations import SWITCHES, domain_of
+from topent._formula.tree import Expr, postorder
+from topent._kernel.branches import find_branches
+from topent._kernel.formulas import Box, Span, enclose
+from topent._kernel.maps import by_shape
+from topent._kernel.signs import TooManyRowsError
+from topent._maps.template import Template
+
+# The radii that are tried for a trap, as shares of the interval, and the steps at which one is set.
+_RADII = 2.0 ** -np.array([7, 12, 18, 25])
+_SETTINGS, _STEPS = (0, 128, 256), 384
+# Far more than the roundings of one step, or of a product of slopes.
+_MARGIN = 2.0**-30
+
+
+def is_smooth(template: Template) -> bool:
+    """Whether the interval is bounded, and the formula has no switch and no condition on x."""
+    assert template.tree is not None
+    return template.is_bounded and not any(
+        node.op in SWITCHES or any(each.tree.has_x for each in domain_of(node))
+        for tree in (template.tree, *template.ends)
+        for node in postorder(tree)
+    )
+
+
+def never_stretches(template: Template, box: Box) -> NDArray[np.bool_]:
+    """Whether |f'| <= 1 everywhere, so that the entropy is zero."""
+    assert template.tree is not None
+    like = next(iter(box.values()))
+    low, high = (enclose(end, like, box) for end in template.ends)
+    slope = enclose(derivative(template.tree), np.array([low[0], high[1]]), box)
+    return np.asarray((abs(slope) <= 1).all(axis=0))
+
+
+def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
+    """Whether all turning points fall into contracting traps, so that the entropy is constant."""
+    assert template.tree is not None
+    found = np.zeros(next(iter(box.values())).shape[1], bool)
+    with np.errstate(all="ignore"):
+        try:
+            survey = find_branches(template.tree, template.ends, box)
+        except TooManyRowsError:
+            return found
+        for maps in by_shape(survey.branches):
+            if not maps.cuts:
+                continue
+            shape = len(_RADII), maps.cuts, len(maps.lanes)
+            radius, cut, lane = np.indices(shape).reshape(3, -1)
+            room = np.array([maps.edges[1, 0, lane], maps.edges[0, -1, lane]])
+            own = {name: span[:, maps.lanes[lane]] for name, span in box.items()}
+            falls = _falls(template.tree, own, maps.edges[:, cut + 1, lane], room, _RADII[radius])
+            found[maps.lanes] = falls.reshape(shape).any(axis=0).all(axis=0)
+    return found & (survey.overshoot == 0)
+
+
+def _falls(tree: Expr, box: Box, x: Span, room: Span, share: Span) -> NDArray[np.bool_]:
+    """Whether x's images stay in the room, and reach an interval that an iterate contracts."""
+    slope, size = derivative(tree), share * (room[1] - room[0])
+    has_fallen, is_open = np.zeros(len(size), bool), np.ones(len(size), bool)
+    for step in range(_STEPS):
+        if step in _SETTINGS:
+            x = trap = _widened(x, size + (x[1] - x[0]))
+            stretch = np.ones(len(size))
+        is_open &= (room[0] < x[0]) & (x[1] < room[1])
+        if not is_open.any():
+            break
+        # The mean value form, since a plain enclosure would not see the contraction.
+        middle = (x[0] + x[1]) / 2
+        steepest = abs(enclose(slope, x, box)).max(axis=0) * (1 + _MARGIN)
+        reach = steepest * np.maximum(middle - x[0], x[1] - middle)
+        x = _widened(enclose(tree, np.array([middle, middle]), box), reach)
+        # A product that underflowed could never grow again.
+        stretch = np.maximum(stretch * steepest, 1e-100)
+        has_fallen |= is_open & (trap[0] < x[0]) & (x[1] < trap[1]) & (stretch < 1)
+        is_open &= ~has_fallen
+    return has_fallen
+
+
+def _widened(x: Span, reach: Span) -> Span:
+    return np.array([np.nextafter(x[0] - reach, -np.inf), np.nextafter(x[1] + reach, np.inf)])

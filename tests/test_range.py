@@ -1,0 +1,108 @@
+"""The least and the greatest entropy over boxes of parameters."""
+
+import json
+import math
+import random
+
+import pytest
+
+import topent
+from topent._cli import main
+from topent._parameters.entropy_range import entropy_range
+from topent._parameters.extremes import Search
+
+GOLDEN = math.log((1 + math.sqrt(5)) / 2)
+
+
+def exact(definition, params, on=None):
+    return topent.entropy(topent.IntervalMap(definition, on, params=params), digits=8)
+
+
+@pytest.mark.parametrize(
+    ("definition", "on", "params", "least", "greatest"),
+    [
+        ("logistic", None, {"r": "3.7:3.8"}, 0.3817169186128071, 0.4681472665585599),
+        ("logistic", None, {"r": "3.83:3.85"}, GOLDEN, GOLDEN),
+        ("logistic", None, {"r": "2:3.56"}, 0, 0),
+        ("logistic", None, {"r": (0, 4)}, 0, math.log(2)),
+        ("tent", None, {"s": "4/3:sqrt(3)"}, math.log(4 / 3), math.log(3) / 2),
+        # The number of branches changes, and in the next the maximum is inside the range.
+        ("beta", None, {"beta": "1.5:3.5"}, math.log(1.5), math.log(3.5)),
+        ("(1.9 - (a-1/3)^2)*min(x, 1-x)", (0, 1), {"a": "0:1"}, math.log(131 / 90), math.log(1.9)),
+        (lambda x, s: s * min(x, 1 - x), (0, 1), {"s": "1.5:2"}, math.log(1.5), math.log(2)),
+    ],
+)
+def test_known_extremes(definition, on, params, least, greatest):
+    found = entropy_range(definition, on, params=params)
+    assert (found.status, found.certified) == ("converged", True)
+    for extreme, truth in ((found.minimum, least), (found.maximum, greatest)):
+        assert extreme.lower <= truth <= extreme.upper <= extreme.lower + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("family", "limits"),
+    [
+        ("logistic", {"r": (3.6, 4)}),
+        ("cubic", {"v1": (0.8, 1), "v2": (0, 0.2)}),
+        ("gauss", {"alpha": (2.4, 2.8), "beta": (-0.6, -0.4)}),
+    ],
+)
+def test_random_boxes_hold_proved_points(family, limits, seed):
+    draw = random.Random(seed).uniform
+    box = {name: sorted((draw(*ends), draw(*ends))) for name, ends in limits.items()}
+    found = entropy_range(family, params=box, tol=1e-3)
+    assert found.status == "converged"
+    for _ in range(5):
+        h = exact(family, {name: draw(*ends) for name, ends in box.items()})
+        assert found.minimum.lower <= h.upper
+        assert h.lower <= found.maximum.upper
+    for extreme in (found.minimum, found.maximum):
+        assert all(low <= extreme.at[name] <= high for name, (low, high) in box.items())
+        h = exact(family, extreme.at)
+        assert max(h.lower, extreme.lower) <= min(h.upper, extreme.upper)
+
+
+def test_an_iterate_in_bits():
+    found = entropy_range("tent", params={"s": "sqrt(2):2"}, iterate=4, base=2)
+    assert found.minimum.lower <= 2 <= found.minimum.upper <= 2 + 1e-6
+    assert 4 - 1e-6 <= found.maximum.lower <= 4 <= found.maximum.upper
+
+
+def test_a_narrow_escape_inside_the_range_is_named():
+    with pytest.raises(topent.InputError, match=r"at a = 0\.31\d*, .*(leaves|outside)"):
+        entropy_range("(4 + 1e-8 - (a - 0.3137)^2)*x*(1-x)", (0, 1), params={"a": "0:1"}, tol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("range logistic -p r=3.9:4.1", "r = 4.1"),
+        ("range logistic -p r=3.8:3.7", "reversed"),
+        ("range logistic -p r=3.7:3.8 --tol 0", "tol"),
+        ("entropy logistic -p r=3.7:3.8", "topent range"),
+    ],
+)
+def test_refusals(command, cause, capsys):
+    assert main(command.split()) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_spent_budget_leaves_true_bounds(monkeypatch, capsys):
+    monkeypatch.setattr("topent._parameters.extremes.ROUNDS", 1)
+    assert main(["range", "tent", "-p", "s=1.5:1.9", "--json"]) == 3
+    found = json.loads(capsys.readouterr().out)
+    assert found["maximum"]["lower"] <= math.log(1.9) <= found["maximum"]["upper"]
+    assert "budget" in found["notes"][0]
+
+
+def test_an_interruption_prints_the_bounds_reached(monkeypatch, capsys):
+    advance = Search.advance
+
+    def interrupted(search):
+        advance(search)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Search, "advance", interrupted)
+    assert main(["range", "logistic", "-p", "r=3.7:3.8"]) == 130
+    assert "<= min h <= 0.38171" in capsys.readouterr().err
