@@ -4,12 +4,15 @@ import json
 import math
 import random
 
+import numpy as np
 import pytest
 
 import topent
+from topent import entropy_range
 from topent._cli import main
-from topent._parameters.entropy_range import entropy_range
 from topent._parameters.extremes import Search
+from topent._parameters.ranges import read_ranges
+from topent._parameters.traps import is_trapped
 
 GOLDEN = math.log((1 + math.sqrt(5)) / 2)
 
@@ -106,3 +109,11 @@ def test_an_interruption_prints_the_bounds_reached(monkeypatch, capsys):
     monkeypatch.setattr(Search, "advance", interrupted)
     assert main(["range", "logistic", "-p", "r=3.7:3.8"]) == 130
     assert "<= min h <= 0.38171" in capsys.readouterr().err
+
+
+def test_a_trap_holds_only_where_the_entropy_is_constant():
+    template = read_ranges("logistic", None, {"r": "3:4"}).template
+    # Superstable cycles of periods 2 and 3, then the opening of a window, and a chaotic map.
+    middles = np.array([1 + 5**0.5, 3.8318740553, 1 + 8**0.5, 3.9])
+    box = {"r": np.array([middles - 1e-7, middles + 1e-7])}
+    assert is_trapped(template, box).tolist() == [True, True, False, False]

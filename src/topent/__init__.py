@@ -27,6 +27,7 @@ from topent._version import __version__
 
 if TYPE_CHECKING:
     from topent import plots
+    from topent._parameters.entropy_range import entropy_range
     from topent._parameters.solve import solve
     from topent._sweeps.api import open_sweep, sweep
 
@@ -38,6 +39,7 @@ __all__ = [
     "UndecidedError",
     "__version__",
     "entropy",
+    "entropy_range",
     "itinerary",
     "kneading_sequences",
     "lap_numbers",
@@ -54,8 +56,8 @@ def __getattr__(name: str) -> Any:
     # These need NumPy, xarray or Matplotlib, which take longer to import than a proof takes to run.
     if name == "plots":
         return import_module("topent.plots")
-    if name == "solve":
-        return import_module("topent._parameters.solve").solve
+    if name in ("solve", "entropy_range"):
+        return getattr(import_module(f"topent._parameters.{name}"), name)
     if name in ("sweep", "open_sweep"):
         return getattr(import_module("topent._sweeps.api"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")

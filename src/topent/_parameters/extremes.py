@@ -1,4 +1,4 @@
-"""The least and the greatest entropy over a box of parameters, by branch and bound (proof, step 14).
+"""The least and the greatest entropy over a box, by branch and bound (proof, step 14).
 
 Bounds over boxes give the outer side of each bracket, and bounds at points give the inner side.
 """
@@ -235,4 +235,4 @@ def _middles(ends: Floats) -> Floats:
     with np.errstate(all="ignore"):
         scale = 10.0 ** np.ceil(-np.log10((high - low) / 2))
         short = np.round(middle * scale) / scale
-    return np.where((low <= short) & (short <= high), short, middle)
+    return np.asarray(np.where((low <= short) & (short <= high), short, middle))

@@ -60,7 +60,7 @@ def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
             own = {name: span[:, maps.lanes[lane]] for name, span in box.items()}
             falls = _falls(template.tree, own, maps.edges[:, cut + 1, lane], room, _RADII[radius])
             found[maps.lanes] = falls.reshape(shape).any(axis=0).all(axis=0)
-    return found & (survey.overshoot == 0)
+    return np.asarray(found & (survey.overshoot == 0))
 
 
 def _falls(tree: Expr, box: Box, x: Span, room: Span, share: Span) -> NDArray[np.bool_]:
