@@ -10,6 +10,7 @@ from topent._kernel.maps import Maps, pick
 from topent._kernel.memory import Array, Variable
 from topent._kernel.orbits import OUTER, Points, Step, Words
 from topent._kernel.programs import program
+from topent._kernel.search import search
 from topent._maps.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends
@@ -19,6 +20,11 @@ from topent._symbolic.markov import MarkovGraph
 # the cycle. These shares of the interval are tried; a large one may change the symbols.
 _NUDGES = (2.0**-20, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-16, 2.0**-25, 2.0**-40, 0.0)
 _SHORT_TRANSIENT = 32
+# Beyond this many cells the weights are mostly too large for doubles.
+_MOST_CELLS = 256
+# The tail of a series is then 2^-32 of its first term.
+_SYMBOLS_PER_CELL = 32
+_BATCH = 1 << 21
 
 
 def is_one_to_one(maps: Maps, slack: Floats | float = 0.0) -> NDArray[np.bool_]:
@@ -41,20 +47,48 @@ def has_zero_entropy(step: Step, maps: Maps, words: Words, halfway: Points) -> N
     heads = np.flatnonzero(is_new)
     is_zero = np.asarray(period[:, heads].all(axis=0))
     closed = heads[is_zero]
-    words, period, lengths = (
-        pick(words, closed),
-        period[:, closed],
-        np.empty((len(words), len(closed))),
-    )
+    words, period = pick(words, closed), period[:, closed]
+    lengths = np.empty(period.shape)
     _lengths(words, period, out=(lengths,))
-    # Only the start of each word and its first period say anything. As text they compare quickly.
-    symbols = abs(words[:, : int(lengths.max(initial=0))]).transpose(2, 0, 1).astype("<u2", "C")
-    facts = (each.T.astype(int).tolist() for each in (maps.directions[:, closed], period, lengths))
-    is_zero[is_zero] = [
-        _has_no_fork(tuple(directions), tuple(map(_shortest, own, periods, sizes)))
-        for own, directions, periods, sizes in zip(symbols, *facts, strict=True)
-    ]
+    side = _side_of_the_gap(words, period, lengths.sum(axis=0) + maps.cuts + 1, maps.cuts)
+    for i in np.flatnonzero(side == 0).tolist():
+        facts = (each.astype(int).tolist() for each in (period[:, i], lengths[:, i]))
+        own = tuple(map(_shortest, abs(words[..., i]).astype("<u2"), *facts))
+        side[i] = _has_no_fork(tuple(maps.directions[:, closed[i]].astype(int).tolist()), own)
+    is_zero[is_zero] = side > 0
     return np.asarray(is_zero[np.cumsum(is_new) - 1])
+
+
+def _side_of_the_gap(words: Words, period: Floats, cells: Floats, cuts: int) -> Floats:
+    """A graph of M cells has entropy 0, or at least (log 2)/M, so one verdict can tell which.
+
+    Gives 1 for zero and -1 for more; or 0 where doubles do not suffice.
+    """
+    # Rounding M up to a power of two lets many lanes go together.
+    side, cells = np.zeros(len(cells)), 2 ** np.ceil(np.log2(np.maximum(cells, 16)))
+    for most in np.unique(cells[cells <= _MOST_CELLS]).astype(int).tolist():
+        # 2^(-1/M) is less than 1 - (log 2)/M + (log 2)^2/(2 M^2), and so less than this.
+        t, depth = 1 - 0.69 / most + 0.25 / most**2, _SYMBOLS_PER_CELL * most
+        chosen, size = np.flatnonzero(cells == most), max(32, _BATCH // (len(words) * depth))
+        for lanes in np.split(chosen, range(size, len(chosen), size)):
+            deep = np.empty((len(words), depth, len(lanes)), np.int16)
+            _unroll(pick(words, lanes), pick(period, lanes), out=(deep,))
+            # A bracket with no room in it ends the search after its first trial.
+            bracket = np.tile([[t - 1e-9], [t], [t + 1e-9]], len(lanes))
+            below, above, _ = search(deep, np.ones((cuts + 1, len(lanes))), bracket, 1.0)
+            side[lanes] = np.where(below >= t, 1, np.where(above <= t, -1, 0))
+    return side
+
+
+@program()
+def _unroll(code: Code, words: Array, period: Array, deep: Array) -> None:
+    """The words carried on by their periods."""
+    half = words.shape[1].real * 0.5
+    for orbit in code.range(words.shape[0]):
+        place = Variable(code.real(0))
+        for n in code.range(deep.shape[1]):
+            deep[orbit, n] = words.gather(orbit.real, place.value)
+            place.value = where(place.value + 1 < half + period[orbit], place.value + 1, half)
 
 
 def _periods(step: Step, maps: Maps, words: Words, halfway: Points) -> Floats:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from topent import _interruption, _version
 from topent._errors import EscapeError, InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
+from topent._formula.operations import SWITCHES
 from topent._formula.tree import Expr, X, parameters, postorder
 from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points
 from topent._kernel.formulas import enclose
@@ -81,8 +82,10 @@ class Job:
         is_proved = np.full(len(lower), self.template.tree is not None)
         status = _STATUS_OF_OUTCOME[found.outcome]
         bounds, proved = np.array([lower, upper]), np.array([lower, upper])
-        # Exact arithmetic knows more reasons for zero entropy, and those need little depth.
+        # Exact arithmetic knows more reasons for zero entropy in a map with corners or jumps, and
+        # those need little depth.
         may_be_zero = (found.outcome == BOUNDED) & (lower == 0) & (upper > self.tol)
+        may_be_zero &= any(node.op in SWITCHES for node in postorder(self.template.tree or X))
         for i in np.flatnonzero(((found.outcome == UNSETTLED) | may_be_zero) & is_proved).tolist():
             depth = _GLANCE if may_be_zero[i] else _EXACT_DEPTH[self.method]
             _interruption.check()
