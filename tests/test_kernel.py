@@ -214,3 +214,21 @@ def test_the_callers_decimal_context_has_no_effect():
     with localcontext(prec=4):
         low, high = parameters.in_pairs(np.array([3.8]))[:, 0]
     assert Fraction(low.imag) <= Fraction("3.8") - Fraction(3.8) <= Fraction(high.imag)
+
+
+def test_a_box_round_a_superstable_parameter_has_zero_entropy():
+    centres = np.array([2, 1 + math.sqrt(5), 3.4985616993, 3.5546408628, 3.5666673799])
+    boxes = {"r": np.array([centres - 1e-5, centres + 1e-5])}
+    found = over_boxes(read_template(["logistic"], None, {}, boxes), boxes, 1e-6, 1024)
+    assert not found.upper.any()
+
+
+def test_newton_maps_stay_in_the_kernel():
+    formula, values = "x - (x^3 + a x + 1)/(3x^2 + a)", np.array([-2.5, -1.7, -1.3, -0.4])
+    found = at_points(
+        read_template([formula], None, {}, ["a"]), {"a": values}, 1e-10, 1024, strict=True
+    )
+    assert not found.outcome.any()
+    for a, lower, upper in zip(values, found.lower, found.upper, strict=True):
+        h = topent.entropy(topent.IntervalMap(formula, params={"a": a}))
+        assert max(lower, h.lower) <= min(upper, h.upper) <= lower + 1e-10

@@ -64,7 +64,10 @@ def at_points(
     found = _in_batches(template, {k: parameters.in_doubles(v, v) for k, v in values.items()}, goal)
     is_bounded = found.outcome == BOUNDED
     is_doubtful = is_bounded & (found.overshoot > (0 if strict else _LOOSE_ROUNDING))
-    for lanes, own in ((found.outcome == UNSETTLED, goal), (is_doubtful, None)):
+    for lanes, own in (
+        (found.outcome == UNSETTLED, goal._replace(finds_traps=True)),
+        (is_doubtful, None),
+    ):
         if not len(hard := np.flatnonzero(lanes)):
             continue
         box = {name: parameters.in_pairs(column[hard]) for name, column in values.items()}
@@ -82,7 +85,7 @@ def at_points(
 def over_boxes(template: Template, boxes: Mapping[str, Floats], tol: float, depth: int) -> Bounds:
     """Bounds that hold for all parameters from ``boxes[name][0, i]`` to ``boxes[name][1, i]``."""
     box = {name: parameters.in_doubles(*ends) for name, ends in boxes.items()}
-    return _in_batches(template, box, Goal(tol, depth, is_box=True))
+    return _in_batches(template, box, Goal(tol, depth, is_box=True, finds_traps=True))
 
 
 def _in_batches(template: Template, box: Box, goal: Goal | None) -> Bounds:

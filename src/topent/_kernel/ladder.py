@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from topent import _interruption
 from topent._kernel.maps import Lanes, Maps, pick
-from topent._kernel.orbits import INNER, OUTER, Step, Words, starts
+from topent._kernel.orbits import INNER, OUTER, FormulaStep, Step, Words, starts
 from topent._kernel.search import AIM, search
 from topent._kernel.stunting import stunt
+from topent._kernel.traps import close, trapping_periods
 from topent._kernel.zero import has_zero_entropy
 from topent._maps.callables import Floats
 
@@ -31,6 +32,8 @@ class Goal(NamedTuple):
     depth: int
     # For boxes the outer and inner words differ by nature, and both must still be judged sharply.
     is_box: bool = False
+    # Whether to look for superstable cycles first. Few points have one, and many boxes do.
+    finds_traps: bool = False
 
 
 class Bracket(NamedTuple):
@@ -70,6 +73,12 @@ class _Ladder:
     def __init__(self, step: Step, maps: Maps, goal: Goal, top: int) -> None:
         self._step, self._maps, self._goal, self._top = step, maps, goal, top
         size = len(maps.lanes)
+        self._traps = np.zeros((maps.cuts * maps.orbits_per_cut, size), np.intp)
+        if goal.finds_traps and isinstance(step, FormulaStep):
+            for lanes in np.array_split(np.arange(size), 1 + 256 * self._traps.size // _BATCH):
+                self._traps[:, lanes] = (
+                    trapping_periods(step, maps.take(lanes)) if len(lanes) else 0
+                )
         # f^n has at most branches^n laps. Starting lower keeps a full map's root inside.
         self.below, self.above = np.full(size, 1 / (maps.cuts + 1 + 1 / 7)), np.ones(size)
         # An upper bound on the root for the outer words, which only guides the search.
@@ -83,14 +92,18 @@ class _Ladder:
         outer = np.empty((maps.cuts * maps.orbits_per_cut, depth, len(lanes)), np.int16)
         halfway = step.follow(maps, starts(maps, OUTER), OUTER, outer[:, : depth // 2])[0]
         step.follow(maps, halfway, OUTER, outer[:, depth // 2 :])
+        # A cycle and its turned twin must fit in the half of a word that is searched for periods.
+        traps = pick(self._traps, lanes) * (4 * pick(self._traps, lanes) <= depth)
+        close(outer, traps)
         below, guide = self.below[lanes], self._guide[lanes]
+        # A word that is closed for the first time has another root.
+        guide = np.where(traps.any(axis=0), self.above[lanes], guide)
         bracket = np.array([below, below + 0.47 * (guide - below), guide])
         found = search(outer, np.ones_like(maps.directions), bracket, tol, in_pairs=in_pairs)
         below, guide, is_rounded = found
         if len(own := np.flatnonzero(guide == 1)):
-            below[
-                own[has_zero_entropy(step, maps.take(own), pick(outer, own), halfway.take(own))]
-            ] = 1
+            words, known = pick(outer, own), 2.0 * traps[:, own]
+            below[own[has_zero_entropy(step, maps.take(own), words, halfway.take(own), known)]] = 1
         needs_pairs = (is_rounded > 0) & (not in_pairs)
         blur, width = guide - below, tol * below
         is_sharp = blur <= 2.25 * AIM * width
@@ -105,7 +118,8 @@ class _Ladder:
 
         is_done = above - below <= width
         is_split = (gap > 0) & (blur <= (gap / 4 if self._goal.is_box else np.inf))
-        is_split = self.is_split[lanes] = ~is_done & (is_split | (blur <= 2.25 * AIM * width))
+        is_split = ~is_done & (is_split | (blur <= 2.25 * AIM * width))
+        is_split = self.is_split[lanes] = is_split & (traps == self._traps[:, lanes]).all(axis=0)
         # The blur shrinks by a factor of t with each symbol.
         more = np.log(np.maximum(blur / width, 1) / (2 * AIM)) / -np.log(
             np.minimum(guide, 1 - 1e-9)

@@ -36,9 +36,14 @@ def is_one_to_one(maps: Maps, slack: Floats | float = 0.0) -> NDArray[np.bool_]:
     )
 
 
-def has_zero_entropy(step: Step, maps: Maps, words: Words, halfway: Points) -> NDArray[np.bool_]:
-    """``words`` are outer words, and ``halfway`` is where their orbits were at half length."""
-    period = _periods(step, maps, words, halfway)
+def has_zero_entropy(
+    step: Step, maps: Maps, words: Words, halfway: Points, known: Floats
+) -> NDArray[np.bool_]:
+    """``words`` are outer words, and ``halfway`` is where their orbits were at half length.
+
+    ``known`` has the periods of the words that repeat already, and 0 for the others.
+    """
+    period = _periods(step, maps, words, halfway, known.copy())
     # Neighbours mostly have the same words, and one graph serves them all.
     is_new = np.ones(len(maps.lanes), bool)
     is_new[1:] = (words[..., 1:] != words[..., :-1]).any(axis=(0, 1))
@@ -91,9 +96,9 @@ def _unroll(code: Code, words: Array, period: Array, deep: Array) -> None:
             place.value = where(place.value + 1 < half + period[orbit], place.value + 1, half)
 
 
-def _periods(step: Step, maps: Maps, words: Words, halfway: Points) -> Floats:
+def _periods(step: Step, maps: Maps, words: Words, halfway: Points, period: Floats) -> Floats:
     """For each word, a period with which it may be taken to repeat from halfway on; or else 0."""
-    depth, period = words.shape[1], np.zeros(halfway.push.shape)
+    depth = words.shape[1]
     # An orbit that does not come back is followed once for each nudge, so not for long.
     tail = words[:, depth // 2 :][:, : max(128, depth // 16)]
     finite = np.where(abs(maps.edges.real) < 1e15, maps.edges.real, np.nan)
