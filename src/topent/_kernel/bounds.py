@@ -13,7 +13,7 @@ from topent._formula.printing import modulus
 from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
 from topent._kernel import parameters
 from topent._kernel.branches import Survey, find_branches
-from topent._kernel.formulas import Box, enclose
+from topent._kernel.formulas import Box, Span, enclose
 from topent._kernel.ladder import Goal, climb
 from topent._kernel.maps import Branches, Maps, by_shape
 from topent._kernel.orbits import FormulaStep, Step
@@ -62,23 +62,28 @@ def at_points(
     """
     goal = Goal(tol, depth)
     found = _in_batches(template, {k: parameters.in_doubles(v, v) for k, v in values.items()}, goal)
-    is_bounded = found.outcome == BOUNDED
-    is_doubtful = is_bounded & (found.overshoot > (0 if strict else _LOOSE_ROUNDING))
-    for lanes, own in (
-        (found.outcome == UNSETTLED, goal._replace(finds_traps=True)),
-        (is_doubtful, None),
-    ):
-        if not len(hard := np.flatnonzero(lanes)):
-            continue
-        box = {name: parameters.in_pairs(column[hard]) for name, column in values.items()}
-        sharp = _in_batches(template, box, own)
-        allowed = _STRICT_ROUNDING if strict else _LOOSE_ROUNDING
-        sharp.outcome[(sharp.outcome == BOUNDED) & ~(sharp.overshoot <= allowed)] = UNSETTLED
-        lower, upper = (
-            np.maximum(found.lower[hard], sharp.lower),
-            np.minimum(found.upper[hard], sharp.upper),
-        )
-        found.put(hard, sharp._replace(lower=lower, upper=upper))
+    allowed = _STRICT_ROUNDING if strict else _LOOSE_ROUNDING
+
+    def again(
+        is_hard: NDArray[np.bool_], span: Callable[[Floats], Span], goal: Goal | None
+    ) -> None:
+        if len(hard := np.flatnonzero(is_hard)):
+            sharp = _in_batches(template, {k: span(v[hard]) for k, v in values.items()}, goal)
+            lower = np.maximum(found.lower[hard], sharp.lower)
+            found.put(
+                hard, sharp._replace(lower=lower, upper=np.minimum(found.upper[hard], sharp.upper))
+            )
+
+    def is_doubtful() -> NDArray[np.bool_]:
+        return np.asarray((found.outcome == BOUNDED) & ~(found.overshoot <= allowed))
+
+    goal = goal._replace(finds_traps=True)
+    # Without an upper bound it was the branches that failed, and traps are of no use.
+    is_split = (found.outcome == UNSETTLED) & np.isfinite(found.upper)
+    again(is_split, lambda column: parameters.in_doubles(column, column), goal)
+    again(found.outcome == UNSETTLED, parameters.in_pairs, goal)
+    again(is_doubtful(), parameters.in_pairs, None)
+    found.outcome[is_doubtful()] = UNSETTLED
     return found
 
 

@@ -308,6 +308,13 @@ class _Finder:
                     and _tends_to_zero(task.tree, task.ends[k], 1 - 2 * k)
                 )
                 is_on_end[k] = (is_on_end[k] & is_finite) | bool(is_limit)
+                # The row is monotone, so the limit lies beyond the value just inside.
+                inside = (rows.start[1], rows.end[0])[k]
+                near = enclose(task.tree, np.array([inside, inside]), rows.box, task.sides)
+                if direction * (1 - 2 * k) > 0:
+                    value[1] = np.minimum(value[1], near[1])
+                elif direction:
+                    value[0] = np.maximum(value[0], near[0])
         if not (is_certain := rows.is_certain).all():
             # A row that may be empty has no ends of its own, so both get all of its values.
             whole = enclose(task.tree, hull(rows.start, rows.end), rows.box, task.sides)

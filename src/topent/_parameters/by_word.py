@@ -1,7 +1,6 @@
 """From a word or a period, as the user gives it, to the search that it calls for."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from math import prod
 
 from flint import fmpq
@@ -63,14 +62,19 @@ def by_word(
 
 def _shape(family: Family) -> tuple[int, ...]:
     """The branches' directions where the family has the most of them."""
-    shapes = []
+    shapes, refusals = [], []
     for share in _GLANCES:
         value = number(family.range[0] + share * (family.range[1] - family.range[0]))
-        with suppress(EscapeError, UndefinedError):
+        try:
             model = analyse(family.template.at({family.name: value})).graph
-            require_multimodal(model, "a kneading word or a period")
-            shapes.append(tuple(model.directions))
-    return max([*shapes, (1, -1)], key=len)
+        except (EscapeError, UndefinedError) as error:
+            refusals.append(error)
+            continue
+        require_multimodal(model, "a kneading word or a period")
+        shapes.append(tuple(model.directions))
+    if not shapes:
+        raise refusals[0]
+    return max(shapes, key=len)
 
 
 def _index(start: int | None, directions: tuple[int, ...]) -> int | None:
