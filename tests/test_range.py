@@ -29,6 +29,7 @@ def exact(definition, params, on=None):
         ("logistic", None, {"r": "2:3.56"}, 0, 0),
         ("logistic", None, {"r": (0, 4)}, 0, math.log(2)),
         ("tent", None, {"s": "4/3:sqrt(3)"}, math.log(4 / 3), math.log(3) / 2),
+        ("tent", None, {"s": "0.5:1.5"}, 0, math.log(1.5)),
         # The number of branches changes, and in the next the maximum is inside the range.
         ("beta", None, {"beta": "1.5:3.5"}, math.log(1.5), math.log(3.5)),
         ("(1.9 - (a-1/3)^2)*min(x, 1-x)", (0, 1), {"a": "0:1"}, math.log(131 / 90), math.log(1.9)),

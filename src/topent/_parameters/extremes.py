@@ -22,7 +22,7 @@ from topent._maps.template import Template
 from topent._methods.result import outward
 from topent._methods.series import series_bounds
 from topent._parameters.range_result import place
-from topent._parameters.traps import is_smooth, is_trapped, never_stretches
+from topent._parameters.traps import by_slope, is_trapped
 
 # The budgets: boxes in all, rounds, and boxes cut only to see whether their maps keep the interval.
 BOXES, ROUNDS, _DOUBTFUL_BOXES = 1 << 19, 200, 1 << 11
@@ -175,14 +175,14 @@ class Search:
         )
 
     def _sharpen(self, boxes: _Boxes, depth: int) -> None:
-        """Better the bounds of those boxes on which the entropy is zero, or is constant."""
+        """Better the bounds of boxes whose slopes are gentle, or whose entropy is constant."""
         lanes = np.flatnonzero((self._gains(boxes)[1] > 0) & np.isfinite(boxes.overshoot))
-        if not len(lanes) or not is_smooth(self._template):
+        if not len(lanes):
             return
         lanes = lanes[np.argsort(-boxes.upper[lanes], kind="stable")[:_MOST_CUT]]
         sides = boxes.ends[..., lanes].swapaxes(0, 1)
         box = {k: parameters.in_doubles(*ends) for k, ends in zip(self._names, sides, strict=True)}
-        boxes.upper[lanes[never_stretches(self._template, box)]] = 0
+        boxes.upper[lanes] = np.fmin(boxes.upper[lanes], by_slope(self._template, box))
         if len(lanes := lanes[is_trapped(self._template, box)]):
             # Two corners, since one may be the superstable parameter itself.
             for points in (boxes.ends[0][:, lanes], boxes.ends[1][:, lanes]):

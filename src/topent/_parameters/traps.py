@@ -1,4 +1,4 @@
-"""Two facts about boxes of smooth maps, for where outer words stay too wide (proof, step 14).
+"""Two facts about boxes of continuous maps, for where outer words stay too wide (proof, step 14).
 
 Round a superstable cycle, an outer word takes the worse side of the turning point at every return,
 however small the box is. And where a map may be constant, its branches have no direction.
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from topent._formula.calculus import derivative
 from topent._formula.operations import SWITCHES, domain_of
-from topent._formula.tree import Expr, postorder
+from topent._formula.tree import Expr, X, apply, postorder, substitute
 from topent._kernel.branches import find_branches
 from topent._kernel.formulas import Box, Span, enclose
 from topent._kernel.maps import by_shape
 from topent._kernel.signs import TooManyRowsError
+from topent._maps.callables import Floats
 from topent._maps.template import Template
 
 # The radii that are tried for a trap, as shares of the interval, and the steps at which one is set.
@@ -21,31 +22,48 @@ _RADII = 2.0 ** -np.array([7, 12, 18, 25])
 _SETTINGS, _STEPS = (0, 128, 256), 384
 # Far more than the roundings of one step, or of a product of slopes.
 _MARGIN = 2.0**-30
+_CORNERS, _MOST_SELECTIONS = ("abs", "min", "max"), 16
 
 
-def is_smooth(template: Template) -> bool:
-    """Whether the interval is bounded, and the formula has no switch and no condition on x."""
-    assert template.tree is not None
-    return template.is_bounded and not any(
+def _is_smooth(*trees: Expr) -> bool:
+    """Whether the formulas have no switch, and no condition on x."""
+    return not any(
         node.op in SWITCHES or any(each.tree.has_x for each in domain_of(node))
-        for tree in (template.tree, *template.ends)
+        for tree in trees
         for node in postorder(tree)
     )
 
 
-def never_stretches(template: Template, box: Box) -> NDArray[np.bool_]:
-    """Whether |f'| <= 1 everywhere, so that the entropy is zero."""
+def _selections(tree: Expr) -> list[Expr] | None:
+    """Smooth formulas, one of which gives the value at each point, if the tree has only corners."""
+    trees = [tree]
+    while node := next((n for t in trees for n in postorder(t) if n.op in _CORNERS), None):
+        choices = (node.args[0], -node.args[0]) if node.op == "abs" else node.args
+        trees = list(dict.fromkeys(substitute(t, {node: c}) for t in trees for c in choices))
+        if len(trees) > _MOST_SELECTIONS:
+            return None
+    return trees if _is_smooth(*trees) else None
+
+
+def by_slope(template: Template, box: Box) -> Floats:
+    """h <= log max(1, |f'|) for a continuous map. The bound is infinite where that is unknown."""
     assert template.tree is not None
     like = next(iter(box.values()))
+    if not template.is_bounded or not (trees := _selections(template.tree)):
+        return np.full(like.shape[1], np.inf)
     low, high = (enclose(end, like, box) for end in template.ends)
-    slope = enclose(derivative(template.tree), np.array([low[0], high[1]]), box)
-    return np.asarray((abs(slope) <= 1).all(axis=0))
+    slopes = [enclose(derivative(tree), np.array([low[0], high[1]]), box) for tree in trees]
+    steepest = abs(np.array(slopes)).max(axis=(0, 1))
+    bound = enclose(apply("log", X), np.array([steepest, steepest]), {})[1]
+    return np.asarray(np.where(steepest <= 1, 0, np.where(np.isfinite(steepest), bound, np.inf)))
 
 
 def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
     """Whether all turning points fall into contracting traps, so that the entropy is constant."""
     assert template.tree is not None
     found = np.zeros(next(iter(box.values())).shape[1], bool)
+    if not template.is_bounded or not _is_smooth(template.tree, *template.ends):
+        return found
     with np.errstate(all="ignore"):
         try:
             survey = find_branches(template.tree, template.ends, box)
