@@ -11,8 +11,8 @@ import topent
 from topent import entropy_range
 from topent._cli import main
 from topent._parameters.extremes import Search
+from topent._parameters.plateaus import is_trapped
 from topent._parameters.ranges import read_ranges
-from topent._parameters.traps import is_trapped
 
 GOLDEN = math.log((1 + math.sqrt(5)) / 2)
 

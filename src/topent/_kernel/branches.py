@@ -353,7 +353,9 @@ class _Finder:
                 own, edge = value.take(near, 1), border.take(near, 1)
                 leaves = is_certain[near] & (own[0] > edge[1] if far else own[1] < edge[0])
                 escapes[lane[near[leaves]]] = True
-                self._undefined[lane[near[leaves & np.isinf(own[far].real)]]] = True
+                # A limit of 0/0 has an infinite enclosure too, but its near end is not far out.
+                is_pole = np.isinf(own[far].real) & (abs(own[1 - far]) > 100 * abs(edge[far]))
+                self._undefined[lane[near[leaves & is_pole]]] = True
                 excess = outward * (own[far] - edge[1 - far])
                 np.maximum.at(overshoot, lane[near], excess.real + excess.imag)
         ends = abs(np.array([low[0].real, high[1].real]))

@@ -21,8 +21,8 @@ from topent._maps.callables import Floats
 from topent._maps.template import Template
 from topent._methods.result import outward
 from topent._methods.series import series_bounds
+from topent._parameters.plateaus import by_slope, is_trapped
 from topent._parameters.range_result import place
-from topent._parameters.traps import by_slope, is_trapped
 
 # The budgets: boxes in all, rounds, and boxes cut only to see whether their maps keep the interval.
 BOXES, ROUNDS, _DOUBTFUL_BOXES = 1 << 19, 200, 1 << 11

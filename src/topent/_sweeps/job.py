@@ -78,7 +78,7 @@ class Job:
         nats, is_strict = float(self.unit), self.method == "certified"
         # The share of the tolerance that is held back covers the last roundings.
         found = self._by_kernel(points, 0.98 * self.tol * nats)
-        lower, upper = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {})
+        lower, upper = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {}) + 0.0
         is_proved = np.full(len(lower), self.template.tree is not None)
         status = _STATUS_OF_OUTCOME[found.outcome]
         bounds, proved = np.array([lower, upper]), np.array([lower, upper])

@@ -1,7 +1,7 @@
 """Two facts about boxes of continuous maps, for where outer words stay too wide (proof, step 14).
 
-Round a superstable cycle, an outer word takes the worse side of the turning point at every return,
-however small the box is. And where a map may be constant, its branches have no direction.
+The entropy is constant while every turning point falls into a trap, however large the box is. And
+a map that never stretches has none, even where its turning point is fixed, as the tent's at s = 1.
 """
 
 import numpy as np
