@@ -1,0 +1,1 @@
+"""What is behind an entropy: periodic orbits, the Markov graph, the determinant and the model."""

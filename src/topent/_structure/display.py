@@ -1,0 +1,47 @@
+"""Results as mathematics: LaTeX for a paper, and Markdown around it for a notebook.
+
+A result's ``_repr_markdown_`` is a `notebook` of `text`, `math` and `table` blocks. Whatever a user
+wrote goes through `text`.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+
+def text(words: object) -> str:
+    """Markdown that shows these characters as they are: no HTML, links or mathematics."""
+    line = " ".join(str(words).split())
+    escaped = re.sub(r"[^\w ,;=]|_", lambda match: f"&#{ord(match[0])};", line)
+    # MathJax reads the finished page, but never looks for a delimiter's mate across elements.
+    return re.sub(r"&#(36|92);", r"<span>\g<0></span>", escaped)
+
+
+def math(latex: str) -> str:
+    return f"$${latex}$$"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of cells that are already Markdown."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def notebook(*blocks: str) -> str:
+    return "\n\n".join(filter(None, blocks))
+
+
+def latex_matrix(rows: Iterable[Iterable[int]]) -> str:
+    body = r" \\ ".join(" & ".join(map(str, row)) for row in rows)
+    return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+
+
+def polynomial(terms: Iterable[tuple[int, int]], variable: str, *, latex: bool = False) -> str:
+    """The sum of these (power, coefficient) terms, in the order given."""
+    written = ""
+    for power, coefficient in terms:
+        if coefficient:
+            exponent = "" if power == 1 else f"^{{{power}}}" if latex else f"^{power}"
+            size = "" if power and abs(coefficient) == 1 else str(abs(coefficient))
+            plus, minus = (" + ", " - ") if written else ("", "-")
+            written += (plus if coefficient > 0 else minus) + size
+            written += variable + exponent if power else ""
+    return written or "0"
