@@ -12,12 +12,13 @@ from topent._formula.operations import SWITCHES, domain_of
 from topent._formula.printing import modulus
 from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
 from topent._kernel import parameters
-from topent._kernel.branches import Survey, find_branches
+from topent._kernel.branches import find_branches
 from topent._kernel.formulas import Box, Span, enclose
 from topent._kernel.ladder import Goal, climb
 from topent._kernel.maps import Branches, Maps, by_shape
 from topent._kernel.orbits import FormulaStep, Step
 from topent._kernel.signs import TooManyRowsError
+from topent._kernel.survey import Survey
 from topent._kernel.zero import is_one_to_one
 from topent._maps.callables import Floats
 from topent._maps.template import Template

@@ -7,7 +7,6 @@ Each comes down to the signs of a few factors. Those without parameters are sett
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +14,12 @@ from numpy.typing import NDArray
 
 from topent import _interruption, _limits
 from topent._errors import InputError, UnprovedError
-from topent._exact.identities import is_zero
-from topent._exact.limits import limit
 from topent._exact.order import sign
 from topent._exact.pieces import next_unsettled
 from topent._exact.zeros import sign_inside, zeros
-from topent._formula.calculus import multiplicands
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.tree import (
     INFINITY,
-    ONE,
-    ZERO,
     Expr,
     apply,
     is_infinite,
@@ -37,25 +31,14 @@ from topent._formula.tree import (
 from topent._kernel.factoring import nested, sign_factors, slope_of
 from topent._kernel.formulas import Box, Sides, Span, enclose, span_of
 from topent._kernel.intervals import TINY
-from topent._kernel.maps import Branches, hull
+from topent._kernel.maps import hull
 from topent._kernel.rows import Rows, together
 from topent._kernel.signs import FAR, MOST_ROWS, Parts, TooManyRowsError, sign_parts
-from topent._maps.callables import Floats
+from topent._kernel.survey import Domain, Monotone, Survey, monotone, survey
 
 # A place is exact in a double while its lane is below 2^17 and its room is at least this.
 _LEAST_ROOM = 2.0**-35
 _MOST_TASKS = 4 * _limits.PIECES
-
-
-class Survey(NamedTuple):
-    """The branches of the lanes that are none of ``failed``, ``undefined`` and ``escapes``."""
-
-    branches: Branches
-    failed: NDArray[np.bool_]
-    undefined: NDArray[np.bool_]
-    escapes: NDArray[np.bool_]
-    # How far outside its interval a value may lie, relative to the size of the ends.
-    overshoot: Floats
 
 
 class _Task(NamedTuple):
@@ -92,24 +75,6 @@ def _exact_parts(factor: Expr, low: Expr, high: Expr) -> list[tuple[Expr, Expr, 
         return None
 
 
-@lru_cache(maxsize=4096)
-def _lands_on_an_end(tree: Expr, point: Expr, ends: tuple[Expr, Expr]) -> bool:
-    """Whether an identity, true for all parameters, takes the point to an end of the interval."""
-    return not is_infinite(point) and any(
-        is_zero(tree.at(point) - end) for end in ends if not is_infinite(end)
-    )
-
-
-@lru_cache(maxsize=4096)
-def _tends_to_zero(tree: Expr, point: Expr, side: int) -> bool:
-    """Whether the tree is a constant times one without parameters that tends to 0, as x log x."""
-    moving = prod((each for each in multiplicands(tree).elements() if each.has_x), start=ONE)
-    try:
-        return not parameters(moving) and is_zero(limit(moving, point, side))
-    except (InputError, UnprovedError):
-        return False
-
-
 class _Finder:
     def __init__(self, tree: Expr, ends: tuple[Expr, Expr], box: Box) -> None:
         self._tree, self._ends, self._box = tree, ends, box
@@ -123,7 +88,7 @@ class _Finder:
         self._is_continuous = not any(map(may_jump, postorder(tree))) and all(
             each.edge.is_number and each.edge.value > 0 for each in conditions
         )
-        self._found: list[tuple[Rows, Floats, Span, Span, NDArray[np.bool_]]] = []
+        self._found: list[Monotone] = []
 
     def run(self) -> Survey:
         low, high = (
@@ -131,7 +96,8 @@ class _Finder:
             for end in self._ends
         )
         start, end = self._zone(self._ends[0], low, (1,)), self._zone(self._ends[1], high, (0,))
-        size, self._outermost = len(self._failed), (start, end)
+        spans = start if low is None else low, end if high is None else high
+        size, self._interval = len(self._failed), Domain(self._ends, spans, (start, end))
         rows = Rows(
             np.arange(size, dtype=float),
             np.ones(size),
@@ -156,7 +122,7 @@ class _Finder:
                 raise TooManyRowsError
         for task in work:
             self._fail(task.rows)
-        return self._survey(start if low is None else low, end if high is None else high)
+        return survey(self._found, self._interval, self._failed, self._undefined)
 
     def _zone(self, point: Expr, span: Span | None, widened: tuple[int, ...]) -> Span:
         """An enclosure of the point that also holds points beside it, where limits are taken."""
@@ -290,106 +256,7 @@ class _Finder:
 
     def _record(self, task: _Task, direction: int) -> None:
         rows = task.rows
-        first, last = (
-            enclose(task.tree, edge, rows.box, task.sides) for edge in (rows.start, rows.end)
-        )
-        is_on_end = np.zeros((2, len(rows.place)), bool)
-        for k, edge in enumerate((rows.start, rows.end)):
-            if _lands_on_an_end(task.tree, (task.ends or self._ends)[k], self._ends):
-                is_on_end[k] = task.ends is not None or (
-                    edge == self._outermost[k].take(rows.lane, 1)
-                ).all(axis=0)
-        # An identity says nothing of a limit that is 0/0, whose enclosure is infinite.
-        for k, value in enumerate((first, last)):
-            if not (is_finite := np.isfinite(value).all(axis=0)).all():
-                is_limit = (
-                    task.ends
-                    and ZERO in self._ends
-                    and _tends_to_zero(task.tree, task.ends[k], 1 - 2 * k)
-                )
-                is_on_end[k] = (is_on_end[k] & is_finite) | bool(is_limit)
-                # The row is monotone, so the limit lies beyond the value just inside.
-                inside = (rows.start[1], rows.end[0])[k]
-                near = enclose(task.tree, np.array([inside, inside]), rows.box, task.sides)
-                if direction * (1 - 2 * k) > 0:
-                    value[1] = np.minimum(value[1], near[1])
-                elif direction:
-                    value[0] = np.maximum(value[0], near[0])
-        if not (is_certain := rows.is_certain).all():
-            # A row that may be empty has no ends of its own, so both get all of its values.
-            whole = enclose(task.tree, hull(rows.start, rows.end), rows.box, task.sides)
-            first, last = np.where(is_certain, first, whole), np.where(is_certain, last, whole)
         self._fail(rows.where(rows.room < _LEAST_ROOM))
         self._found.append(
-            (
-                rows._replace(box={}),
-                np.full(len(rows.place), float(direction)),
-                first,
-                last,
-                is_on_end,
-            )
+            monotone(task.tree, task.sides, rows, task.ends, direction, self._interval)
         )
-
-    def _survey(self, low: Span, high: Span) -> Survey:
-        escapes, overshoot = np.zeros(len(self._failed), bool), np.zeros(len(self._failed))
-        if not self._found:
-            nothing = self._like[:, :0]
-            none = Branches(np.zeros(0, np.intp), nothing, nothing, np.zeros(0), nothing, nothing)
-            return Survey(
-                none, self._failed & ~self._undefined, self._undefined, escapes, overshoot
-            )
-        rows = together([each[0] for each in self._found])
-        direction, first, last, is_on_end = (
-            np.concatenate([each[k] for each in self._found], -1) for k in range(1, 5)
-        )
-        lane, is_certain = rows.lane, rows.is_certain
-        for outward, end, bound in ((-1, self._ends[0], low), (1, self._ends[1], high)):
-            if is_infinite(end):
-                continue
-            far, border = int(outward > 0), bound.take(lane, 1)
-            for value, is_exact in zip((first, last), is_on_end, strict=True):
-                beyond = value[far] > border[0] if far else value[0] < border[1]
-                near = np.flatnonzero(beyond & ~is_exact)
-                own, edge = value.take(near, 1), border.take(near, 1)
-                leaves = is_certain[near] & (own[0] > edge[1] if far else own[1] < edge[0])
-                escapes[lane[near[leaves]]] = True
-                # A limit of 0/0 has an infinite enclosure too, but its near end is not far out.
-                is_pole = np.isinf(own[far].real) & (abs(own[1 - far]) > 100 * abs(edge[far]))
-                self._undefined[lane[near[leaves & is_pole]]] = True
-                excess = outward * (own[far] - edge[1 - far])
-                np.maximum.at(overshoot, lane[near], excess.real + excess.imag)
-        ends = abs(np.array([low[0].real, high[1].real]))
-        overshoot /= np.maximum(np.where(np.isinf(ends), 1, ends).max(axis=0), TINY)
-        self._failed |= np.bincount(lane, minlength=len(escapes)) > _limits.TURNING_POINTS + 1
-        # A lane that failed in part may have a worse fault there.
-        escapes &= ~self._undefined & ~self._failed
-        order = np.argsort(rows.place, kind="stable")
-        order = order[~(self._failed | self._undefined | escapes)[lane[order]]]
-        listed = Branches(lane, rows.start, rows.end, direction, first, last).take(order)
-        branches = _merged(listed, (rows.joined & is_certain)[order], is_certain[order])
-        return Survey(
-            branches, self._failed & ~self._undefined, self._undefined, escapes, overshoot
-        )
-
-
-def _merged(
-    branches: Branches, joined: NDArray[np.bool_], is_certain: NDArray[np.bool_]
-) -> Branches:
-    """Neighbours that go the same way without a jump are one branch. A flat one goes either way."""
-    lane, start, end, direction, first, last = branches
-    joined = joined & np.roll(is_certain, 1)
-    if not direction.all():
-        leader = np.maximum.accumulate(np.where((direction == 0) & joined, 0, np.arange(len(lane))))
-        direction = np.where(direction[leader] == 0, 1.0, direction[leader])
-    is_head = ~(joined & (direction == np.roll(direction, 1)))
-    if is_head.all():
-        return branches._replace(direction=direction)
-    heads, tails = np.flatnonzero(is_head), np.flatnonzero(np.roll(is_head, -1))
-    return Branches(
-        lane[heads],
-        start[:, heads],
-        end[:, tails],
-        direction[heads],
-        first[:, heads],
-        last[:, tails],
-    )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from topent import _interruption
 from topent._kernel.maps import Lanes, Maps, pick
 from topent._kernel.orbits import INNER, OUTER, FormulaStep, Step, Words, starts
-from topent._kernel.search import AIM, search
+from topent._kernel.search import AIM, Found, search
 from topent._kernel.stunting import stunt
 from topent._kernel.traps import close, trapping_periods
 from topent._kernel.zero import has_zero_entropy
@@ -23,6 +23,12 @@ _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 40
 _BATCH = 1 << 21
 # The symbols of one map, however many orbits it has.
 _MOST_SYMBOLS = 1 << 16
+# A search that is left this share of the tolerance apart has done all that it aims to.
+_SHARP = 2.25 * AIM
+# The first trial avoids the middle of the bracket, where the root of a full map can be.
+_OFF_CENTRE = 0.47
+# A trapped cycle and its turned twin must fit in the second half of a word.
+_TRAP_ROOM = 4
 
 
 class Goal(NamedTuple):
@@ -47,11 +53,8 @@ class Bracket(NamedTuple):
 
 def climb(step: Step, maps: Maps, goal: Goal) -> Bracket:
     orbits = maps.cuts * maps.orbits_per_cut
-    depths = _DEPTHS[
-        : np.searchsorted(
-            _DEPTHS, max(64, min(goal.depth, max(256, _MOST_SYMBOLS // orbits))), "right"
-        )
-    ]
+    most = min(goal.depth, max(256, _MOST_SYMBOLS // orbits))
+    depths = _DEPTHS[max(64, most) >= _DEPTHS]
     ladder = _Ladder(step, maps, goal, int(depths[-1]))
     climbing = np.arange(len(maps.lanes))
     for depth in depths.tolist():
@@ -75,10 +78,7 @@ class _Ladder:
         size = len(maps.lanes)
         self._traps = np.zeros((maps.cuts * maps.orbits_per_cut, size), np.intp)
         if goal.finds_traps and isinstance(step, FormulaStep):
-            for lanes in np.array_split(np.arange(size), 1 + 256 * self._traps.size // _BATCH):
-                self._traps[:, lanes] = (
-                    trapping_periods(step, maps.take(lanes)) if len(lanes) else 0
-                )
+            self._traps = trapping_periods(step, maps)
         # f^n has at most branches^n laps. Starting lower keeps a full map's root inside.
         self.below, self.above = np.full(size, 1 / (maps.cuts + 1 + 1 / 7)), np.ones(size)
         # An upper bound on the root for the outer words, which only guides the search.
@@ -88,49 +88,51 @@ class _Ladder:
         self.wanted = np.full(size, 32.0 if goal.tol > 1e-5 else 64.0)
 
     def rung(self, lanes: Lanes, depth: int, in_pairs: bool) -> None:
-        step, maps, tol = self._step, self._maps.take(lanes), self._goal.tol
-        outer = np.empty((maps.cuts * maps.orbits_per_cut, depth, len(lanes)), np.int16)
-        halfway = step.follow(maps, starts(maps, OUTER), OUTER, outer[:, : depth // 2])[0]
-        step.follow(maps, halfway, OUTER, outer[:, depth // 2 :])
-        # A cycle and its turned twin must fit in the half of a word that is searched for periods.
-        traps = pick(self._traps, lanes) * (4 * pick(self._traps, lanes) <= depth)
-        close(outer, traps)
-        below, guide = self.below[lanes], self._guide[lanes]
-        # A word that is closed for the first time has another root.
-        guide = np.where(traps.any(axis=0), self.above[lanes], guide)
-        bracket = np.array([below, below + 0.47 * (guide - below), guide])
-        found = search(outer, np.ones_like(maps.directions), bracket, tol, in_pairs=in_pairs)
-        below, guide, is_rounded = found
-        if len(own := np.flatnonzero(guide == 1)):
-            words, known = pick(outer, own), 2.0 * traps[:, own]
-            below[own[has_zero_entropy(step, maps.take(own), words, halfway.take(own), known)]] = 1
+        maps, tol = self._maps.take(lanes), self._goal.tol
+        outer, (below, guide, is_rounded) = self._outer(lanes, maps, depth, in_pairs)
         needs_pairs = (is_rounded > 0) & (not in_pairs)
-        blur, width = guide - below, tol * below
-        is_sharp = blur <= 2.25 * AIM * width
         is_last = (depth == self._top) & ~needs_pairs
-
-        above, gap = self.above[lanes], np.zeros(len(lanes))
-        if len(own := np.flatnonzero((is_sharp | is_last) & (guide < 1))):
+        # The blur is how far apart a search left its own bounds; the gap lies between two searches.
+        above, blur, gap = self.above[lanes], guide - below, np.zeros(len(lanes))
+        sharp = _SHARP * tol * below
+        if len(own := np.flatnonzero(((blur <= sharp) | is_last) & (guide < 1))):
             bracket = np.array([below[own], guide[own], above[own]])
             least, above[own] = self._inner(maps.take(own), pick(outer, own), bracket, in_pairs)
             gap[own], blur[own] = least - guide[own], np.maximum(blur[own], above[own] - least)
         self.below[lanes], self.above[lanes], self._guide[lanes] = below, above, guide
 
-        is_done = above - below <= width
-        is_split = (gap > 0) & (blur <= (gap / 4 if self._goal.is_box else np.inf))
-        is_split = ~is_done & (is_split | (blur <= 2.25 * AIM * width))
-        is_split = self.is_split[lanes] = is_split & (traps == self._traps[:, lanes]).all(axis=0)
-        # The blur shrinks by a factor of t with each symbol.
-        more = np.log(np.maximum(blur / width, 1) / (2 * AIM)) / -np.log(
-            np.minimum(guide, 1 - 1e-9)
-        )
-        wanted = np.minimum(
-            depth + np.clip(more + 2, 1, np.where(guide < 1, 7, 1) * depth), self._top
-        )
-        self.wanted[lanes] = np.where(
-            is_done | is_split | is_last, 0, np.where(needs_pairs, depth, wanted)
-        )
+        is_done = above - below <= tol * below
+        has_gap = blur < gap / 4 if self._goal.is_box else gap > 0
+        is_closed = (self._traps[:, lanes] * _TRAP_ROOM <= depth).all(axis=0)
+        is_split = self.is_split[lanes] = ~is_done & is_closed & (has_gap | (blur <= sharp))
+        # The blur shrinks by a factor of t with each symbol. Without a root, the depth doubles.
+        more = np.log(np.maximum(blur / sharp, 1)) / -np.log(np.minimum(guide, 1 - 1e-9))
+        deeper = depth + np.where(guide < 1, np.minimum(more + 3, 7 * depth), depth)
+        wanted = np.where(needs_pairs, depth, np.minimum(deeper, self._top))
+        self.wanted[lanes] = np.where(is_done | is_split | is_last, 0, wanted)
         self.in_pairs[lanes] |= needs_pairs
+
+    def _outer(self, lanes: Lanes, maps: Maps, depth: int, in_pairs: bool) -> tuple[Words, Found]:
+        """The outer words, and bounds on their root. The lower one is 1 for zero entropy."""
+        step, words = self._step, np.empty((len(self._traps), depth, len(lanes)), np.int16)
+        halfway = step.follow(maps, starts(maps, OUTER), OUTER, words[:, : depth // 2])[0]
+        step.follow(maps, halfway, OUTER, words[:, depth // 2 :])
+        traps = pick(self._traps, lanes)
+        traps = traps * (traps * _TRAP_ROOM <= depth)
+        close(words, traps)
+        # A word that has just been closed has another root.
+        below, guide = (
+            self.below[lanes],
+            np.where(traps.any(axis=0), self.above[lanes], self._guide[lanes]),
+        )
+        bracket = np.array([below, below + _OFF_CENTRE * (guide - below), guide])
+        found = search(
+            words, np.ones_like(maps.directions), bracket, self._goal.tol, in_pairs=in_pairs
+        )
+        if len(own := np.flatnonzero(found.above == 1)):
+            orbits = maps.take(own), pick(words, own), halfway.take(own)
+            found.below[own[has_zero_entropy(step, *orbits, 2.0 * traps[:, own])]] = 1
+        return words, found
 
     def _inner(self, maps: Maps, outer: Words, bracket: Floats, in_pairs: bool) -> Floats:
         """Bounds on the root for the inner words. ``bracket`` holds those for the outer words, and

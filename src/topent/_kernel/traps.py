@@ -15,11 +15,19 @@ from topent._kernel.maps import Maps, hull
 from topent._kernel.orbits import INNER, OUTER, FormulaStep, Words, starts
 
 _LONGEST_PERIOD = 256
+# The turning points whose words are held at once.
+_BATCH = 4096
 
 
 def trapping_periods(step: FormulaStep, maps: Maps) -> NDArray[np.intp]:
     """For each orbit, a k for which f^k contracts an interval round its turning point into itself;
     or else 0."""
+    lanes = np.arange(len(maps.lanes))
+    batches = np.split(lanes, range(size := max(1, _BATCH // maps.cuts), len(lanes), size))
+    return np.hstack([_periods(step, maps.take(batch)) for batch in batches])
+
+
+def _periods(step: FormulaStep, maps: Maps) -> NDArray[np.intp]:
     outer, inner = np.empty(
         (2, maps.cuts * maps.orbits_per_cut, _LONGEST_PERIOD, len(maps.lanes)), np.int16
     )

@@ -75,36 +75,48 @@ class Job:
     def __call__(self, points: Mapping[str, Floats]) -> Columns:
         if self.version != _version.__version__:
             raise InputError(f"a worker has topent {_version.__version__}, not {self.version}")
-        nats, is_strict = float(self.unit), self.method == "certified"
         # The share of the tolerance that is held back covers the last roundings.
-        found = self._by_kernel(points, 0.98 * self.tol * nats)
-        lower, upper = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {}) + 0.0
-        is_proved = np.full(len(lower), self.template.tree is not None)
-        status = _STATUS_OF_OUTCOME[found.outcome]
-        bounds, proved = np.array([lower, upper]), np.array([lower, upper])
-        # Exact arithmetic knows more reasons for zero entropy in a map with corners or jumps, and
-        # those need little depth.
-        may_be_zero = (found.outcome == BOUNDED) & (lower == 0) & (upper > self.tol)
-        may_be_zero &= any(node.op in SWITCHES for node in postorder(self.template.tree or X))
-        for i in np.flatnonzero(((found.outcome == UNSETTLED) | may_be_zero) & is_proved).tolist():
-            depth = _GLANCE if may_be_zero[i] else _EXACT_DEPTH[self.method]
+        found = self._by_kernel(points, 0.98 * self.tol * float(self.unit))
+        # Adding 0 takes the sign off a zero.
+        proved = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {}) + 0.0
+        status, bounds = _STATUS_OF_OUTCOME[found.outcome], proved.copy()
+        for i, depth in self._left_to_exact_arithmetic(found.outcome, proved):
             _interruption.check()
-            status[i], exact, is_proved[i] = self._one_point(points, i, depth)
+            status[i], exact, is_proved = self._one_point(points, i, depth)
             if exact is not None:
-                sharper = max(lower[i], exact[0]), min(upper[i], exact[1])
-                bounds[:, i] = sharper if sharper[0] <= sharper[1] else exact
-                if is_proved[i]:
-                    if sharper[0] > sharper[1]:
-                        raise AssertionError("the kernel's bounds contradict exact arithmetic")
-                    proved[:, i] = sharper
-        has_none = (status > Status.NOT_CONVERGED) | np.isinf(bounds[1])
-        bounds[:, has_none] = proved[:, status > Status.NOT_CONVERGED] = np.nan
+                both = max(proved[0, i], exact[0]), min(proved[1, i], exact[1])
+                if is_proved and both[0] > both[1]:
+                    raise AssertionError("the kernel's bounds contradict exact arithmetic")
+                bounds[:, i] = both if both[0] <= both[1] else exact
+                proved[:, i] = both if is_proved else proved[:, i]
+        is_bad = status > Status.NOT_CONVERGED
+        bounds[:, is_bad | np.isinf(bounds[1])] = proved[:, is_bad] = np.nan
         value = (bounds[0] + bounds[1]) / 2
         error = np.maximum(value - bounds[0], bounds[1] - value)
-        is_done = proved[1] - proved[0] <= self.tol if is_strict else error <= self.tol
-        status[is_done] = Status.CONVERGED
-        columns = {"entropy": value, "error": error, "status": status}
-        return columns | {"lower": proved[0], "upper": proved[1]} if is_strict else columns
+        width = proved[1] - proved[0] if self.method == "certified" else error
+        status[width <= self.tol] = Status.CONVERGED
+        columns = {
+            "entropy": value,
+            "error": error,
+            "status": status,
+            "lower": proved[0],
+            "upper": proved[1],
+        }
+        return {name: columns[name] for name in self.variables}
+
+    def _left_to_exact_arithmetic(
+        self, outcome: NDArray[np.int8], bounds: Floats
+    ) -> Iterator[tuple[int, int]]:
+        """The points that the kernel could not settle, each with the depth to give it."""
+        if (tree := self.template.tree) is None:
+            return
+        yield from (
+            (i, _EXACT_DEPTH[self.method]) for i in np.flatnonzero(outcome == UNSETTLED).tolist()
+        )
+        # With corners or jumps there are more reasons for zero entropy, which need little depth.
+        if any(node.op in SWITCHES for node in postorder(tree)):
+            may_be_zero = (outcome == BOUNDED) & (bounds[0] == 0) & (bounds[1] > self.tol)
+            yield from ((i, _GLANCE) for i in np.flatnonzero(may_be_zero).tolist())
 
     def _by_kernel(self, points: Mapping[str, Floats], tol: float) -> Bounds:
         """h(f^n) = n h(f), so an iterate is computed from its map wherever that is a self-map."""
