@@ -15,6 +15,7 @@ examples:
   topent plot sweep cubic -p v1=0.5:1:300 -p v2=0:0.5:300 --bones 4 -o plane.pdf
   topent plot sweep saved.nc -o again.svg
   topent plot map logistic -p r=3.8 --iterate 2 -o graph.png
+  topent plot map logistic -p r=3.83 --model -o model.png
   topent plot convergence cubic -p v1=0.9 -p v2=0.1 -o errors.png"""
 
 
@@ -41,6 +42,8 @@ def add_commands(commands: Any) -> None:
     parser = add_kind("map", "the graph and its critical orbits, or a fit over its data", _map)
     add_map_arguments(parser)
     parser.add_argument("--cobweb", type=int, default=12, metavar="N", help="steps to draw (12)")
+    summary = "add the model of constant slope, and the semiconjugacy to it"
+    parser.add_argument("--model", action="store_true", help=summary)
 
     parser = add_kind("convergence", "each method's error against its loops", _convergence)
     add_map_arguments(parser)
@@ -85,9 +88,14 @@ def _sweep(args: Namespace) -> int:
 
 def _map(args: Namespace) -> int:
     from topent import plots
+    from topent.plots._model import WIDE
 
     check_picture_path(args.output)
-    save_picture(args.output, lambda ax: plots.graph(read_map(args), ax=ax, cobweb=args.cobweb))
+    f = read_map(args)
+    if args.model:
+        save_picture(args.output, lambda ax: plots.model(f, ax=ax, cobweb=args.cobweb), WIDE)
+    else:
+        save_picture(args.output, lambda ax: plots.graph(f, ax=ax, cobweb=args.cobweb))
     return 0
 
 

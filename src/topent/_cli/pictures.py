@@ -25,12 +25,14 @@ def check_picture_path(path: str) -> None:
     check_writable(Path(path).parent)
 
 
-def save_picture(path: str, draw: Callable[[Any], object]) -> None:
+def save_picture(
+    path: str, draw: Callable[[Any], object], size: tuple[float, float] = (6.4, 4.6)
+) -> None:
     """``draw`` is given the axes. An older picture stays until the new one is whole."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    figure = Figure((6.4, 4.6), layout="constrained")
+    figure = Figure(size, layout="constrained")
     draw(figure.add_subplot())
     target = Path(path)
     draft = target.with_name(f".{os.getpid()}-{target.name}")

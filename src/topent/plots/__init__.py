@@ -6,6 +6,7 @@ or saves anything: use ``ax.figure.savefig(...)``.
 
 from topent.plots._convergence import convergence
 from topent.plots._graph import graph
+from topent.plots._model import model
 from topent.plots._sweep import sweep
 
-__all__ = ["convergence", "graph", "sweep"]
+__all__ = ["convergence", "graph", "model", "sweep"]

@@ -1,0 +1,66 @@
+"""A map, its model of constant slope, and the semiconjugacy between them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from topent._errors import InputError
+from topent._maps.interval_map import IntervalMap
+from topent._structure.constant_slope import constant_slope_model
+from topent.plots._axes import BLUE, label
+from topent.plots._graph import graph
+
+WIDE = (10.5, 3.7)
+
+
+def model(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> tuple[Axes, ...]:
+    """f, the semiconjugacy phi and the model of constant slope, side by side in place of ``ax``.
+
+    Both maps have ``cobweb`` steps of each critical orbit. For kneading words there is only the
+    model to draw.
+
+    Returns
+    -------
+    tuple of Axes
+        The panels, from left to right.
+
+    Examples
+    --------
+    >>> import topent
+    >>> len(topent.plots.model(topent.IntervalMap("logistic", params={"r": 3.83})))
+    3
+    """
+    found = constant_slope_model(f)
+    if f.turning_points is None:
+        panels: tuple[Axes, ...] = (graph(found.g, ax=ax, cobweb=cobweb),)
+    else:
+        panels = left, middle, right = _three_panels(ax)
+        graph(f, ax=left, cobweb=cobweb).set_title("the map")
+        window = left.get_xlim()
+        cuts = [cut for cut in f.turning_points if window[0] <= cut <= window[1]]
+        x = np.union1d(np.linspace(*window, 2001), cuts)
+        middle.plot(x, found.phi(x), color=BLUE, linewidth=1.5, clip_on=False, zorder=3)
+        middle.plot(
+            cuts, found.phi(cuts), "o", color="black", markersize=4, clip_on=False, zorder=4
+        )
+        middle.set(xlim=window, ylim=(0, 1), box_aspect=1, title="the semiconjugacy")
+        label(middle, "x", "φ(x)")
+        graph(found.g, ax=right, cobweb=cobweb)
+    label(panels[-1], "u = φ(x)", "g(u)")
+    places = int(np.clip(-np.log10(found.slope_upper - found.slope_lower + 1e-16), 1, 6))
+    standing = "" if found.certified else " (estimated)"
+    panels[-1].set_title(f"the model, slope ±{found.slope:.{places}f}{standing}")
+    return panels
+
+
+def _three_panels(ax: Axes | None) -> tuple[Axes, Axes, Axes]:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=WIDE, layout="constrained")[1]
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None:
+        raise InputError("the model's three panels take the place of a subplot, and ax is not one")
+    ax.remove()
+    grid = place.subgridspec(1, 3)
+    left, middle, right = (figure.add_subplot(grid[i]) for i in range(3))
+    return left, middle, right
