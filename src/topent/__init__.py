@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from topent import plots
     from topent._parameters.entropy_range import entropy_range
     from topent._parameters.solve import solve
+    from topent._structure.constant_slope import constant_slope_model
     from topent._sweeps.api import open_sweep, sweep
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "MinMaxSymbol",
     "UndecidedError",
     "__version__",
+    "constant_slope_model",
     "entropy",
     "entropy_range",
     "itinerary",
@@ -58,6 +60,8 @@ def __getattr__(name: str) -> Any:
         return import_module("topent.plots")
     if name in ("solve", "entropy_range"):
         return getattr(import_module(f"topent._parameters.{name}"), name)
+    if name == "constant_slope_model":
+        return getattr(import_module("topent._structure.constant_slope"), name)
     if name in ("sweep", "open_sweep"):
         return getattr(import_module("topent._sweeps.api"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")
