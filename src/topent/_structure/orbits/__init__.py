@@ -1,0 +1,1 @@
+"""Periodic orbits. docs/orbits.md proves that the lists are complete."""

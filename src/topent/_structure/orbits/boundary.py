@@ -1,0 +1,186 @@
+"""The periodic orbits that meet the end of a piece, or a plateau. Each is found by following it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from math import prod
+from typing import NamedTuple
+
+from flint import arb
+
+from topent._errors import InputError, UnprovedError
+from topent._exact.balls import ball, precision, sharp_ball
+from topent._exact.order import compare, proved_equal, sign
+from topent._exact.pieces import settle
+from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
+from topent._maps.branches import Partition
+from topent._structure.orbits.pieces import exact_stability, slope_at
+from topent._symbolic.proved_orbit import ProvedOrbit
+from topent._symbolic.sequences import bits_for, decided_word
+
+
+class _StrayValueError(UnprovedError):
+    """The value on a jump is neither of its limits."""
+
+
+class Visit(NamedTuple):
+    """A point of an orbit: its piece, the number of the end that it is on, and its value if that
+    is known without iterating."""
+
+    piece: int
+    end: int | None
+    point: Expr | None
+
+
+class Boundary:
+    """``tree`` is the map's formula, which alone knows the values on the jumps."""
+
+    def __init__(self, pieces: Partition, tree: Expr | None) -> None:
+        self.pieces, self._tree = pieces, tree
+        self.ends = (pieces.low, *pieces.cuts, pieces.high)
+
+    def is_jump(self, end: int | None) -> bool:
+        return end is not None and 0 < end < len(self.ends) - 1 and self.pieces.jumps[end - 1]
+
+    def piece_at(self, end: int, side: int) -> int:
+        """The piece of a germ on this end. Side 0 is the point itself, as a plateau gives."""
+        if not side and self.is_jump(end):
+            return self._piece_with_value(end)
+        return min(max(end - (side < 0), 0), len(self.ends) - 2)
+
+    def _piece_with_value(self, end: int) -> int:
+        try:
+            value = self._tree and settle(self._tree.at(self.ends[end]))
+        except InputError:
+            value = None
+        for j, i in ((end, 0), (end - 1, 1)):
+            if value is not None and proved_equal(value, self.pieces.limits[j][i]):
+                return j
+        if value is not None:
+            raise _StrayValueError("a plateau lands on a jump, where the map has neither limit")
+        return end
+
+    def _walk(self, point: Expr, side: int, n: int) -> Iterator[Visit]:
+        pieces, last = self.pieces, len(self.ends) - 1
+        while True:
+            end = next((k for k in (0, last) if compare(point, self.ends[k]) == 0), None)
+            if end is None:
+                orbit = ProvedOrbit(pieces, point, side or 1, bits_for(n))
+                for k in range(n + 1):
+                    j = decided_word(pieces, orbit, k + 1)[k]
+                    if (cut := orbit.hit(k)) is not None:
+                        end = cut + 1
+                        break
+                    yield Visit(j, None, None if k else point)
+                    side *= pieces.directions[j]
+                    if not pieces.directions[j]:
+                        point = pieces.limits[j][0]
+                        break
+                else:
+                    return
+            if end is not None:
+                j = self.piece_at(end, side)
+                yield Visit(j, end, self.ends[end])
+                point, side = pieces.limits[j][end - j], side * pieces.directions[j]
+
+    def cycles(self, n: int) -> list[list[Visit]]:
+        """Each such orbit of period up to n, once. Infinity is not a point of any."""
+        found: dict[frozenset[object], list[Visit]] = {}
+        for j, piece in enumerate(self.pieces.branches):
+            for point, side in zip(piece.ends, (1, -1), strict=True):
+                self._keep(found, self._from_end(point, side, n))
+            if not piece.direction:
+                self._keep(found, self._from_plateau(j, n))
+        for end in filter(self.is_jump, range(len(self.ends))):
+            # The point itself can be periodic although neither of its germs is.
+            with suppress(_StrayValueError):
+                self._keep(found, self._from_end(self.ends[end], 0, n))
+        return list(found.values())
+
+    def _name(self, visit: Visit) -> tuple[int | None, int | None]:
+        return visit.end, visit.piece if self.is_jump(visit.end) else None
+
+    def _keep(self, found: dict[frozenset[object], list[Visit]], cycle: list[Visit]) -> None:
+        if cycle and not any(visit.point and is_infinite(visit.point) for visit in cycle):
+            names = [self._name(visit) for visit in cycle if visit.end is not None]
+            found.setdefault(frozenset(names) or frozenset(v.piece for v in cycle), cycle)
+
+    def _from_end(self, point: Expr, side: int, n: int) -> list[Visit]:
+        visits = self._walk(point, side, n)
+        cycle = [next(visits)]
+        for visit in islice(visits, n):
+            if self._name(visit) == self._name(cycle[0]):
+                return cycle
+            if self.is_jump(visit.end) and not self.is_jump(cycle[0].end):
+                break  # Then the side matters, and the orbit is found from the jump.
+            cycle.append(visit)
+        return []
+
+    def _from_plateau(self, j: int, n: int) -> list[Visit]:
+        cycle = []
+        for visit in islice(self._walk(self.pieces.limits[j][0], 0, n), n):
+            cycle.append(visit)
+            if visit.piece == j:
+                return cycle
+        return []
+
+    def points(self, cycle: Sequence[Visit]) -> list[arb]:
+        found: list[arb] = []
+        with precision(bits_for(len(cycle))):
+            for k, visit in enumerate(cycle):
+                before = self.pieces.branches[cycle[k - 1].piece]
+                found.append(ball(visit.point) if visit.point else before.enclosure()(found[-1]))
+        return found
+
+    def _round(self, cycle: Sequence[Visit], side: int) -> tuple[Expr, int]:
+        """The multiplier on one side of the first point, and the side that comes back."""
+        slopes, x = [], ZERO
+        for k, visit in enumerate(cycle):
+            x = visit.point or self.pieces.branches[cycle[k - 1].piece](x)
+            j = visit.piece
+            if visit.end is not None and not self.is_jump(visit.end):
+                j = self.piece_at(visit.end, side)
+            piece = self.pieces.branches[j]
+            if not piece.direction:
+                return ZERO, 0
+            inward = 0 if visit.end is None else 1 if visit.end == j else -1
+            slopes.append(slope_at(piece, x, inward))
+            side *= piece.direction
+        if not any(map(is_infinite, slopes)):
+            return prod(slopes, start=ONE), side
+        if not all(is_infinite(slope) or sign(slope) for slope in slopes):
+            raise UnprovedError("the orbit has both a zero slope and an infinite one")
+        return INFINITY, side
+
+    def multiplier(self, cycle: Sequence[Visit]) -> tuple[arb | None, str]:
+        """The multiplier, if both sides have the same finite one, and the stability."""
+        if any(v.end is None and not self.pieces.directions[v.piece] for v in cycle):
+            return arb(0), "superattracting"
+        first, sides = cycle[0], [-1, 1]
+        if first.end in (0, len(self.ends) - 1) or self.is_jump(first.end):
+            sides = [1 if first.end == first.piece else -1]
+        try:
+            rounds = {side: self._round(cycle, side) for side in sides}
+        except (InputError, UnprovedError):
+            return None, "undecided"
+        kinds = {_eventual_stability(rounds, side) for side in sides}
+        if kinds == {"attracting", "superattracting"}:
+            kinds = {"attracting"}
+        mixed = "undecided" if "undecided" in kinds else "mixed"
+        a, b = rounds[sides[0]][0], rounds[sides[-1]][0]
+        is_single = not is_infinite(a) and proved_equal(a, b)
+        return sharp_ball(a) if is_single else None, kinds.pop() if len(kinds) == 1 else mixed
+
+
+def _eventual_stability(rounds: dict[int, tuple[Expr, int]], side: int) -> str:
+    """The stability of the cycle of sides into which this side falls."""
+    own, back = rounds[side]
+    if back == side or back not in rounds:
+        return exact_stability(own)
+    other, again = rounds[back]
+    if again != side:
+        return exact_stability(other)
+    if is_infinite(own) or is_infinite(other):
+        kinds = exact_stability(own), exact_stability(other)
+        return "undecided" if "superattracting" in kinds else "repelling"
+    return exact_stability(own * other)

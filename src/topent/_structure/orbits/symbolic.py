@@ -1,0 +1,43 @@
+"""The periodic orbits that kneading words force."""
+
+from collections.abc import Iterator
+
+from topent._maps.words import KneadingWords
+from topent._structure.orbits.necklaces import Tower
+from topent._structure.orbits.result import PeriodicOrbit, spell
+
+
+def _turning_cycles(model: KneadingWords) -> Iterator[list[int]]:
+    """The symbols of each periodic orbit of turning points, from a critical value on."""
+    for first in range(len(model.words)):
+        places: list[int] = []
+        k = first
+        for _ in model.words:
+            places += model.words[k].places
+            k, is_turning = divmod(places[-1], 2)
+            if not is_turning or k < first:
+                break
+            if k == first:
+                yield places
+                break
+
+
+def _rotations_beside(places: list[int], model: KneadingWords) -> Iterator[tuple[int, ...]]:
+    """The least rotations of the periodic itineraries of the germs on the orbit."""
+    for start in (-1, 1):
+        side, word = start, []
+        for place in places:
+            word.append(place // 2 + (place % 2 and side > 0))
+            side *= model.directions[word[-1]]
+        if side == start:
+            yield min(tuple(word[k:] + word[:k]) for k in range(len(word)))
+
+
+def forced_orbits(model: KneadingWords, n: int) -> list[PeriodicOrbit]:
+    """One orbit for each periodic itinerary. That of a turning point's germ may have no orbit but
+    the turning point's own."""
+    tower, cycles = Tower(model, n), list(_turning_cycles(model))
+    beside = {word for places in cycles for word in _rotations_beside(places, model)}
+    words = [word for word in tower.lyndon_words(n) if word not in beside and tower.repeats(word)]
+    symbols = [*cycles, *([2 * j for j in word] for word in words)]
+    return [PeriodicOrbit(len(each), spell(model, each)) for each in symbols if len(each) <= n]
