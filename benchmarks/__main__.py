@@ -2,9 +2,15 @@
 
 import argparse
 
-from benchmarks import parameters, proofs, scale, sweeps
+from benchmarks import orbits, parameters, proofs, scale, sweeps
 
-PARTS = {"sweeps": sweeps, "proofs": proofs, "parameters": parameters, "scale": scale}
+PARTS = {
+    "sweeps": sweeps,
+    "proofs": proofs,
+    "parameters": parameters,
+    "scale": scale,
+    "orbits": orbits,
+}
 
 
 def main():
@@ -19,7 +25,7 @@ def main():
         parser.error(f"{unknown[0]!r} is not one of {', '.join(known)}")
     if rows := [row for row in sweeps.ROWS if row in names or "sweeps" in names]:
         sweeps.report(rows, args.share, args.alone)
-    for name in ("proofs", "parameters", "scale"):
+    for name in ("proofs", "parameters", "scale", "orbits"):
         if name in names:
             PARTS[name].report()
 

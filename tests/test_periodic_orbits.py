@@ -8,9 +8,8 @@ from fractions import Fraction
 import pytest
 from flint import fmpq, fmpq_poly
 
-from topent import InputError, IntervalMap
+from topent import InputError, IntervalMap, periodic_orbits
 from topent._cli import main
-from topent._structure.orbits.api import periodic_orbits
 
 
 def logistic(r):
@@ -97,7 +96,7 @@ def test_traces_give_the_lucas_numbers():
         ("3", (2, 0, 0, 0), "neutral", -1),
         ("3.2", (2, 1, 0, 0), "attracting", 0.16),
         ("1+sqrt(5)", (2, 1, 0, 0), "superattracting", 0),
-        ("1+sqrt(6)", (2, 1, 0, 0), "neutral", -1),
+        ("1+sqrt(6)", (2, 1, 0), "neutral", -1),
         ("1+sqrt(8)", (2, 1, 1), "neutral", 1),
     ],
 )

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from topent._parameters.entropy_range import entropy_range
     from topent._parameters.solve import solve
     from topent._structure.constant_slope import constant_slope_model
+    from topent._structure.orbits.api import periodic_orbits
     from topent._sweeps.api import open_sweep, sweep
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "minmax_counts",
     "minmax_sequences",
     "open_sweep",
+    "periodic_orbits",
     "plots",
     "solve",
     "sweep",
@@ -62,6 +64,8 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module(f"topent._parameters.{name}"), name)
     if name == "constant_slope_model":
         return getattr(import_module("topent._structure.constant_slope"), name)
+    if name == "periodic_orbits":
+        return import_module("topent._structure.orbits.api").periodic_orbits
     if name in ("sweep", "open_sweep"):
         return getattr(import_module("topent._sweeps.api"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")
