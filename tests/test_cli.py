@@ -54,7 +54,6 @@ def test_laps_and_symbols(command):
         ("entropy --points '0,0 1'", "pairs"),
         ("entropy --data nowhere.csv", "No such file"),
         ("laps logistic -p r=3.8 -n 0", "at least 1"),
-        ("symbols beta -p beta=2", "a jump"),
         ("sweep logistic -p r=3:4:5 --plot a.gif", ".png"),
         ("sweep logistic -p r=3:4:5 --plot nowhere/a.png", "cannot write"),
         ("plot sweep nowhere.nc -o a.png", "no file"),

@@ -4,12 +4,14 @@ import dataclasses
 import json
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._errors import LimitError
 from topent._maps.families import FAMILIES
-from topent._maps.interval_map import IntervalMap
+from topent._maps.interval_map import IntervalMap, parts_of
+from topent._maps.model import is_multimodal
 from topent._methods.choice import METHODS, entropy
 from topent._symbolic.sequences import kneading_sequences, lap_numbers, minmax_sequences
 
@@ -36,7 +38,7 @@ def add_commands(commands: Any) -> None:
 
     for name, run, summary in (
         ("laps", _laps, "the lap numbers of a map's iterates"),
-        ("symbols", _symbols, "the kneading and min-max sequences of a map"),
+        ("symbols", _symbols, "the kneading and min-max sequences, and the kneading determinant"),
     ):
         example = f"example:\n  topent {name} logistic -p r=3.8 -n 10"
         parser = commands.add_parser(name, help=summary, epilog=example)
@@ -60,13 +62,19 @@ def _entropy(args: Namespace) -> int:
     return 0 if h.status == "converged" else 3
 
 
-def _report(args: Namespace, f: IntervalMap, data: dict[str, Any], lines: Iterable[str]) -> int:
+def _report(
+    args: Namespace,
+    f: IntervalMap,
+    data: dict[str, Any],
+    lines: Iterable[str],
+    notes: Sequence[str],
+) -> int:
     """Print an answer about the map, with the map's standing."""
     if args.json:
-        about = {"map": str(f), "certified": f.certified, "status": "converged", "notes": f.notes}
+        about = {"map": str(f), "certified": f.certified, "status": "converged", "notes": notes}
         print(json.dumps(data | about))
     else:
-        print(f, *lines, *f.notes, sep="\n")
+        print(f, *lines, *notes, sep="\n")
     return 0
 
 
@@ -76,18 +84,36 @@ def _laps(args: Namespace) -> int:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         laps = lap_numbers(f, args.n)
     lines = (f"{n:>5}  {count}" for n, count in [("n", "laps"), *enumerate(laps, 1)])
-    return _report(args, f, {"laps": laps}, lines)
+    return _report(args, f, {"laps": laps}, lines, f.notes)
 
 
 def _symbols(args: Namespace) -> int:
+    from topent._structure.determinant import kneading_determinant
+
     f = read_map(args)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        kneading = [" ".join(word) for word in kneading_sequences(f, args.n)]
-        minmax = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
-    lines = [f"shape: {f.shape}"]
-    for name, words in (("kneading", kneading), ("min-max", minmax)):
-        lines += [f"{name} c{i}: {word}" for i, word in enumerate(words, 1)]
-    return _report(args, f, {"shape": f.shape, "kneading": kneading, "minmax": minmax}, lines)
+    data: dict[str, Any] = {"shape": f.shape, "kneading": None, "minmax": None}
+    lines, notes = [f"shape: {f.shape}"], list(f.notes)
+    if has_sequences := is_multimodal(parts_of(f).model):
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            data["kneading"] = [" ".join(word) for word in kneading_sequences(f, args.n)]
+            data["minmax"] = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
+        for name, key in (("kneading", "kneading"), ("min-max", "minmax")):
+            lines += [f"{name} c{i}: {word}" for i, word in enumerate(data[key], 1)]
+    else:
+        notes.append("a map with a jump or a flat piece has no kneading or min-max sequences")
+    try:
+        d = kneading_determinant(f, args.n)
+    except LimitError as error:
+        if not has_sequences:
+            raise
+        notes.append(str(error))
+        data |= dict.fromkeys(("determinant", "numerator", "denominator"))
+    else:
+        lines.append(d.equation())
+        notes += [note for note in d.notes if note not in notes]
+        data["determinant"] = d.coefficients
+        data |= {"numerator": d.numerator, "denominator": d.denominator}
+    return _report(args, f, data, lines, notes)
 
 
 def _families(_: Namespace) -> int:

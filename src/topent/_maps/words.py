@@ -77,7 +77,7 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
     directions = tuple(first * (-1) ** j for j in range(len(texts) + 1))
     full = [_read_word(text, directions) for text in texts]
     kneading = KneadingWords(tuple(map(_until_hit, full)), directions, standing=PROVED)
-    whole = [_continued(kneading.words, k) for k in range(len(texts))]
+    whole = [continued(kneading.words, k) for k in range(len(texts))]
     for text, given, implied in zip(texts, full, whole, strict=True):
         if any(given.at(n) not in (implied.at(n), None) for n in range(_span(given, implied))):
             raise InputError(
@@ -100,7 +100,7 @@ def _table_reading(text: str, kneading: KneadingWords) -> tuple[str, ...]:
     if word.cycle is not None or C in word.places or not is_bare_pattern(text):
         return ()
     closed = Word((*word.places, C), None)
-    if _breach([_continued([closed], 0)], kneading.directions):
+    if _breach([continued([closed], 0)], kneading.directions):
         return ()
     letters = "".join("LCR"[place] for place in closed.places)
     meaning = letters if len(letters) <= 60 else "the word with a final C"
@@ -124,7 +124,7 @@ def continuations(kneading: KneadingWords) -> list[KneadingWords]:
     return [
         replace(kneading, words=option)
         for option in options
-        if not _breach([_continued(option, i) for i in range(len(words))], directions)
+        if not _breach([continued(option, i) for i in range(len(words))], directions)
     ]
 
 
@@ -138,7 +138,7 @@ def _until_hit(word: Word) -> Word:
     return word if hit is None else Word(word.places[: hit + 1], None)
 
 
-def _continued(words: Sequence[Word], k: int) -> Word:
+def continued(words: Sequence[Word], k: int) -> Word:
     """Word k, carried on through each turning point that it reaches."""
     places: list[int] = []
     starts: dict[int, int] = {}

@@ -27,10 +27,14 @@ class Kneading:
         return pair and pair[end]
 
     @property
+    def at_cuts(self) -> list[tuple[int, int]]:
+        """The germs on both sides of each cut, from left to right, as a branch and its end."""
+        return [(j, end) for j in range(len(self.images)) for end in (0, 1)][1:-1]
+
+    @property
     def critical(self) -> list[Itinerary]:
         """The distinct itineraries that start at cuts. The interval's ends do not affect h."""
-        ends = [self.image(j, end) for j in range(len(self.images)) for end in (0, 1)]
-        return list(dict.fromkeys(filter(None, ends[1:-1])))
+        return list(dict.fromkeys(filter(None, (self.image(*germ) for germ in self.at_cuts))))
 
     def turning_and_ends(self) -> list[Itinerary]:
         """For a multimodal map, the itineraries of f(a), f(c_1), ..., f(c_l) and f(b)."""
@@ -40,6 +44,14 @@ class Kneading:
     @property
     def is_finite(self) -> bool:
         return all(itinerary.cycle is not None for itinerary in self.critical)
+
+    def repeats_within(self, depth: int) -> bool:
+        """Whether every critical itinerary is found to repeat when followed this far."""
+        for itinerary in self.critical:
+            itinerary.extend(depth)
+            if itinerary.cycle is None:
+                return False
+        return True
 
 
 def orbit_factory(

@@ -6,33 +6,19 @@ The entropy is the logarithm of the graph's spectral radius, or zero.
 from flint import fmpz_mat, fmpz_poly
 
 from topent._symbolic.cells import components, covering, forks
+from topent._symbolic.germs import critical_germs
 from topent._symbolic.kneading import Kneading, anchored_ends
 
-_LARGEST_MATRIX = 520
-
-
-def _germs(kneading: Kneading) -> tuple[list[int], list[int]]:
-    """For each germ of the orbits of the branches' ends, its branch and the germ it maps to."""
-    first, last = anchored_ends(kneading.directions)
-    branch_of: list[int] = []
-    successor: list[int] = []
-    start = {}
-    for itinerary in (first, last, *kneading.critical):
-        assert itinerary.cycle is not None
-        offset = start[itinerary] = len(branch_of)
-        branch_of += itinerary.symbols
-        successor += [*range(offset + 1, len(branch_of)), offset + itinerary.cycle]
-    ends = [(j, end) for j in range(len(kneading.directions)) for end in (0, 1)]
-    images = [first, *(kneading.image(*end) for end in ends[1:-1]), last]
-    for (j, _), image in zip(ends, images, strict=True):
-        successor.append(len(branch_of) if image is None else start[image])
-        branch_of.append(j)
-    return branch_of, successor
+LARGEST_MATRIX = 520
 
 
 class MarkovGraph:
     def __init__(self, kneading: Kneading) -> None:
-        self._start, self._stop = covering(*_germs(kneading), list(kneading.directions))
+        directions = list(kneading.directions)
+        germs, _ = critical_germs(kneading)
+        for j, image in zip((0, len(directions) - 1), anchored_ends(directions), strict=True):
+            germs.add(j, germs.add_orbit(image.symbols, image.cycle))
+        self._start, self._stop = covering(germs.branch_of, germs.successor, directions)
         self._leader = components(self._start, self._stop)
         self._branching = {
             self._leader[cell] for cell in forks(self._start, self._stop, self._leader)
@@ -45,7 +31,7 @@ class MarkovGraph:
     def factors(self) -> list[fmpz_poly] | None:
         """Irreducible polynomials of which one has e^h as a root; None if that would take long."""
         groups = [[c for c, own in enumerate(self._leader) if own == k] for k in self._branching]
-        if sum(len(cells) ** 4 for cells in groups) > _LARGEST_MATRIX**4:
+        if sum(len(cells) ** 4 for cells in groups) > LARGEST_MATRIX**4:
             return None
         found: list[fmpz_poly] = []
         for cells in groups:

@@ -1,0 +1,200 @@
+"""Markov partitions by the orbits of the cuts: between points, or else between itineraries."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cmp_to_key
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from topent._errors import LimitError, UnprovedError
+from topent._exact.balls import ball, precision
+from topent._exact.order import compare, ordered, proved_equal
+from topent._formula.tree import Expr
+from topent._maps.analysis import as_float
+from topent._maps.branches import Branch, Partition
+from topent._maps.model import Graph
+from topent._maps.words import KneadingWords, continued
+from topent._symbolic.cells import covering, ranks
+from topent._symbolic.germs import Germs, critical_germs
+from topent._symbolic.itinerary import Itinerary
+from topent._symbolic.kneading import Kneading
+from topent._symbolic.orbit import Span
+from topent._symbolic.proved_orbit import view_of
+from topent._symbolic.sequences import bits_for
+
+_BY_VALUE = cmp_to_key(compare)
+# The height of an irrational point grows too fast for it to be followed further.
+_IRRATIONAL_STEPS = 64
+
+
+class Point(NamedTuple):
+    """The image of ``source`` after so many steps. Of several names, the least is shown."""
+
+    steps: int
+    source: str
+    position: float | None
+
+    @property
+    def label(self) -> str:
+        power = f"^{self.steps}" if self.steps > 1 else ""
+        return f"f{power}({self.source})" if self.steps else self.source
+
+
+class Cells(NamedTuple):
+    """Cell k lies between points k and k + 1, and covers the cells ``covers[k]``."""
+
+    points: list[Point]
+    covers: list[range]
+
+
+def _source(model: Graph, j: int, end: int) -> str:
+    """The name of the cut at an end of branch j, with its side if the map jumps there."""
+    return f"c{j + end}{'+-'[end] if model.jumps[j + end - 1] else ''}"
+
+
+def between_points(partition: Partition, kneading: Kneading) -> Cells | None:
+    """The partition by the critical orbits, if those are proved to be finite sets."""
+    names = {cut: (0, f"c{i}") for i, cut in enumerate(partition.cuts, 1)}
+    try:
+        for j, end in kneading.at_cuts:
+            if itinerary := kneading.image(j, end):
+                orbit = _finite_orbit(partition, partition.limits[j][end], itinerary)
+                if orbit is None:
+                    return None
+                for steps, x in enumerate(orbit, 1):
+                    name = steps, _source(partition, j, end)
+                    names[x] = min(name, names.get(x, name))
+        if len(ordered(list(names))) < 2:
+            names = {partition.low: (0, "a"), partition.high: (0, "b")} | names
+        points = ordered(list(names))
+
+        def index(x: Expr) -> int:
+            k = bisect_left(points, _BY_VALUE(x), key=_BY_VALUE)
+            if k == len(points) or compare(points[k], x):
+                raise UnprovedError("the image of a point is not one of the points")
+            return k
+
+        covers = []
+        for cell in pairwise(points):
+            j = bisect_right(partition.cuts, _BY_VALUE(cell[0]), key=_BY_VALUE)
+            branch = partition.branches[j]
+            ends = [index(_value(branch, x)) for x in cell] if branch.direction else [0]
+            covers.append(range(min(ends), max(ends)))
+        least = {index(x): names[x] for x in sorted(names, key=names.__getitem__, reverse=True)}
+    except (LimitError, UnprovedError):
+        return None
+    return Cells([Point(*least[k], as_float(x)) for k, x in enumerate(points)], covers)
+
+
+def _value(branch: Branch, x: Expr) -> Expr:
+    for end, limit in zip(branch.ends, branch.limits, strict=True):
+        if compare(x, end) == 0:
+            return limit
+    return branch(x)
+
+
+def _finite_orbit(partition: Partition, x: Expr, itinerary: Itinerary) -> list[Expr] | None:
+    """The orbit of x until it meets a cut, a plateau or itself; None if it is not seen to.
+
+    The map is monotone along the repeating word, so a finite orbit closes within two rounds of it.
+    """
+    assert itinerary.cycle is not None
+    orbit: list[Expr] = []
+    period, irrational_steps = len(itinerary.symbols) - itinerary.cycle, 0
+    for n, j in enumerate(itinerary.word(itinerary.cycle + 2 * period + 1)):
+        if n in itinerary.hits:
+            return orbit
+        is_due = n > itinerary.cycle and (n - itinerary.cycle) % period == 0
+        if is_due and proved_equal(x, orbit[itinerary.cycle]):
+            return orbit
+        orbit.append(x)
+        if not partition.branches[j].direction:
+            return orbit
+        irrational_steps += not x.is_number
+        if irrational_steps > _IRRATIONAL_STEPS:
+            break
+        x = _value(partition.branches[j], x)
+    return None
+
+
+def between_words(model: KneadingWords) -> Cells:
+    """The symbols are places, so a turning point is a branch of its own, with no length."""
+    germs, names = Germs(), []
+    for k in range(len(model.words)):
+        word = continued(model.words, k)
+        germs.add(2 * k + 1, germs.add_orbit(*word))
+        names += [Point(n, f"c{k + 1}", None) for n in (*range(1, len(word.places) + 1), 0)]
+    directions = [each for direction in model.directions for each in (direction, 0)]
+    rank = ranks(germs.branch_of, germs.successor, directions)
+    image = {own: rank[after] for own, after in zip(rank, germs.successor, strict=True)}
+    covers = [range(*sorted((image[k], image[k + 1]))) for k in range(max(rank))]
+    return _without_gaps(names, rank, covers)
+
+
+def between_itineraries(model: Graph, kneading: Kneading) -> Cells:
+    """Germs with one itinerary count as one point."""
+    if not model.cuts:
+        ends = [Point(0, "a", as_float(model.low)), Point(0, "b", as_float(model.high))]
+        return Cells(ends, [range(abs(model.directions[0]))])
+    germs, start = critical_germs(kneading)
+    origin = {kneading.image(*germ): germ for germ in reversed(kneading.at_cuts)}
+    names = [
+        Point(steps, _source(model, *origin[orbit]), x)
+        for orbit in start
+        for steps, x in enumerate(_positions(model, *origin[orbit], orbit), 1)
+    ]
+    names += [
+        Point(0, f"c{j + end}", as_float(model.cuts[j + end - 1])) for j, end in kneading.at_cuts
+    ]
+    table = germs.branch_of, germs.successor, list(kneading.directions)
+    return _without_gaps(names, ranks(*table), list(map(range, *covering(*table))))
+
+
+def _positions(model: Graph, j: int, end: int, orbit: Itinerary) -> list[float]:
+    """Where the orbit of an end of branch j is at each of its symbols, for display."""
+    # The orbit is known exactly at its start, and again after each cut that it hits.
+    known = {0: model.limits[j][end]}
+    for n, branch in enumerate(orbit.symbols):
+        if n in orbit.hits:
+            known[n + 1] = model.limits[branch][orbit.hits[n] == branch]
+    if not isinstance(model, Partition):
+        xs: list[float] = []
+        for n in range(len(orbit.symbols)):
+            xs.append(float(known[n]) if n in known else _sample(model, xs[-1]))
+        return xs
+    with precision(bits := bits_for(len(orbit.symbols))):
+        view = view_of(model, bits)
+        spans: list[Span] = []
+        for n in range(len(orbit.symbols)):
+            if n in known:
+                spans.append(view.clamp(ball(known[n]), ball(known[n])))
+            else:
+                spans.append(view.step(spans[-1], orbit.symbols[n - 1]))
+    return [float(left) for left, _ in spans]
+
+
+def _sample(model: Graph, x: float) -> float:
+    import numpy as np
+
+    from topent._maps.sampling import SampledPartition
+
+    assert isinstance(model, SampledPartition)
+    if x in (model.low, model.high):
+        return float(model.limits[0][0] if x == model.low else model.limits[-1][1])
+    return float(model.function(np.array([x]))[0])
+
+
+def _without_gaps(names: Sequence[Point], rank: Sequence[int], covers: list[range]) -> Cells:
+    """Close up the cells from which every path ends, such as that between a cut's germs."""
+    kept = [True] * len(covers)
+    while True:
+        before = list(accumulate(kept, initial=0))
+        still = [before[run.start] < before[run.stop] for run in covers]
+        if still == kept:
+            break
+        kept = still
+    least: dict[int, Point] = {}
+    for name, own in zip(names, rank, strict=True):
+        least[before[own]] = min(name, least.get(before[own], name), key=lambda p: p[:2])
+    runs = [range(before[run.start], before[run.stop]) for run in covers]
+    return Cells([least[k] for k in range(len(least))], [run for run in runs if run])
