@@ -109,7 +109,7 @@ def _symbols(args: Namespace) -> int:
         notes.append(str(error))
         data |= dict.fromkeys(("determinant", "numerator", "denominator"))
     else:
-        lines.append(d.equation())
+        lines.append(str(dataclasses.replace(d, notes=())))
         notes += [note for note in d.notes if note not in notes]
         data["determinant"] = d.coefficients
         data |= {"numerator": d.numerator, "denominator": d.denominator}

@@ -52,14 +52,11 @@ class KneadingDeterminant:
             return rf"\frac{{{self.numerator.to_latex()}}}{{{self.denominator.to_latex()}}}"
         return f"{self.coefficients.to_latex()} + O(t^{{{len(self.coefficients)}}})"
 
-    def equation(self) -> str:
-        series = f"D(t) = {self.coefficients} + O(t^{len(self.coefficients)})"
-        if self.numerator is None:
-            return series
-        return f"{series}\n     = ({self.numerator}) / ({self.denominator})"
-
     def __repr__(self) -> str:
-        return "\n".join([self.equation(), *self.notes])
+        lines = [f"D(t) = {self.coefficients} + O(t^{len(self.coefficients)})"]
+        if self.numerator:
+            lines.append(f"     = ({self.numerator}) / ({self.denominator})")
+        return "\n".join([*lines, *self.notes])
 
     def _repr_markdown_(self) -> str:
         formula = display.math(f"D(t) = {self.to_latex()}")
