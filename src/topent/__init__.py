@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from topent._parameters.entropy_range import entropy_range
     from topent._parameters.solve import solve
     from topent._structure.constant_slope import constant_slope_model
+    from topent._structure.determinant import kneading_determinant
+    from topent._structure.markov import markov_graph
     from topent._structure.orbits.api import periodic_orbits
     from topent._sweeps.api import open_sweep, sweep
 
@@ -44,8 +46,10 @@ __all__ = [
     "entropy",
     "entropy_range",
     "itinerary",
+    "kneading_determinant",
     "kneading_sequences",
     "lap_numbers",
+    "markov_graph",
     "minmax_counts",
     "minmax_sequences",
     "open_sweep",
@@ -66,6 +70,10 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module("topent._structure.constant_slope"), name)
     if name == "periodic_orbits":
         return import_module("topent._structure.orbits.api").periodic_orbits
+    if name == "kneading_determinant":
+        return getattr(import_module("topent._structure.determinant"), name)
+    if name == "markov_graph":
+        return getattr(import_module("topent._structure.markov"), name)
     if name in ("sweep", "open_sweep"):
         return getattr(import_module("topent._sweeps.api"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from topent._cli import figures, model, orbits, single, solve, sweeps
+from topent._cli import figures, markov, model, orbits, single, solve, sweeps
 from topent._cli import range as ranges
 from topent._errors import InputError
 from topent._version import __version__
@@ -45,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"topent {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single, model, sweeps, solve, ranges, orbits, figures):
+    for module in (single, markov, model, sweeps, solve, ranges, orbits, figures):
         module.add_commands(commands)
     return parser
 
