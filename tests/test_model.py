@@ -65,6 +65,13 @@ def test_the_full_logistic_map_has_the_arcsine_for_phi_and_its_errors_hold():
     assert 1e-10 < wrong[62] < 1.01 * errors[62] < 1e-8
 
 
+def test_the_error_at_the_double_nearest_to_an_end_is_not_zero():
+    model = constant_slope_model(IntervalMap("4x(1 - x/pi)", on=(0, "pi")))
+    # The double is short of pi by its sine.
+    truth = 2 / math.pi * math.sqrt(math.sin(math.pi) / math.pi)
+    assert model.phi_error(math.pi) == pytest.approx(truth + model.phi(math.pi) - 1, rel=1e-6)
+
+
 def test_phi_on_the_whole_line_is_the_arctangent():
     model, x = check_model(IntervalMap("(x - 1/x)/2")), np.linspace(-20, 20, 101)
     assert (model.x, model.y) == ((0, 0.5, 0.5, 1), (0, 1, 0, 1))
@@ -146,4 +153,4 @@ def test_the_picture_has_phi_between_the_two_maps(tmp_path):
     assert y == pytest.approx(2 / np.pi * np.arcsin(np.sqrt(x)), abs=1e-9)
     path = tmp_path / "word.svg"
     assert main(["plot", "map", "--kneading", "RLC", "--model", "-o", str(path)]) == 0
-    assert "1.618034" in path.read_text()
+    assert "1.6180" in path.read_text()

@@ -223,7 +223,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
 
 
 def _rounded(value: arb) -> float:
-    scale = 10**_PLACES
+    scale: int = 10**_PLACES
     return min(max(int((value.mid().fmpq() * scale).round()), 0), scale) / scale
 
 

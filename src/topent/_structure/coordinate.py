@@ -24,6 +24,7 @@ BITS = _GOALS[-1] + 128
 ORBIT_BITS = 4096
 # Errors below the first are lost in a double; those above the second leave no shape to show.
 _NEGLIGIBLE, _USELESS = 2.0**-56, 0.25
+_SHARP = 2.0**-30
 
 _SINGULAR = unproved(
     "the corners and phi are estimated from two values of t just below e^-h, since the kneading "
@@ -71,10 +72,10 @@ def find_coordinate(model: Model) -> tuple[Coordinate, Bounds, str]:
             found = _solve(kneading, t, depth, model.standing)
         if (found and found.radius < _NEGLIGIBLE) or t.rad() > 2.0 ** (8 - goal):
             break
-    if found is None or found.radius > _NEGLIGIBLE:
+    # A wide enclosure is better than an estimate, which also needs a sharp t to mean anything.
+    if (found is None or found.radius > _USELESS) and t.rad() < _SHARP:
         with precision(BITS):
-            estimate = _from_below(kneading, t, depth, model.standing & _SINGULAR)
-        found = min(filter(None, (found, estimate)), key=lambda each: each.radius, default=None)
+            found = _from_below(kneading, t, depth, model.standing & _SINGULAR)
     if found is None or found.radius > _USELESS:
         raise UndecidedError(f"too few symbols are known to find the model: {obstacle}")
     orbits = (orbit for pair in kneading.images for orbit in pair or ())
@@ -139,7 +140,8 @@ def _solve(kneading: Kneading, t: arb, depth: int, standing: Standing) -> Coordi
 
     def corner(j: int, end: int) -> tuple[arb, arb]:
         # A flat branch is collapsed, and its value plays no part.
-        y = values[image] if (image := kneading.image(j, end)) else arb(0)
+        image = kneading.image(j, end)
+        y = values[image] if image else arb(0)
         return weights[j] + directions[j] * t * y, y
 
     corners = [(corner(j, 0), corner(j, 1)) for j in range(size)]

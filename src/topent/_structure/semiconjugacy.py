@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from topent._errors import InputError
 from topent._exact.balls import precision
+from topent._exact.order import compare
 from topent._formula.tree import number
 from topent._maps.analysis import Analysis, as_float
 from topent._maps.callables import Floats
@@ -65,10 +66,19 @@ class Semiconjugacy:
     def _error(self, x: float, value: float) -> float:
         if math.isnan(x):
             return math.nan
-        if x in (self._ends[0], self._ends[-1]):
-            return 0.0
-        start = number(fmpq(*x.as_integer_ratio())) if self._graph.has_exact_symbols else x
-        word = orbit_factory(self._graph, ORBIT_BITS)(start, 1).word(self._depth)
+        graph = self._graph
+        start = (
+            number(fmpq(*x.as_integer_ratio()))
+            if math.isfinite(x) and graph.has_exact_symbols
+            else x
+        )
+        for end, exact, inward in ((0, graph.low, 1), (-1, graph.high, -1)):
+            # The double nearest to an end may lie inside the interval, where phi can be steep.
+            if x == self._ends[end] and (
+                isinstance(start, float) or compare(start, exact) != inward
+            ):
+                return 0.0
+        word = orbit_factory(graph, ORBIT_BITS)(start, 1).word(self._depth)
         with precision(BITS):
             error = (self._coordinate.of_word(word) - value).abs_upper()
         return min(1.0, math.nextafter(float(error), math.inf))

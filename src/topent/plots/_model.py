@@ -46,9 +46,9 @@ def model(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> tuple[
         label(middle, "x", "φ(x)")
         graph(found.g, ax=right, cobweb=cobweb)
     label(panels[-1], "u = φ(x)", "g(u)")
-    places = int(np.clip(-np.log10(found.slope_upper - found.slope_lower + 1e-16), 1, 6))
-    standing = "" if found.certified else " (estimated)"
-    panels[-1].set_title(f"the model, slope ±{found.slope:.{places}f}{standing}")
+    places = int(np.clip(-np.log10(found.slope_upper - found.slope_lower + 1e-16), 1, 4))
+    name = "the model" if found.certified and found.status == "converged" else "estimated model"
+    panels[-1].set_title(f"{name}, slope ±{found.slope:.{places}f}")
     return panels
 
 
