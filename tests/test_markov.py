@@ -57,6 +57,7 @@ def random_map(seed):
         (lambda: IntervalMap.from_permutation("2 3 1"), GOLDEN),
         (lambda: IntervalMap.from_permutation("2 1"), ((1,),)),
         (lambda: logistic(4), FULL),
+        (lambda: logistic(4).iterate(4), ((1,) * 16,) * 16),
         (lambda: logistic(3.83), GOLDEN),
         (lambda: logistic("1+sqrt(8)"), GOLDEN),
         (lambda: logistic("1+sqrt(5)"), ((1,),)),

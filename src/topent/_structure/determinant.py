@@ -13,6 +13,7 @@ from topent._maps.model import Model
 from topent._maps.template import check_count
 from topent._structure import display
 from topent._structure.algebra import Series
+from topent._structure.values import with_plain_values
 from topent._symbolic.cells import ranks
 from topent._symbolic.germs import critical_germs
 from topent._symbolic.itinerary import Itinerary
@@ -86,11 +87,10 @@ def kneading_determinant(f: IntervalMap, n: int = 20) -> KneadingDeterminant:
     D(t) = 1 - t - t^2 + t^3 - t^4 + O(t^5)
          = (1 - t - t^2) / (1 - t^3)
     """
-    model, notes = parts_of(f).model, f.notes
+    model, notes = with_plain_values(parts_of(f).model), f.notes
     check_count(n, "n", _limits.SYMBOLS)
-    depth = max(n, _DEPTH)
-    kneading = kneading_of(model, bits_for(depth))
-    repeats = kneading.repeats_within(depth)
+    kneading = kneading_of(model, bits_for(n))
+    repeats = kneading.repeats_within(max(n, _DEPTH))
     numerator = denominator = None
     if repeats and (fraction := _rational(kneading)):
         numerator, denominator = (_series(part, part.length()) for part in fraction)

@@ -12,10 +12,11 @@ from topent._maps.words import KneadingWords
 from topent._structure import display
 from topent._structure.algebra import Matrix, Polynomial
 from topent._structure.partition import Cells, between_itineraries, between_points, between_words
+from topent._structure.values import with_plain_values
 from topent._symbolic.kneading import kneading_of
-from topent._symbolic.sequences import bits_for
 
 _DEPTH = 4096
+_MOST_BITS = 8192
 _MOST_CELLS = 1000
 
 
@@ -78,7 +79,7 @@ def markov_graph(f: IntervalMap) -> MarkovGraph:
     >>> topent.markov_graph(topent.IntervalMap.from_kneading("RLC")).matrix
     ((0, 1), (1, 1))
     """
-    (points, covers), notes = _cells(parts_of(f).model)
+    (points, covers), notes = _cells(with_plain_values(parts_of(f).model))
     size = len(covers)
     if size > _MOST_CELLS:
         raise LimitError(
@@ -102,10 +103,12 @@ def markov_graph(f: IntervalMap) -> MarkovGraph:
 
 
 def _cells(model: Model) -> tuple[Cells, tuple[str, ...]]:
-    kneading = kneading_of(model, bits_for(_DEPTH))
+    kneading = kneading_of(model, _MOST_BITS)
     if not kneading.repeats_within(_DEPTH):
         known = next(len(each.symbols) for each in kneading.critical if each.cycle is None)
-        why = "" if known >= _DEPTH else f" ({model.why_symbols_end})"
+        why = (
+            "" if isinstance(model, Partition) or known >= _DEPTH else f" ({model.why_symbols_end})"
+        )
         raise UndecidedError(
             "no finite Markov graph was found: a critical orbit is not proved to repeat within "
             f"{known:,} symbols{why}. The kneading determinant needs no repetition: see "

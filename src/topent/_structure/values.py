@@ -1,0 +1,26 @@
+"""Short forms for critical values, so that their orbits can be followed exactly."""
+
+from dataclasses import replace
+from functools import cache
+
+from topent._exact.order import proved_equal
+from topent._formula.tree import Expr
+from topent._maps.branches import Partition
+from topent._maps.model import Model
+
+
+def with_plain_values(model: Model) -> Model:
+    """The same map, with each critical value that is proved to be an end written as that end.
+
+    An iterate's value at a root is a tall tree, which hides that its orbit has come to rest.
+    """
+    if not isinstance(model, Partition):
+        return model
+    ends = model.low, model.high
+
+    @cache
+    def plain(value: Expr) -> Expr:
+        return next((end for end in ends if proved_equal(value, end)), value)
+
+    branches = (replace(b, limits=(plain(b.limits[0]), plain(b.limits[1]))) for b in model.branches)
+    return replace(model, branches=tuple(branches))
