@@ -96,7 +96,7 @@ def test_traces_give_the_lucas_numbers():
         ("3", (2, 0, 0, 0), "neutral", -1),
         ("3.2", (2, 1, 0, 0), "attracting", 0.16),
         ("1+sqrt(5)", (2, 1, 0, 0), "superattracting", 0),
-        ("1+sqrt(6)", (2, 1, 0), "neutral", -1),
+        ("1+sqrt(6)", (2, 1, 0, 0), "neutral", -1),
         ("1+sqrt(8)", (2, 1, 1), "neutral", 1),
     ],
 )
@@ -120,6 +120,8 @@ def test_bifurcations(r, counts, stability, multiplier):
         ("1 - 2*sqrt(abs(x))", (-1, 1), (2, 1, 2, 3)),
         ("x - 1/x", ("-inf", "inf"), (0, 1, 2, 3)),
         ("(x - 1/x)/2", ("-inf", "inf"), (0, 1, 2, 3)),
+        ("x^2 - 1", ("-inf", "inf"), (2, 1, 0, 0)),
+        ("x^3/100 - x/2", ("-inf", "inf"), (3, 0)),
         ("x^2 - 2", ("-inf", "inf"), (2, 1, 2, 3)),
     ],
 )
@@ -143,6 +145,24 @@ def test_a_sampled_map_agrees_and_is_not_proved():
     for guess, orbit in zip(sampled.orbits, proved.orbits, strict=True):
         assert (guess.word, guess.enclosures) == (orbit.word, None)
         assert guess.multiplier == pytest.approx(orbit.multiplier, rel=1e-4)
+
+
+@pytest.mark.parametrize("definition", ["5x(1-x) - 1/10", lambda x: 5 * x * (1 - x) - 0.1])
+def test_points_that_escape_are_in_no_orbit(definition):
+    f = IntervalMap(definition, on=(0, 1), allow_escape=True, trace=False)
+    assert periodic_orbits(f, 4).counts == (2, 1, 2, 3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_traces_agree_with_the_list_at_jumps(seed):
+    rng = random.Random(seed)
+    a, b, c, d = (rng.randrange(5) for _ in range(4))
+    line = f"where(x < 2, {a} + ({b - a})*x/2, {c} + ({d - c})*(x - 2))"
+    f = IntervalMap(f"where(x > 3, {rng.randrange(2, 5)} - 2*(x - 3), {line})", on=(0, 4))
+    listed = periodic_orbits(f, 6)
+    assert listed.certified
+    if (b - a) % 2 == 0:
+        assert periodic_orbits(f, 100).counts[:6] == listed.counts
 
 
 def test_the_limit_is_named():

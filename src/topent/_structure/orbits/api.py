@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from topent import _limits
 from topent._errors import LimitError, public
 from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap, parts_of
-from topent._maps.model import Graph
 from topent._maps.parts import Parts
-from topent._maps.template import check_count
+from topent._maps.template import Template, check_count
 from topent._maps.words import KneadingWords
+from topent._structure.orbits.domain import whole_domain
 from topent._structure.orbits.proved import Listing
 from topent._structure.orbits.result import PeriodicInterval, PeriodicOrbit, PeriodicOrbits
 from topent._structure.orbits.symbolic import forced_orbits
@@ -56,17 +57,17 @@ def periodic_orbits(f: IntervalMap, n: int) -> PeriodicOrbits:
     model = parts.model
     if isinstance(model, KneadingWords):
         return _listed(parts, n, forced_orbits(model, n), notes=[_FORCED])
-    if isinstance(model, Partition):
-        return _of_partition(parts, model, n)
+    analysis, notes = whole_domain(parts)
+    parts = replace(parts, model=analysis.graph, readings=(*parts.readings, *notes))
+    if isinstance(analysis.graph, Partition):
+        return _of_partition(parts, analysis.graph, analysis.template, n)
     from topent._structure.orbits.sampled import sampled_orbits
 
-    assert isinstance(model, Graph)
-    template = parts.analysed("iterated").template
-    return _listed(parts, n, sampled_orbits(lambda x: template(x, {}), model, n))
+    return _listed(parts, n, sampled_orbits(analysis.template, analysis.graph, n))
 
 
-def _of_partition(parts: Parts, partition: Partition, n: int) -> PeriodicOrbits:
-    listing = Listing(partition, parts.analysed("iterated").template.tree)
+def _of_partition(parts: Parts, partition: Partition, template: Template, n: int) -> PeriodicOrbits:
+    listing = Listing(partition, template)
     notes = [_GERMS] * any(partition.jumps) + [_INFINITY] * (not partition.is_bounded)
     try:
         listing.find(n)

@@ -14,6 +14,8 @@ from topent._exact.order import compare, proved_equal, sign
 from topent._exact.pieces import settle
 from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
 from topent._maps.branches import Partition
+from topent._maps.template import Template
+from topent._structure.orbits.domain import before_clamps, escapes
 from topent._structure.orbits.pieces import exact_stability, slope_at
 from topent._symbolic.proved_orbit import ProvedOrbit
 from topent._symbolic.sequences import bits_for, decided_word
@@ -33,10 +35,11 @@ class Visit(NamedTuple):
 
 
 class Boundary:
-    """``tree`` is the map's formula, which alone knows the values on the jumps."""
+    """Only the template knows the values on the jumps, and which points escape."""
 
-    def __init__(self, pieces: Partition, tree: Expr | None) -> None:
-        self.pieces, self._tree = pieces, tree
+    def __init__(self, pieces: Partition, template: Template) -> None:
+        self.pieces, self._tree = pieces, template.tree
+        self._unclamped = before_clamps(template)
         self.ends = (pieces.low, *pieces.cuts, pieces.high)
 
     def is_jump(self, end: int | None) -> bool:
@@ -95,7 +98,16 @@ class Boundary:
             # The point itself can be periodic although neither of its germs is.
             with suppress(_StrayValueError):
                 self._keep(found, self._from_end(self.ends[end], 0, n))
-        return list(found.values())
+        return [cycle for cycle in found.values() if not self._escapes(cycle)]
+
+    def _exact_points(self, cycle: Sequence[Visit]) -> Iterator[Expr]:
+        x = ZERO
+        for k, visit in enumerate(cycle):
+            x = visit.point or self.pieces.branches[cycle[k - 1].piece](x)
+            yield x
+
+    def _escapes(self, cycle: Sequence[Visit]) -> bool:
+        return any(escapes(part, x) for part in self._unclamped for x in self._exact_points(cycle))
 
     def _name(self, visit: Visit) -> tuple[int | None, int | None]:
         return visit.end, visit.piece if self.is_jump(visit.end) else None
@@ -134,9 +146,8 @@ class Boundary:
 
     def _round(self, cycle: Sequence[Visit], side: int) -> tuple[Expr, int]:
         """The multiplier on one side of the first point, and the side that comes back."""
-        slopes, x = [], ZERO
-        for k, visit in enumerate(cycle):
-            x = visit.point or self.pieces.branches[cycle[k - 1].piece](x)
+        slopes = []
+        for visit, x in zip(cycle, self._exact_points(cycle), strict=True):
             j = visit.piece
             if visit.end is not None and not self.is_jump(visit.end):
                 j = self.piece_at(visit.end, side)

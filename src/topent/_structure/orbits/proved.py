@@ -12,11 +12,13 @@ from topent._exact.order import between, compare
 from topent._exact.zeros import zeros
 from topent._formula.tree import ONE, Expr, X, is_infinite
 from topent._maps.branches import Partition
+from topent._maps.template import Template
 from topent._structure.orbits.boundary import Boundary, Visit
 from topent._structure.orbits.necklaces import Tower, Word
 from topent._structure.orbits.pieces import (
     ball_stability,
     exact_stability,
+    expanded,
     is_affine,
     slope_at,
     split_at_joints,
@@ -31,10 +33,10 @@ _LONGEST_EXACT = 12
 class Listing:
     """The orbits and intervals found, and the words that could not be settled."""
 
-    def __init__(self, partition: Partition, tree: Expr | None) -> None:
+    def __init__(self, partition: Partition, template: Template) -> None:
         self._partition = partition
         self._pieces, self._places = split_at_joints(partition)
-        self.boundary = Boundary(self._pieces, tree)
+        self.boundary = Boundary(self._pieces, template)
         self.orbits: list[PeriodicOrbit] = []
         self.intervals: list[PeriodicInterval] = []
         self.unsettled: list[str] = []
@@ -127,7 +129,7 @@ class Listing:
         if (cylinder := self._cylinder(word)) is None:
             return
         tree, low, high = cylinder
-        roots = zeros(tree - X, low, high)
+        roots = zeros(expanded(tree - X), low, high)
         if roots is None:
             name = spell(self._partition, self._symbols(word))
             self.intervals.append(PeriodicInterval(len(word), name, *map(approximate, (low, high))))

@@ -6,9 +6,12 @@ from itertools import groupby
 import numpy as np
 
 from topent._errors import UndecidedError
+from topent._exact.balls import approximate
 from topent._maps.callables import Floats
 from topent._maps.model import Graph
 from topent._maps.sampling import Indices
+from topent._maps.template import Template
+from topent._structure.orbits.domain import before_clamps
 from topent._structure.orbits.necklaces import Tower
 from topent._structure.orbits.result import PeriodicOrbit, spell
 
@@ -109,11 +112,16 @@ def _distinct(sampler: _Sampler, model: Graph, words: Indices) -> Iterator[Perio
             )
 
 
-def sampled_orbits(
-    function: Callable[[Floats], Floats], model: Graph, n: int
-) -> list[PeriodicOrbit]:
-    tower, sampler = Tower(model, n), _Sampler(function, model)
+def _escapes(unclamped: Template, orbit: PeriodicOrbit, slack: float) -> bool:
+    values, (low, high) = unclamped(np.array(orbit.points), {}), map(approximate, unclamped.ends)
+    return bool(np.any((values < low - slack) | (values > high + slack)))
+
+
+def sampled_orbits(template: Template, model: Graph, n: int) -> list[PeriodicOrbit]:
+    tower, sampler = Tower(model, n), _Sampler(lambda x: template(x, {}), model)
     words = tower.lyndon_words(n)
     words += [word * 2 for word in words if 2 * len(word) <= n and tower.is_falling(word)]
     groups = (np.array(list(group)) for _, group in groupby(sorted(words, key=len), len))
-    return [orbit for group in groups for orbit in _distinct(sampler, model, group)]
+    orbits = (orbit for group in groups for orbit in _distinct(sampler, model, group))
+    unclamped, slack = before_clamps(template), _SAME * sampler.width
+    return [each for each in orbits if not any(_escapes(part, each, slack) for part in unclamped)]

@@ -1,0 +1,56 @@
+"""Where orbits are sought.
+
+For the entropy, a map is cut down to a bounded interval, and what escapes is held at the ends. The
+first would lose orbits, and the second would invent some.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from topent._errors import InputError, UndefinedError, UnprovedError
+from topent._exact.order import compare
+from topent._exact.pieces import settle
+from topent._formula.printing import show
+from topent._formula.tree import Expr
+from topent._maps.analysis import Analysis
+from topent._maps.branches import Partition, as_self_map, find_branches
+from topent._maps.parts import Parts
+from topent._maps.template import Template
+
+
+def whole_domain(parts: Parts) -> tuple[Analysis, list[str]]:
+    """The map on all of the line or half-line that it was given on, if possible, with a note."""
+    analysis, given = parts.analysed("iterated"), parts.template("iterated")
+    if given.ends == analysis.template.ends:
+        return analysis, []
+    if isinstance(analysis.graph, Partition) and given.tree is not None:
+        from topent._maps.invariant import on_natural_domain
+
+        with suppress(InputError, UndefinedError, UnprovedError):
+            template, standing = on_natural_domain(given)
+            graph = as_self_map(find_branches(given.tree, *template.ends))
+            whole = Analysis(template, graph).doubting(standing & parts.model.standing)
+            low, high = map(show, template.ends)
+            return whole, [f"orbits were sought on all of [{low}, {high}]"]
+    return analysis, ["orbits were sought only in the interval shown, not on the whole line"]
+
+
+def before_clamps(template: Template) -> list[Template]:
+    """The map up to each stage that holds escaping points in its interval."""
+    if template.low is None and template.high is None:
+        return []
+    clamp = template.clamped().stages[-1]
+    stages = template.stages
+    return [
+        replace(template, stages=stages[:k]) for k in range(1, len(stages)) if stages[k] is clamp
+    ]
+
+
+def escapes(unclamped: Template, x: Expr) -> bool:
+    assert unclamped.tree is not None
+    low, high = unclamped.ends
+    try:
+        value = settle(unclamped.tree.at(x))
+    except UndefinedError:
+        return True
+    return compare(value, low) < 0 or compare(value, high) > 0
