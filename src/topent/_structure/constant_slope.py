@@ -224,7 +224,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
 
 def _rounded(value: arb) -> float:
     scale: int = 10**_PLACES
-    return min(max(int((value.mid().fmpq() * scale).round()), 0), scale) / scale
+    return min(max(int((2 * scale * value.mid().fmpq() + 1).floor()) // 2, 0), scale) / scale
 
 
 def _corners(
