@@ -199,3 +199,7 @@ def test_an_iterate_doubles_the_entropy(make):
 def test_a_traced_function_on_the_whole_line():
     h = entropy(IntervalMap(lambda x: x - 1 / x))
     assert (h.certified, h.minimal_polynomial) == (True, (1, -2))
+
+
+def test_an_infinite_end_is_null_in_json(command):
+    assert command('entropy "abs(1 - 1/x)" --on 0 inf --json').json["interval"] == [0, None]

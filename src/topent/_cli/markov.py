@@ -1,10 +1,10 @@
 """`topent markov`."""
 
-import json
 from argparse import Namespace
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.output import as_json
 
 _EXAMPLES = """\
 examples:
@@ -24,5 +24,5 @@ def _markov(args: Namespace) -> int:
     from topent._structure.markov import markov_graph
 
     graph = markov_graph(read_map(args))
-    print(json.dumps(vars(graph)) if args.json else f"{graph.map}\n{graph}")
+    print(as_json(vars(graph)) if args.json else f"{graph.map}\n{graph}")
     return 0

@@ -1,11 +1,11 @@
 """The `model` command."""
 
 import dataclasses
-import json
 from argparse import Namespace
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.output import as_json
 
 _EXAMPLES = """\
 examples:
@@ -28,7 +28,7 @@ def _model(args: Namespace) -> int:
     model = constant_slope_model(read_map(args))
     if args.json:
         names = [field.name for field in dataclasses.fields(model)]
-        print(json.dumps({name: getattr(model, name) for name in names if name[0] != "_"}))
+        print(as_json({name: getattr(model, name) for name in names if name[0] != "_"}))
     else:
         print(model.map, model, sep="\n")
     return 0 if model.status == "converged" else 3

@@ -1,12 +1,12 @@
 """The `orbits` command."""
 
 import dataclasses
-import json
 import math
 from argparse import Namespace
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.output import as_json
 
 _EXAMPLES = """\
 examples:
@@ -37,5 +37,5 @@ def _orbits(args: Namespace) -> int:
 
     f = read_map(args)
     found = periodic_orbits(f, args.n)
-    print(json.dumps(_for_json(found) | {"map": str(f)}) if args.json else f"{f}\n{found}")
+    print(as_json(_for_json(found) | {"map": str(f)}) if args.json else f"{f}\n{found}")
     return 0 if found.status == "converged" else 3

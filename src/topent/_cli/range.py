@@ -1,12 +1,12 @@
 """The `range` command."""
 
 import dataclasses
-import json
 import math
 from argparse import Namespace
 from typing import Any
 
 from topent._cli.maps import add_formula_arguments, read_params
+from topent._cli.output import as_json
 from topent._errors import InputError
 
 _EXAMPLES = """\
@@ -41,7 +41,7 @@ def _range(args: Namespace) -> int:
         for extreme in (data["minimum"], data["maximum"]):
             if math.isinf(extreme["upper"]):
                 extreme["upper"] = None  # JSON has no infinity.
-        print(json.dumps(data))
+        print(as_json(data))
     else:
         print(found)
     return 0 if found.status == "converged" else 3

@@ -1,13 +1,13 @@
 """The commands that are about one map."""
 
 import dataclasses
-import json
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.output import as_json
 from topent._errors import LimitError
 from topent._maps.families import FAMILIES
 from topent._maps.interval_map import IntervalMap, parts_of
@@ -56,7 +56,7 @@ def _entropy(args: Namespace) -> int:
     h = entropy(f, **{name: getattr(args, name) for name in options})
     if args.json:
         about = {"map": str(f), "interval": f.interval, "turning_points": f.turning_points}
-        print(json.dumps(dataclasses.asdict(h) | about))
+        print(as_json(dataclasses.asdict(h) | about))
     else:
         print(f, h, sep="\n")
     return 0 if h.status == "converged" else 3
@@ -72,7 +72,7 @@ def _report(
     """Print an answer about the map, with the map's standing."""
     if args.json:
         about = {"map": str(f), "certified": f.certified, "status": "converged", "notes": notes}
-        print(json.dumps(data | about))
+        print(as_json(data | about))
     else:
         print(f, *lines, *notes, sep="\n")
     return 0

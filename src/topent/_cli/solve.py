@@ -1,12 +1,12 @@
 """The command that finds special parameters."""
 
 import dataclasses
-import json
 from argparse import Namespace
 from typing import Any
 
 from topent import _limits
 from topent._cli.maps import add_formula_arguments, read_params
+from topent._cli.output import as_json
 from topent._errors import InputError, public
 
 _EXAMPLES = """\
@@ -46,5 +46,5 @@ def _solve(args: Namespace) -> int:
     options = {name: getattr(args, name) for name in ("then", "iterate", "allow_escape")}
     ranges = read_ranges(args.map, args.on, read_params(args), **options)
     found, interrupted = answer(ranges, Question(*(getattr(args, k) for k in Question._fields)))
-    print(json.dumps(dataclasses.asdict(found)) if args.json else f"{found.map}\n{found}")
+    print(as_json(dataclasses.asdict(found)) if args.json else f"{found.map}\n{found}")
     return 130 if interrupted else 0 if found.status == "converged" else 3
