@@ -11,25 +11,21 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.interpolate import splev, splrep
 from scipy.optimize import isotonic_regression
 
-from topent import _limits
-from topent._errors import EscapeError, InputError, LimitError
+from topent._errors import InputError
 from topent._formula.foreign import to_constant
 from topent._maps.callables import Floats
 from topent._maps.extremes import jumps, persistent_extremes, place_extremes
 from topent._maps.points import broken_line
-from topent._maps.template import Template, check_count
+from topent._maps.scatter import scatter_of
+from topent._maps.template import Template
 
-_FEWEST_POINTS = 10
 # More points than this are averaged in groups, which keeps the cost linear.
 _MOST_POINTS = 4000
 _KNOTS = 150
 _REFITS = 12
-# Scatter about a curve, as a share of the spread of y. The Hénon map's x has 0.28.
-_MOST_SCATTER = 0.2
 # Below this share of the range of y, scatter does less harm than smoothing a cusp would.
 _NEGLIGIBLE_SCATTER = 2e-3
 
@@ -42,6 +38,7 @@ class Fit:
     y: Floats
     template: Template
     refits: tuple[Template, ...]
+    notes: tuple[str, ...] = ()
 
     def iterated(self, n: int) -> "Fit":
         if n == 1:
@@ -52,79 +49,17 @@ class Fit:
         )
 
 
-def _column(values: ArrayLike) -> Floats:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        column = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("data must be arrays of real numbers") from None
-    column = np.squeeze(column)
-    if column.ndim != 1 or np.isinf(column).any():
-        raise InputError("data must be 1-D arrays of finite numbers, with NaN for a missing value")
-    if len(column) > _limits.DATA_ROWS:
-        raise LimitError(f"the data have more than {_limits.DATA_ROWS:,} rows, which is the limit")
-    return column
-
-
-def fit_series(z: ArrayLike, modality: int | None) -> Fit:
-    series = _column(z)
-    return fit_pairs(series[:-1], series[1:], modality)
-
-
-def fit_pairs(xs: ArrayLike, ys: ArrayLike, modality: int | None) -> Fit:
-    x, y = _column(xs), _column(ys)
-    if len(x) != len(y):
-        raise InputError(f"there are {len(x):,} values of x but {len(y):,} of y")
-    if modality != 0 and modality is not None:
-        check_count(modality, "the modality", _limits.TURNING_POINTS)
-    # Complex numbers sort by x and then by y. A repeated row tells nothing new.
-    pairs = np.sort((x + 1j * y)[~np.isnan(x + y)])
-    pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)]]
-    x, y = pairs.real, pairs.imag
-    if np.count_nonzero(np.diff(x) > 1e-9 * (x[-1:] - x[:1])) + 1 < _FEWEST_POINTS:
-        raise InputError(
-            f"the data have fewer than {_FEWEST_POINTS} distinct values of x, too few to show a "
-            "map; to join a few points by lines, use --points"
-        )
-    scatter = _scatter(x, y)
-    if scatter > _MOST_SCATTER * y.std():
-        raise InputError(
-            f"the data lie on no curve: neighbouring values of x have values of f(x) that scatter "
-            f"by {scatter / y.std():.0%} of their whole spread, and {_MOST_SCATTER:.0%} is the "
-            "most that is taken for noise. They may be random, or need more than one dimension"
-        )
-    _check_self_map(x, y, scatter)
-
+def fit_curve(
+    x: Floats, y: Floats, scatter: float, modality: int | None, series: Floats | None
+) -> Fit:
+    """The fit to checked pairs, sorted by x. ``series`` is the orbit that they came from, if any,
+    in time order and with NaN for a gap."""
     thinning = -(-len(x) // (5 * _MOST_POINTS))
     description = f"a map fitted to {len(x):,} pairs with scatter {scatter:.2g}"
     grouped = _group_means(x, y, -(-len(x) // _MOST_POINTS))
     knots = _fit(*grouped, modality)
     refits = tuple(_template(*refit, "") for refit in _refits(*grouped, knots, scatter, modality))
     return Fit(x[::thinning].copy(), y[::thinning].copy(), _template(*knots, description), refits)
-
-
-def _scatter(x: Floats, y: Floats) -> float:
-    """The noise in y, from each point's distance to the line through its neighbours (Gasser,
-    Sroka and Jennen-Steinmetz, 1986). The largest few are left out: they may be jumps."""
-    if len(x) < 3:
-        return 0.0
-    span = x[2:] - x[:-2]
-    share = np.divide(x[2:] - x[1:-1], span, out=np.full(len(span), 0.5), where=span > 0)
-    squares = (share * y[:-2] + (1 - share) * y[2:] - y[1:-1]) ** 2 / (
-        1 + share**2 + (1 - share) ** 2
-    )
-    kept = len(squares) - min(len(squares) // 4, 4 + len(squares) // 200)
-    return math.sqrt(np.partition(squares, kept - 1)[:kept].mean())
-
-
-def _check_self_map(x: Floats, y: Floats, scatter: float) -> None:
-    excess = np.maximum(x[0] - y, y - x[-1]) - 4 * scatter
-    if np.count_nonzero(excess > (x[-1] - x[0]) * (0.02 + 2 / len(x))) > 1 + len(x) // 1000:
-        raise EscapeError(
-            f"the data leave their interval: x runs over [{x[0]:.6g}, {x[-1]:.6g}], but f(x) over "
-            f"[{y.min():.6g}, {y.max():.6g}]. Check the columns, or sample the whole interval"
-        )
 
 
 def _group_means(x: Floats, y: Floats, size: int) -> tuple[Floats, Floats]:
@@ -137,7 +72,7 @@ def _group_means(x: Floats, y: Floats, size: int) -> tuple[Floats, Floats]:
 
 def _fit(x: Floats, y: Floats, modality: int | None) -> tuple[Floats, Floats]:
     """The knots of a broken line. Two knots with the same x make a jump."""
-    scatter, height = _scatter(x, y), np.ptp(y)
+    scatter, height = scatter_of(x, y), np.ptp(y)
     is_noisy = scatter > _NEGLIGIBLE_SCATTER * height
     size = min(15, len(x) // 60) if is_noisy else min(3, len(x) // 100)
     size += 1 - size % 2

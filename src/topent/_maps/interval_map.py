@@ -147,7 +147,7 @@ class IntervalMap:
         >>> round(f.turning_points[0], 2)
         0.5
         """
-        from topent._maps.fitting import fit_pairs
+        from topent._maps.measured import fit_pairs
 
         return cls._of(Parts.of_fit(fit_pairs(x, y, modality)))
 
@@ -164,7 +164,7 @@ class IntervalMap:
         >>> round(IntervalMap.from_series(z)(0.5), 3)
         0.975
         """
-        from topent._maps.fitting import fit_series
+        from topent._maps.measured import fit_series
 
         return cls._of(Parts.of_fit(fit_series(z, modality)))
 

@@ -60,7 +60,7 @@ class Parts:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return *self.readings, *self.model.standing.notes
+        return *self.readings, *(self.fit.notes if self.fit else ()), *self.model.standing.notes
 
     def analysed(self, action: str) -> Analysis:
         """The analysis, which is needed for the map to be ``action``."""

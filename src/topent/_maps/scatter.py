@@ -1,0 +1,21 @@
+"""How far pairs lie from a curve."""
+
+import math
+
+import numpy as np
+
+from topent._maps.callables import Floats
+
+
+def scatter_of(x: Floats, y: Floats) -> float:
+    """The noise in y, from each point's distance to the line through its neighbours (Gasser,
+    Sroka and Jennen-Steinmetz, 1986). The largest few are left out: they may be jumps."""
+    if len(x) < 3:
+        return 0.0
+    span = x[2:] - x[:-2]
+    share = np.divide(x[2:] - x[1:-1], span, out=np.full(len(span), 0.5), where=span > 0)
+    squares = (share * y[:-2] + (1 - share) * y[2:] - y[1:-1]) ** 2 / (
+        1 + share**2 + (1 - share) ** 2
+    )
+    kept = len(squares) - min(len(squares) // 4, 4 + len(squares) // 200)
+    return math.sqrt(np.partition(squares, kept - 1)[:kept].mean())
