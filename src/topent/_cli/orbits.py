@@ -1,7 +1,6 @@
 """The `orbits` command."""
 
 import dataclasses
-import math
 from argparse import Namespace
 from typing import Any
 
@@ -23,19 +22,10 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(run=_orbits)
 
 
-def _for_json(value: Any) -> Any:
-    """Plain data, with null for infinity, which JSON lacks."""
-    if dataclasses.is_dataclass(value):
-        return {name: _for_json(each) for name, each in vars(value).items()}
-    if isinstance(value, tuple):
-        return [_for_json(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _orbits(args: Namespace) -> int:
     from topent._structure.orbits.api import periodic_orbits
 
     f = read_map(args)
     found = periodic_orbits(f, args.n)
-    print(as_json(_for_json(found) | {"map": str(f)}) if args.json else f"{f}\n{found}")
+    print(as_json(dataclasses.asdict(found) | {"map": str(f)}) if args.json else f"{f}\n{found}")
     return 0 if found.status == "converged" else 3
