@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -32,6 +32,14 @@ class EscapeError(InputError):
 
 class LimitError(InputError):
     """The input is beyond one of the stated limits."""
+
+
+class RefusedDataError(InputError):
+    """Data show no interval map. ``x`` and ``y`` are the pairs, for a picture of the cause."""
+
+    def __init__(self, reason: str, x: Any = (), y: Any = ()) -> None:
+        super().__init__(reason)
+        self.x, self.y = x, y
 
 
 class UnprovedError(ArithmeticError):

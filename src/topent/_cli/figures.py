@@ -1,13 +1,14 @@
 """The `plot` and `paper` commands."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
 from topent._cli.pictures import check_picture_path, check_writable, save_picture
 from topent._cli.sweeps import add_sweep_arguments, open_run
-from topent._errors import InputError
+from topent._errors import InputError, RefusedDataError
 
 _EXAMPLES = """\
 examples:
@@ -88,10 +89,15 @@ def _sweep(args: Namespace) -> int:
 
 def _map(args: Namespace) -> int:
     from topent import plots
+    from topent.plots._graph import refused_data
     from topent.plots._model import WIDE
 
     check_picture_path(args.output)
-    f = read_map(args)
+    try:
+        f = read_map(args)
+    except RefusedDataError as error:
+        save_picture(args.output, partial(refused_data, error))
+        raise InputError(f"{error}. The data are drawn in {args.output}") from None
     if args.model:
         save_picture(args.output, lambda ax: plots.model(f, ax=ax, cobweb=args.cobweb), WIDE)
     else:

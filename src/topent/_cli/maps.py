@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from topent._errors import InputError, public
 from topent._maps.definitions import read_template
@@ -16,7 +17,7 @@ _SOURCES = {
     "permutation": ("params",),
     "kneading": ("shape",),
     "data": ("columns", "modality", "decimal"),
-    "series": ("columns", "modality", "decimal"),
+    "series": ("columns", "modality", "decimal", "maxima"),
 }
 
 
@@ -45,6 +46,7 @@ def add_map_arguments(parser: ArgumentParser) -> None:
     add("--shape", choices=("+", "-"), help="+ if the first turning point is a maximum")
     add("--data", metavar="FILE", help="pairs x, f(x) to fit; - is standard input")
     add("--series", metavar="FILE", help="one orbit to fit; - is standard input")
+    add("--maxima", action="store_true", help="the series is a sampled signal: fit its maxima")
     add("--columns", metavar="LIST", help="the columns to read, by name or by number from 1")
     add("--decimal", choices=(".", ","), help="the file's decimal mark, where that is ambiguous")
     add("--modality", type=int, metavar="L", help="the number of turning points to fit")
@@ -101,7 +103,11 @@ def _from_file(args: Namespace, source: str) -> IntervalMap:
 
     count = 2 if source == "data" else 1
     columns = read_columns(getattr(args, source), count, read_list(args.columns), args.decimal)
-    make = IntervalMap.from_samples if source == "data" else IntervalMap.from_series
+    make = (
+        IntervalMap.from_samples
+        if source == "data"
+        else partial(IntervalMap.from_series, maxima=args.maxima)
+    )
     return make(*columns, modality=args.modality)
 
 

@@ -153,8 +153,14 @@ class IntervalMap:
 
     @classmethod
     @public
-    def from_series(cls, z: ArrayLike, *, modality: int | None = None) -> Self:
+    def from_series(
+        cls, z: ArrayLike, *, modality: int | None = None, maxima: bool = False
+    ) -> Self:
         """The return map fitted to one orbit, as by `from_samples`. A NaN marks a gap.
+
+        With ``maxima``, ``z`` is an evenly sampled signal, and the map takes each of its maxima to
+        the next, so the entropy is per return. Without it, such a signal is refused. `notes` says
+        how many values were used, and which were left out as outliers.
 
         Examples
         --------
@@ -166,7 +172,7 @@ class IntervalMap:
         """
         from topent._maps.measured import fit_series
 
-        return cls._of(Parts.of_fit(fit_series(z, modality)))
+        return cls._of(Parts.of_fit(fit_series(z, modality, maxima=maxima)))
 
     @public
     def then(self, other: object) -> IntervalMap:

@@ -1,18 +1,77 @@
 """Measured data, checked before a map is fitted to them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from topent import _limits
-from topent._errors import EscapeError, InputError, LimitError
+from topent._errors import InputError, LimitError, RefusedDataError
 from topent._maps.callables import Floats
 from topent._maps.fitting import Fit, fit_curve
+from topent._maps.maxima import successive_maxima
+from topent._maps.outliers import Flags, far_values, stray_pairs, stray_values
 from topent._maps.scatter import scatter_of
+from topent._maps.series_kinds import has_memory, is_sampled_flow, period_of
 from topent._maps.template import check_count
 
 _FEWEST_POINTS = 10
 # Scatter about a curve, as a share of the spread of y. The Hénon map's x has 0.28.
 _MOST_SCATTER = 0.2
+# A series shows whether its scatter hides a second dimension. If not, more is taken for noise.
+_MOST_NOISE = 0.4
+_MOST_LISTED = 5
+_MAXIMA = "--maxima (in Python, from_series(z, maxima=True))"
+
+
+def fit_series(z: ArrayLike, modality: int | None, *, maxima: bool = False) -> Fit:
+    """The map from each value of a series to the next, or from each maximum to the next."""
+    _check_modality(modality)
+    series, notes = _column(z), list[str]()
+    with _refusing(series[:-1], series[1:]):
+        series = _without(series, far_values(series), "row", notes)
+        if maxima:
+            series = _maxima(series, notes)
+        else:
+            _check_not_flow(series)
+    name = "maximum" if maxima else "row"
+    with _refusing(series[:-1], series[1:]):
+        kept = _without(series, stray_values(series), name, notes)
+        fit = _fit(kept[:-1], kept[1:], modality, kept)
+    used = np.count_nonzero(~np.isnan(kept))
+    if maxima:
+        counted = f"{used:,} maxima were used"
+    else:
+        counted = f"{used:,} of {len(kept):,} rows were used"
+    return replace(fit, notes=(*notes, counted, *fit.notes))
+
+
+def fit_pairs(xs: ArrayLike, ys: ArrayLike, modality: int | None) -> Fit:
+    """The map from each x to its y."""
+    _check_modality(modality)
+    x, y = _column(xs), _column(ys)
+    if len(x) != len(y):
+        raise InputError(f"there are {len(x):,} values of x but {len(y):,} of y")
+    with _refusing(x, y):
+        # Pairs are often a series beside its own shift.
+        is_orbit = len(x) > 1 and np.array_equal(x[1:], y[:-1], equal_nan=True)
+        orbit = np.append(x, y[-1]) if is_orbit else None
+        if orbit is not None:
+            _check_not_flow(orbit)
+        is_out = far_values(x) | far_values(y)
+        is_out |= stray_pairs(np.where(is_out, np.nan, x), y)
+        if orbit is not None:
+            # A wrong y is also the next x.
+            is_wrong = far_values(orbit) | np.append(False, is_out & ~np.append(False, is_out[:-1]))
+            orbit[is_wrong] = np.nan
+            is_out |= is_wrong[:-1]
+        kept = np.where(is_out, np.nan, y)
+        fit = _fit(x, kept, modality, orbit)
+    notes = _outlier_notes(is_out, "row", x, y)
+    counted = f"{np.count_nonzero(~np.isnan(x + kept)):,} of {len(x):,} rows were used"
+    return replace(fit, notes=(*notes, counted, *fit.notes))
 
 
 def _column(values: ArrayLike) -> Floats:
@@ -30,44 +89,141 @@ def _column(values: ArrayLike) -> Floats:
     return column
 
 
-def fit_series(z: ArrayLike, modality: int | None) -> Fit:
-    series = _column(z)
-    return _fit(series[:-1], series[1:], modality, series)
-
-
-def fit_pairs(xs: ArrayLike, ys: ArrayLike, modality: int | None) -> Fit:
-    return _fit(_column(xs), _column(ys), modality, None)
-
-
-def _fit(x: Floats, y: Floats, modality: int | None, series: Floats | None) -> Fit:
-    if len(x) != len(y):
-        raise InputError(f"there are {len(x):,} values of x but {len(y):,} of y")
+def _check_modality(modality: int | None) -> None:
     if modality != 0 and modality is not None:
         check_count(modality, "the modality", _limits.TURNING_POINTS)
-    # Complex numbers sort by x and then by y. A repeated row tells nothing new.
-    pairs = np.sort((x + 1j * y)[~np.isnan(x + y)])
-    pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)]]
-    x, y = pairs.real, pairs.imag
-    if np.count_nonzero(np.diff(x) > 1e-9 * (x[-1:] - x[:1])) + 1 < _FEWEST_POINTS:
+
+
+@contextmanager
+def _refusing(x: Floats, y: Floats) -> Iterator[None]:
+    """Give a refusal the pairs that it is about, so that they can be drawn."""
+    try:
+        yield
+    except InputError as error:
+        raise RefusedDataError(str(error), x, y) from None
+
+
+def _without(series: Floats, is_out: Flags, name: str, notes: list[str]) -> Floats:
+    """The series with gaps for its outliers, which are added to the notes."""
+    notes += _outlier_notes(is_out, name, series)
+    return np.where(is_out, np.nan, series)
+
+
+def _outlier_notes(is_out: Flags, name: str, *columns: Floats) -> list[str]:
+    rows = np.flatnonzero(is_out)
+    listed = [
+        f"{name} {row + 1} ({', '.join(f'{column[row]:.6g}' for column in columns)})"
+        for row in rows[:_MOST_LISTED]
+    ]
+    if len(rows) > _MOST_LISTED:
+        listed.append(f"and {len(rows) - _MOST_LISTED:,} more")
+    kind = "an outlier" if len(rows) == 1 else "outliers"
+    return [f"left out as {kind}: {', '.join(listed)}"] if listed else []
+
+
+def _maxima(signal: Floats, notes: list[str]) -> Floats:
+    found = successive_maxima(signal)
+    count = np.count_nonzero(~np.isnan(found.heights))
+    if found.clipped > 2 + count // 50:
         raise InputError(
-            f"the data have fewer than {_FEWEST_POINTS} distinct values of x, too few to show a "
-            "map; to join a few points by lines, use --points"
+            f"the signal is clipped: {found.clipped:,} of its {count:,} maxima are flat at "
+            f"{np.nanmax(signal):.6g}. Record it with a wider range, or negate it to use its minima"
         )
+    if count and np.nanstd(found.heights) < max(1.5 * found.noise, 1e-4 * np.nanstd(signal)):
+        raise InputError(
+            "the signal is periodic: its maxima are all equal, to within its noise, so they show "
+            "the return map at only one point"
+        )
+    notes.append(
+        f"the map takes each maximum of the {len(signal):,} samples to the next, so the entropy "
+        "is per return, not per unit of time"
+    )
+    return found.heights
+
+
+def _check_not_flow(series: Floats) -> None:
+    if is_sampled_flow(series):
+        raise InputError(
+            "the series is a finely sampled signal, not the orbit of a map: it passes the same "
+            "values on its way up and down, so they lie on no curve. For the return map of its "
+            f"successive maxima, use --series with {_MAXIMA}"
+        )
+
+
+def _fit(x: Floats, y: Floats, modality: int | None, orbit: Floats | None) -> Fit:
+    """``orbit`` is the series that the pairs form, if they form one."""
+    x, y = _sorted_pairs(x, y)
     scatter = scatter_of(x, y)
-    if scatter > _MOST_SCATTER * y.std():
-        raise InputError(
-            f"the data lie on no curve: neighbouring values of x have values of f(x) that scatter "
-            f"by {scatter / y.std():.0%} of their whole spread, and {_MOST_SCATTER:.0%} is the "
-            "most that is taken for noise. They may be random, or need more than one dimension"
+    period = None if orbit is None else period_of(orbit, scatter)
+    periodic = (
+        "the series settles at a fixed point, where it shows nothing more of the map"
+        if period == 1
+        else f"the series is periodic, with period {period} to within its noise, and a cycle shows "
+        f"the map at only {period} points"
+    )
+    if np.count_nonzero(np.diff(x) > 1e-9 * (x[-1:] - x[:1])) + 1 < _FEWEST_POINTS:
+        cause = (
+            f"the data have fewer than {_FEWEST_POINTS} distinct values of x, too few to show a map"
         )
-    _check_self_map(x, y, scatter)
-    return fit_curve(x, y, scatter, modality, series)
+        raise InputError(
+            f"{periodic + ': ' if period else ''}{cause}; to join a few points by lines, use --points"
+        )
+    try:
+        _check_curve(x, y, scatter, orbit)
+        _check_self_map(x, y, scatter)
+    except InputError as error:
+        if period is None:
+            raise
+        raise InputError(f"{periodic}; {error}") from None
+    fit = fit_curve(x, y, scatter, modality, orbit)
+    if period is None:
+        return fit
+    return replace(fit, notes=(f"{periodic}: the map's entropy may be higher", *fit.notes))
+
+
+def _sorted_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The whole pairs by x, whatever order they came in.
+
+    Pairs with equal x are shuffled, since in the order of y they would look like a curve.
+    """
+    # Complex numbers sort by x and then by y.
+    pairs = np.sort((x + 1j * y)[~np.isnan(x + y)])
+    distinct = pairs[np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)]]
+    # A repeated row tells nothing new, unless the data are so coarse that rows repeat by chance.
+    if np.count_nonzero(np.diff(distinct.real) == 0) <= len(distinct) // 10:
+        pairs = distinct
+    pairs = np.random.default_rng(0).permutation(pairs)
+    pairs = pairs[np.argsort(pairs.real, kind="stable")]
+    return pairs.real, pairs.imag
+
+
+def _check_curve(x: Floats, y: Floats, scatter: float, orbit: Floats | None) -> None:
+    spread = y.std()
+    if orbit is not None and scatter > 0.7 * np.std(y - x) and spread > 2 * scatter:
+        raise InputError(
+            "the data lie on no curve but the diagonal: each value is the last one plus noise. "
+            f"They may be a random drift; if they sample an oscillation, use {_MAXIMA}"
+        )
+    if scatter <= _MOST_SCATTER * spread:
+        return
+    if orbit is not None and scatter <= _MOST_NOISE * spread and not has_memory(orbit):
+        # Linear noise has such scatter too, but about a straight line.
+        about_line = spread * np.sqrt(1 - np.corrcoef(x, y)[0, 1] ** 2)
+        if about_line > 1.15 * scatter:
+            return
+    is_smooth = orbit is not None and np.corrcoef(x, y)[0, 1] > 0.1
+    hint = f"; if they sample an oscillation, use {_MAXIMA}" if is_smooth else ""
+    raise InputError(
+        f"the data lie on no curve: neighbouring values of x have values of f(x) that scatter "
+        f"by {scatter / spread:.0%} of their whole spread. They may be random, or need more than "
+        f"one dimension{hint}"
+    )
 
 
 def _check_self_map(x: Floats, y: Floats, scatter: float) -> None:
     excess = np.maximum(x[0] - y, y - x[-1]) - 4 * scatter
     if np.count_nonzero(excess > (x[-1] - x[0]) * (0.02 + 2 / len(x))) > 1 + len(x) // 1000:
-        raise EscapeError(
+        raise InputError(
             f"the data leave their interval: x runs over [{x[0]:.6g}, {x[-1]:.6g}], but f(x) over "
             f"[{y.min():.6g}, {y.max():.6g}]. Check the columns, or sample the whole interval"
         )

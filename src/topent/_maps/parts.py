@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 
 # An end of the interval whose formula is longer than this is shown by its digits.
 _LONGEST_END = 40
+_MONOTONE = (
+    "the fit has no turning point, so its entropy is 0; the map may turn outside the data, or by "
+    "less than their noise"
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,10 @@ class Parts:
     @classmethod
     def of_fit(cls, fit: Fit) -> Parts:
         analysis = analyse(fit.template).doubting(unproved("the map is fitted to data"))
-        return replace(cls.of(fit.template, analysis), fit=fit)
+        parts = replace(cls.of(fit.template, analysis), fit=fit)
+        if analysis.graph.cuts:
+            return parts
+        return replace(parts, readings=(*parts.readings, _MONOTONE))
 
     @classmethod
     def of_words(cls, words: KneadingWords) -> Parts:

@@ -1,5 +1,6 @@
 """The graph of a map."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import chain, cycle, pairwise
 
@@ -7,12 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from topent import _limits
+from topent._errors import RefusedDataError
 from topent._maps.analysis import as_float
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.template import check_count
 from topent.plots._axes import BLUE, GREEN, ORANGE, PURPLE, RED, axes_or_new, label
 
 Point = tuple[float, float]
+
+_MOST_DOTS = 20_000
 
 
 def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
@@ -74,6 +78,25 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
     ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
     label(ax, "x", "f(x)")
     return ax
+
+
+def refused_data(refusal: RefusedDataError, ax: Axes) -> None:
+    """Pairs to which no map was fitted, under the reason."""
+    count = len(refusal.x)
+    shown = np.random.default_rng(0).choice(count, min(count, _MOST_DOTS), replace=False)
+    # The extremes are always shown, since one wild value may be the cause.
+    for values in (refusal.x, refusal.y):
+        if not np.isnan(values).all():
+            shown = np.append(shown, [np.nanargmin(values), np.nanargmax(values)])
+    size = 6 if count < 100 else 2
+    ax.plot(refusal.x[shown], refusal.y[shown], ".", color=BLUE, markersize=size, rasterized=True)
+    ends = *ax.get_xlim(), *ax.get_ylim()
+    window = min(ends), max(ends)
+    ax.plot(window, window, color="0.5", linewidth=0.6, linestyle="--")
+    ax.set(xlim=window, ylim=window, aspect="equal")
+    reason = textwrap.fill(f"No map was fitted: {refusal}.", 70, break_on_hyphens=False)
+    ax.set_title(reason, fontsize="small", color=RED, parse_math=False)
+    label(ax, "x", "f(x)")
 
 
 def _window(ends: Sequence[float], limits: Sequence[Point]) -> tuple[float, float]:

@@ -1,0 +1,66 @@
+"""Values that do not belong with the rest: glitches, and codes for a missing value."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from topent._maps.callables import Floats
+
+Flags = NDArray[np.bool_]
+
+# More than this share of the data are a feature of them, and stay.
+_MOST_OUTLIERS = 0.05
+_FEWEST_POINTS = 50
+_CELLS = 32
+
+
+def far_values(values: Floats) -> Flags:
+    """The few values that lie beyond a gap of twice the range of the bulk."""
+    ordered = np.sort(values[~np.isnan(values)])
+    if len(ordered) < _FEWEST_POINTS:
+        return np.zeros(len(values), dtype=bool)
+    few = int(_MOST_OUTLIERS * len(ordered))
+    median, ends = ordered[len(ordered) // 2], []
+    for outwards, opposite in (
+        (ordered[few::-1], ordered[-few - 1]),
+        (ordered[-few - 1 :], ordered[few]),
+    ):
+        spans = np.abs(outwards[:-1] - opposite)
+        is_gap = (np.abs(np.diff(outwards)) > 2 * spans) & (outwards[:-1] != median)
+        ends.append(outwards[is_gap.argmax() if is_gap.any() else -1])
+    return np.asarray((values < ends[0]) | (values > ends[1]))
+
+
+def stray_pairs(xs: Floats, ys: Floats) -> Flags:
+    """The few pairs that are far above or below their neighbours in x, and alone in the plane.
+
+    The tip of a cusp has neighbours that differ widely, a pair on the wrong side of a jump has
+    company, and one in a sparse region has no near neighbour: none of these is a stray.
+    """
+    flags = np.zeros(len(xs), dtype=bool)
+    rows = np.flatnonzero(~np.isnan(xs + ys))
+    rows = rows[np.argsort(xs[rows], kind="stable")]
+    x, y = xs[rows], ys[rows]
+    if len(x) < _FEWEST_POINTS or x[0] == x[-1] or np.ptp(y) == 0:
+        return flags
+    low, high = (ndimage.rank_filter(y, rank, size=9, mode="mirror") for rank in (2, 6))
+    spread = np.maximum(high - low, ndimage.median_filter(high - low, 31, mode="mirror"))
+    is_off = np.maximum(low - y, y - high) > 0.05 * np.ptp(y) + 5 * spread
+    gaps = np.diff(x, prepend=-np.inf, append=np.inf)
+    is_judged = np.minimum(gaps[:-1], gaps[1:]) < 0.01 * (x[-1] - x[0])
+    i, j = (((v - v.min()) / np.ptp(v) * (_CELLS - 1)).round().astype(np.intp) for v in (x, y))
+    counts = np.bincount(i * _CELLS + j, minlength=_CELLS**2).reshape(_CELLS, _CELLS)
+    company = ndimage.convolve(counts, np.ones((3, 3), dtype=int), mode="constant")[i, j]
+    is_stray = is_off & is_judged & (company <= 3 + len(x) // 1000)
+    if is_stray.mean() <= _MOST_OUTLIERS:
+        flags[rows[is_stray]] = True
+    return flags
+
+
+def stray_values(series: Floats) -> Flags:
+    """The values of an orbit that do not follow from the one before."""
+    flags = np.zeros(len(series), dtype=bool)
+    flags[1:] = stray_pairs(series[:-1], series[1:])
+    # A wrong value spoils two pairs, and is itself the end of the first.
+    flags[1:] &= ~flags[:-1]
+    return flags

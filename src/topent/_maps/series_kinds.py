@@ -1,0 +1,84 @@
+"""Series that are not the chaotic orbit of an interval map: flows, cycles, maps with memory."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from topent._maps.callables import Floats
+
+_MOST_TRIPLES = 20_000
+_LONGEST_PERIOD = 128
+
+
+def _triples(series: Floats, lag: int, most: int = _MOST_TRIPLES) -> Floats:
+    """Rows of past, present and next values, ``lag`` apart, sorted by the present."""
+    count = max(0, len(series) - 2 * lag)
+    starts = np.random.default_rng(0).choice(count, min(count, most), replace=False)
+    triples = series[starts[:, None] + lag * np.arange(3)]
+    triples = triples[~np.isnan(triples).any(axis=1)]
+    return np.asarray(triples[np.argsort(triples[:, 1], kind="stable")].T)
+
+
+def _rms(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return math.sqrt(np.mean(known**2)) if len(known) else math.inf
+
+
+def is_sampled_flow(series: Floats) -> bool:
+    """Whether the series has momentum: of two visits to one level, the one that came from lower
+    goes on higher.
+
+    The orbit of a map has none, however near the diagonal it stays, since its present value alone
+    decides the next. Noise can hide momentum from one sample to the next, so longer lags are tried
+    for as long as the series resembles itself.
+    """
+    lag = 1
+    while (triples := _triples(series, lag)).shape[1] >= 20:
+        past, now, following = triples
+        if _rms(following - now) >= 1.3 * now.std():
+            break
+        came, goes = np.diff(now - past), np.diff(following - now)
+        agreement = -np.diff(past) * np.diff(following)
+        if (
+            _rms(goes) > 0.3 * _rms(following - now)
+            and agreement.mean() > 0.4 * _rms(came) * _rms(goes)
+            and agreement.sum() > 4 * np.linalg.norm(agreement)
+        ):
+            return True
+        lag *= 2
+    return False
+
+
+def has_memory(series: Floats) -> bool:
+    """Whether two values foretell the next far better than one does, as for the Hénon map."""
+    past, now, following = _triples(series, 1, 3000)
+    if len(now) < 20:
+        return True
+    points = np.column_stack([past / 2, now])
+    nearest = KDTree(points).query(points, 2)[1]
+    # Among equal points, a point need not be listed as its own nearest.
+    other = np.where(nearest[:, 1] == np.arange(len(now)), nearest[:, 0], nearest[:, 1])
+    return _rms(following[other] - following) < 0.6 * _rms(np.diff(following))
+
+
+def period_of(series: Floats, scatter: float) -> int | None:
+    """The least period with which the series repeats to within its scatter, after a transient."""
+    settled = series[len(series) // 4 :]
+    known = series[~np.isnan(series)]
+    if len(known) < 8:
+        return None
+    allowed = max(min(1.8 * scatter, 0.3 * known.std()), 1e-5 * np.ptp(known))
+    # Stretches from all over the series are compared, since intermittent chaos repeats for a time.
+    starts = np.random.default_rng(0).choice(len(settled), min(len(settled), 5000), replace=False)
+
+    def repeats(lag: int) -> bool:
+        early = starts[starts < len(settled) - lag]
+        return _rms(settled[early + lag] - settled[early]) <= allowed
+
+    for period in range(1, min(_LONGEST_PERIOD, len(settled) // 3) + 1):
+        # A slow drift repeats over one period, but not over many.
+        far = period * max(2, min(50, len(settled) // (2 * period)))
+        if repeats(period) and repeats(far):
+            return period
+    return None
