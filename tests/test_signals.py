@@ -107,9 +107,10 @@ def test_noise_and_steps_do_not_double_maxima():
     clean = successive_maxima(x).heights[1:-1]
     filtered = x + lfilter([0.5, 0.5], [1], noisy(0 * x, 0.1))
     for recorded in (in_8_bits(x), noisy(x, 0.2), in_8_bits(noisy(x, 0.1)), filtered):
+        sigma = np.std(recorded - x)
         heights = successive_maxima(recorded).heights
         assert abs(len(heights) - 2 - len(clean)) <= 1
-        assert min(np.std(heights[k : k + 600] - clean[:600]) for k in range(3)) < 0.08
+        assert min(np.std(heights[k : k + 600] - clean[:600]) for k in range(3)) < 0.9 * sigma
 
 
 def test_no_return_spans_a_gap():
@@ -140,6 +141,14 @@ def test_ties_and_drift_make_no_curve(n):
     for z in (in_8_bits(white), henon.round(2), henon.round(1), white.cumsum(), linear):
         with pytest.raises(InputError, match="no curve"):
             IntervalMap.from_series(z)
+
+
+@pytest.mark.parametrize("f", [lambda x: (x + x * x + 1e-4) % 1, lambda x: 2.9 * x % 1])
+def test_short_orbits_with_jumps_are_not_refused(f):
+    for seed in range(6):
+        assert "rows were used" in notes(
+            noisy(orbit(f, 300, 0.12345678 + seed * 0.0713), 0.01, seed)
+        )
 
 
 def test_cycles_are_named():

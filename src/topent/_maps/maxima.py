@@ -26,10 +26,12 @@ _DEGREE = 4
 @dataclass(frozen=True)
 class Maxima:
     """``heights`` are in time order, with NaN where the signal has a gap. ``noise`` is that of
-    one sample, and ``clipped`` counts the maxima that are flat at the signal's greatest value."""
+    one sample, ``cycle`` is the usual number of samples between maxima, and ``clipped`` counts
+    those that are flat at the signal's greatest value."""
 
     heights: Floats
     noise: float
+    cycle: float
     clipped: int
 
 
@@ -60,7 +62,7 @@ def successive_maxima(signal: Floats) -> Maxima:
     is_flat = (signal[peaks] == levels[-1]) & (signal[peaks + 1] == levels[-1])
     is_steep = signal[np.maximum(peaks - 2, 0)] < levels[-1] - 8 * noise
     clipped = int(np.count_nonzero(is_flat & is_steep))
-    return Maxima(np.insert(heights, after_gaps, np.nan), noise, clipped)
+    return Maxima(np.insert(heights, after_gaps, np.nan), noise, cycle, clipped)
 
 
 def _cycle(peaks: Indices) -> float:
@@ -105,13 +107,15 @@ def _peaks(signal: Floats, swing: float) -> Indices:
 def _heights(signal: Floats, peaks: Indices, noise: float, cycle: float) -> Floats:
     """The tops of quartics: through five samples, or fitted to as many as leave only noise."""
     heights, _ = _tops(signal, peaks, 2)
-    reach = 3
-    while reach <= cycle / 4:
+    errors, reach = np.full(len(peaks), noise), 3
+    while reach <= cycle / 5:
         wider, misfits = _tops(signal, peaks, reach)
-        is_whole = ~np.isnan(wider)
-        if not is_whole.any() or np.median(misfits[is_whole]) > 1.15 * noise:
-            break
-        heights = np.where(is_whole, wider, heights)
+        # Each peak has its own width: more samples must fit, and agree with the height from fewer.
+        is_better = misfits <= noise * (1 + 0.5 / math.sqrt(reach))
+        is_better &= np.abs(wider - heights) <= 1.5 * errors
+        heights[is_better] = wider[is_better]
+        # The standard error of a least-squares quartic at its middle.
+        errors[is_better] = noise * 15 / 8 / math.sqrt(2 * reach + 1)
         reach += reach // 2
     return heights
 

@@ -22,6 +22,7 @@ _FEWEST_POINTS = 10
 _MOST_SCATTER = 0.2
 # A series shows whether its scatter hides a second dimension. If not, more is taken for noise.
 _MOST_NOISE = 0.4
+_AMPLE_SAMPLES = 15
 _MOST_LISTED = 5
 _MAXIMA = "--maxima (in Python, from_series(z, maxima=True))"
 
@@ -138,6 +139,11 @@ def _maxima(signal: Floats, notes: list[str]) -> Floats:
         f"the map takes each maximum of the {len(signal):,} samples to the next, so the entropy "
         "is per return, not per unit of time"
     )
+    if found.cycle < _AMPLE_SAMPLES:
+        notes.append(
+            f"with only {found.cycle:.0f} samples from one maximum to the next, the heights of "
+            "sharp maxima are uncertain"
+        )
     return found.heights
 
 
@@ -162,11 +168,10 @@ def _fit(x: Floats, y: Floats, modality: int | None, orbit: Floats | None) -> Fi
         f"the map at only {period} points"
     )
     if np.count_nonzero(np.diff(x) > 1e-9 * (x[-1:] - x[:1])) + 1 < _FEWEST_POINTS:
-        cause = (
-            f"the data have fewer than {_FEWEST_POINTS} distinct values of x, too few to show a map"
-        )
         raise InputError(
-            f"{periodic + ': ' if period else ''}{cause}; to join a few points by lines, use --points"
+            f"{periodic + ': ' if period else ''}the data have fewer than {_FEWEST_POINTS} "
+            "distinct values of x, too few to show a map; to join a few points by lines, use "
+            "--points"
         )
     try:
         _check_curve(x, y, scatter, orbit)
@@ -204,7 +209,9 @@ def _check_curve(x: Floats, y: Floats, scatter: float, orbit: Floats | None) -> 
             "the data lie on no curve but the diagonal: each value is the last one plus noise. "
             f"They may be a random drift; if they sample an oscillation, use {_MAXIMA}"
         )
-    if scatter <= _MOST_SCATTER * spread:
+    # Noise in x puts a few pairs on the wrong side of each jump, so the largest 5% do not count.
+    bulk = np.quantile(np.abs(np.diff(y)), 0.95) / (1.96 * np.sqrt(2))
+    if min(scatter, bulk) <= _MOST_SCATTER * spread:
         return
     if orbit is not None and scatter <= _MOST_NOISE * spread and not has_memory(orbit):
         # Linear noise has such scatter too, but about a straight line.

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from topent._maps.callables import Floats
+from topent._maps.scatter import scatter_of
 
 _MOST_TRIPLES = 20_000
 _LONGEST_PERIOD = 128
@@ -38,13 +39,12 @@ def is_sampled_flow(series: Floats) -> bool:
         past, now, following = triples
         if _rms(following - now) >= 1.3 * now.std():
             break
-        came, goes = np.diff(now - past), np.diff(following - now)
-        agreement = -np.diff(past) * np.diff(following)
-        if (
-            _rms(goes) > 0.3 * _rms(following - now)
-            and agreement.mean() > 0.4 * _rms(came) * _rms(goes)
-            and agreement.sum() > 4 * np.linalg.norm(agreement)
-        ):
+        if scatter_of(now, following) <= 0.25 * _rms(following - now):
+            break  # The present value decides the step.
+        came, goes = -np.diff(past), np.diff(following)
+        agreement = came * goes
+        is_strong = agreement.mean() > 0.4 * _rms(came) * _rms(goes)
+        if is_strong and agreement.sum() > 4 * np.linalg.norm(agreement):
             return True
         lag *= 2
     return False
