@@ -110,7 +110,7 @@ def test_noise_and_steps_do_not_double_maxima():
         sigma = np.std(recorded - x)
         heights = successive_maxima(recorded).heights
         assert abs(len(heights) - 2 - len(clean)) <= 1
-        assert min(np.std(heights[k : k + 600] - clean[:600]) for k in range(3)) < 0.9 * sigma
+        assert min(np.std(heights[k : k + 600] - clean[:600]) for k in range(3)) < 0.7 * sigma
 
 
 def test_no_return_spans_a_gap():

@@ -107,15 +107,14 @@ def _peaks(signal: Floats, swing: float) -> Indices:
 def _heights(signal: Floats, peaks: Indices, noise: float, cycle: float) -> Floats:
     """The tops of quartics: through five samples, or fitted to as many as leave only noise."""
     heights, _ = _tops(signal, peaks, 2)
-    errors, reach = np.full(len(peaks), noise), 3
+    reach = 3
     while reach <= cycle / 5:
         wider, misfits = _tops(signal, peaks, reach)
-        # Each peak has its own width: more samples must fit, and agree with the height from fewer.
-        is_better = misfits <= noise * (1 + 0.5 / math.sqrt(reach))
-        is_better &= np.abs(wider - heights) <= 1.5 * errors
-        heights[is_better] = wider[is_better]
-        # The standard error of a least-squares quartic at its middle.
-        errors[is_better] = noise * 15 / 8 / math.sqrt(2 * reach + 1)
+        # Each peak has its own width. Noise alone stays within three standard errors.
+        fits = misfits <= noise * (1 + 1.5 / math.sqrt(reach))
+        if fits.mean() < 0.5:
+            break
+        heights[fits] = wider[fits]
         reach += reach // 2
     return heights
 
