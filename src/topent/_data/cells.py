@@ -4,13 +4,17 @@ import math
 import re
 import unicodedata
 
-_MISSING = frozenset(
-    ["", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "--", "?", "."]
-)
+from topent._errors import InputError
+
+_MISSING = {"", "-", "--", "–", "—", "?", "."}
+_MISSING |= {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "indeterminate"}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "d": "e", "D": "e"})
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d*)?"
 )
+# A mark in this place may be a decimal mark, or group thousands.
+_DOUBTFUL = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_HUNDREDS = re.compile(r"[-+−]?[1-9]\d\d")
 
 
 def is_missing(cell: str) -> bool:
@@ -42,9 +46,56 @@ def is_number(cell: str) -> bool:
     return value is not None and not math.isnan(value)
 
 
-def may_be_thousands(cells: list[str]) -> str | None:
-    """A cell like 1,234 among cells like 987, where the comma may be either kind of mark."""
-    marked = [cell.strip() for cell in cells if "," in cell and "." not in cell]
-    has_hundreds = any(re.fullmatch(r"[-+]?\d{3}(\.\d*)?", cell.strip()) for cell in cells)
-    is_doubtful = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for cell in marked)
-    return marked[0] if marked and has_hundreds and is_doubtful else None
+def is_text(cell: str) -> bool:
+    return to_number(cell, None) is None
+
+
+class NumberReader:
+    """Reads one column, whose ``sample`` shows what the mark in a cell like 1,234 means."""
+
+    def __init__(self, column: int, sample: list[str], decimal: str | None) -> None:
+        self._column, self._decimal = column, decimal
+        numbers = [cell.strip() for cell in sample if is_number(cell)]
+        doubtful = [cell for cell in numbers if _DOUBTFUL.fullmatch(cell)]
+        shown = {_decimal_mark(cell) for cell in numbers if not _DOUBTFUL.fullmatch(cell)} - {None}
+        self._mark = decimal or (shown.pop() if len(shown) == 1 else None)
+        # With no mark shown, 1,234 is taken for a decimal only while nothing like 987 is seen.
+        self._doubtful = next(iter(doubtful), None)
+        self._is_whole = 2 * len(doubtful) < len(numbers)
+
+    def __call__(self, cell: str, line: int) -> float:
+        if self._mark is None:
+            if not self._doubtful and cell.isascii() and cell.isdigit() and len(cell) < 99:
+                return float(cell)
+            self._refuse_doubt(cell.strip(), line)
+        elif "_" not in cell and (self._mark == "." or "." not in cell):
+            try:
+                if math.isfinite(plain := float(cell.replace(self._mark, "."))):
+                    return plain
+            except ValueError:
+                pass
+        value = to_number(cell, self._mark if _DOUBTFUL.fullmatch(cell.strip()) else self._decimal)
+        if value is None:
+            raise InputError(
+                f"line {line}, column {self._column + 1}: {cell.strip()[:40]!r} "
+                "is not a finite number"
+            )
+        return value
+
+    def _refuse_doubt(self, cell: str, line: int) -> None:
+        if _DOUBTFUL.fullmatch(cell):
+            self._doubtful = cell
+            is_ambiguous = self._is_whole and "," in cell
+        else:
+            is_ambiguous = bool(self._doubtful and _HUNDREDS.fullmatch(cell))
+            self._mark = _decimal_mark(cell) if is_number(cell) else None
+        if is_ambiguous:
+            raise InputError(
+                f"line {line}: the mark in {self._doubtful} may group thousands; "
+                "give the decimal mark with --decimal"
+            )
+
+
+def _decimal_mark(number: str) -> str | None:
+    last = max(".,", key=number.rfind)
+    return last if number.count(last) == 1 else None

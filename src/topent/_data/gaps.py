@@ -1,10 +1,70 @@
-"""Empty rows in a series: they may be layout, or stand for missing values."""
+"""Where values are missing: codes such as -999, empty rows, and skipped times."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from topent._data.rows import Tell
 
-def with_gaps(z: NDArray[np.float64], after_empty_row: list[int]) -> NDArray[np.float64]:
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(5)]
+_CODES = [*_NINES, *(-code for code in _NINES), -1, -9, -9.99, -999.25, -8888, -32767, -32768]
+_CODES += [32767, 65535, 1e20, -1e20]
+# Instruments mark an overload, and netCDF an empty cell, by a number above this.
+_HUGE = 1e29
+
+
+def without_codes(values: NDArray[np.float64], tell: Tell) -> NDArray[np.float64]:
+    """NaN for each usual code for a missing value that lies well clear of the other values."""
+    is_code = np.isin(values, _CODES) | (np.abs(values) > _HUGE)
+    rest = values[~is_code & np.isfinite(values)]
+    if not is_code.any() or len(np.unique(rest[:10_000])) < 10 or np.abs(rest).max() > _HUGE / 1e3:
+        return values
+    low, high = rest.min(), rest.max()
+    margin = (high - low) / 4
+    is_code &= np.isfinite(values) & (
+        (values < low - margin) | (values > high + margin) | ((values < -9) & (low >= 0))
+    )
+    if is_code.any():
+        codes = ", ".join(f"{code:.12g}" for code in np.unique(values[is_code])[:5])
+        tell(f"{codes} is taken to mark a missing value, in {is_code.sum():,} row(s)")
+    return np.where(is_code, np.nan, values)
+
+
+def is_clock(values: NDArray[np.float64]) -> bool:
+    """Whether a column runs one way, but for a rare restart."""
+    steps = np.diff(values[np.isfinite(values)])
+    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+    return bool(min(rises, falls) <= 0.02 * max(rises, falls))
+
+
+def in_time_order(
+    z: NDArray[np.float64], times: NDArray[np.float64], tell: Tell
+) -> NDArray[np.float64]:
+    """The series from oldest to newest, with a NaN wherever its clock does not simply go on."""
+    steps = np.diff(times)
+    if not is_clock(times) and len(np.unique(times)) == len(times):
+        tell("the rows are out of order, and are sorted by their times")
+        order = np.argsort(times)
+        z, times = z[order], times[order]
+    elif np.sum(steps < 0) > np.sum(steps > 0):
+        tell("the rows run newest first, and are reversed")
+        z, times = z[::-1], times[::-1]
+    steps = np.diff(times)
+    if not np.any(steps > 0):
+        return z
+    ticks = steps / np.quantile(steps[steps > 0], 0.3, method="lower")
+    # Months differ by a tenth. The times of events, such as maxima, keep to no beat at all.
+    is_steady = np.mean(np.abs(ticks - ticks.round()) < 0.12) > 0.95 or np.mean(ticks == 1) > 0.5
+    is_gap = (ticks > (1.5 if is_steady else 5)) | (ticks < 0)
+    if np.mean(ticks == 0) < 0.1:  # Otherwise the clock is just coarser than the sampling.
+        is_gap |= ticks == 0
+    if is_gap.any():
+        tell(f"the times or row numbers skip or repeat in {is_gap.sum():,} place(s), taken as gaps")
+    return np.insert(z, np.flatnonzero(is_gap) + 1, np.nan)
+
+
+def with_gaps(
+    z: NDArray[np.float64], after_empty_row: list[int], tell: Tell
+) -> NDArray[np.float64]:
     """The series with a NaN at each empty row across which it does not simply go on.
 
     A step that lies on the curve of all the other steps is right whatever the row meant.
@@ -18,4 +78,6 @@ def with_gaps(z: NDArray[np.float64], after_empty_row: list[int]) -> NDArray[np.
     x, y = z[:-1][is_sure][order], z[1:][is_sure][order]
     tolerance = 3 * np.quantile(np.abs(np.diff(y)), 0.99)
     misses = np.abs(z[doubted] - np.interp(z[doubted - 1], x, y)) > tolerance
+    if misses.any():
+        tell(f"{misses.sum():,} empty row(s) are taken as gaps")
     return np.insert(z, doubted[misses], np.nan)

@@ -1,4 +1,4 @@
-"""A text file or a workbook as numbered rows of cells. Comments are left out."""
+"""A text file or a workbook as numbered rows of cells. Comments are set aside."""
 
 import codecs
 import csv
@@ -6,17 +6,20 @@ import io
 import re
 import statistics
 import zipfile
-from collections.abc import Iterator
-from itertools import chain, islice, pairwise
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, pairwise, takewhile
 from typing import TypeAlias
 
-from topent._data.cells import is_number
+from topent._data.cells import is_number, is_text
+from topent._data.dates import MONTH, join_dates
 from topent._errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
+# Takes a note for the user.
+Tell: TypeAlias = Callable[[str], object]
 
 # How many rows show a file's layout.
-HEAD = 400
+HEAD = 1000
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -28,7 +31,7 @@ _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV/0|VALUE|NUM|REF|NAME)|%|//|!|```)')
 _DELIMITERS = ("\t", ";", "|", None, ",")
 
 
-def _encoding(content: bytes) -> str:
+def encoding(content: bytes) -> str:
     start = content[: 1 << 16]
     for mark, name in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
@@ -67,9 +70,20 @@ def _is_one_number(cell: str) -> bool:
     return is_number(cell) and " " not in cell.strip() and not cell.endswith(",")
 
 
-def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None:
+def _are_two_columns(lines: list[str]) -> bool:
+    """Whether lines such as 2,798 have two names above them, or start with a time."""
+    above = list(takewhile(lambda line: not is_number(line), lines))
+    if above and len(names := _split(above[-1], ",")) == 2 and is_text(names[1]):
+        return True
+    parts = [line.partition(",")[0].strip() for line in lines[len(lines) // 2 :]]
+    times = [int(part) for part in parts if re.fullmatch(r"-?[0-9]{1,18}", part)]
+    one_way = max(sum(a < b for a, b in pairwise(times)), sum(a > b for a, b in pairwise(times)))
+    return one_way > max(1, 0.9 * (len(times) - 1))
+
+
+def _delimiter(lines: list[str], wanted: int, decimal: str | None, tell: Tell) -> str | None:
     """The one that finds the most numbers in a typical line."""
-    typical = lines[len(lines) // 2 :]
+    typical = [line[:2000] for line in lines[len(lines) // 2 :][:100]]
     if not typical:
         return None
     numbers = {
@@ -78,32 +92,46 @@ def _delimiter(lines: list[str], wanted: int, decimal: str | None) -> str | None
         )
         for delimiter in _DELIMITERS
     }
-    # 0,25 alone on a line is one number if one is wanted, unless the 0 counts the rows.
-    may_be_one = numbers[None] == 1 and numbers[","] == 2 and wanted == 1 and decimal != "."
-    if may_be_one and (decimal == "," or not counts_up([line.split(",")[0] for line in typical])):
-        return None
     widths = {
         d: statistics.median_low(len(_split(line, d)) for line in typical) for d in _DELIMITERS
     }
+    is_lone = 2 * sum(map(_is_one_number, typical)) > len(typical)
+    if is_lone and numbers[","] == 2 and wanted == 1 and decimal != ".":
+        if decimal == ",":
+            return None
+        if not _are_two_columns(lines):
+            tell(
+                f"{typical[0].strip()} is read as one number with a decimal comma; "
+                "if these are two columns, give --decimal ."
+            )
+            return None
     return max(_DELIMITERS, key=lambda d: (numbers[d], widths[d] > 1))
 
 
-def text_rows(content: bytes, wanted: int, decimal: str | None) -> Iterator[Row]:
-    stream = io.TextIOWrapper(io.BytesIO(content), _encoding(content), errors="replace")
+def text_rows(
+    content: bytes, wanted: int, decimal: str | None, tell: Tell
+) -> tuple[Iterator[Row], list[str]]:
+    """The rows, and the comments near the top, which may name the columns."""
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding(content), errors="replace")
+    comments = []
 
     def lines() -> Iterator[tuple[int, str]]:
         for number, line in enumerate(stream, 1):
-            if line[0] in "0123456789" or not _COMMENT.match(line):
+            if line[0] in "0123456789" or not (mark := _COMMENT.match(line)):
                 yield number, line.partition(" #")[0].partition("\t# ")[0].rstrip("\n\x1a")
+            elif number < HEAD:
+                comments.append(line[mark.end() :].strip("#% \t\n"))
 
-    rest = lines()
+    rest: Iterator[tuple[int, str]] = lines()
     head = list(islice(rest, HEAD))
-    delimiter = _delimiter([line for _, line in head if line.strip()], wanted, decimal)
-    for number, line in chain(head, rest):
-        yield number, _split(line, delimiter)
+    if any(MONTH.search(line) for _, line in head[len(head) // 2 :]):
+        head = [(number, join_dates(line)) for number, line in head]
+        rest = ((number, join_dates(line)) for number, line in rest)
+    delimiter = _delimiter([line for _, line in head if line.strip()], wanted, decimal, tell)
+    return ((number, _split(line, delimiter)) for number, line in chain(head, rest)), comments
 
 
-def workbook_rows(content: bytes) -> Iterator[Row]:
+def workbook_rows(content: bytes, tell: Tell) -> Iterator[Row]:
     """The first sheet that has numbers in it."""
     import openpyxl
 
@@ -120,6 +148,8 @@ def workbook_rows(content: bytes) -> Iterator[Row]:
             )
             head = list(islice(rest, HEAD))
             if sum(any(map(is_number, cells)) for _, cells in head) > 2:
+                if len(book.worksheets) > 1:
+                    tell(f"only the sheet {sheet.title!r} is read")
                 yield from chain(head, rest)
                 return
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
