@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from functools import partial
 
 from topent._errors import InputError, public
@@ -102,13 +103,16 @@ def _from_file(args: Namespace, source: str) -> IntervalMap:
     from topent._data.tables import read_columns
 
     count = 2 if source == "data" else 1
-    columns = read_columns(getattr(args, source), count, read_list(args.columns), args.decimal)
+    path, notes = getattr(args, source), list[str]()
+    columns = read_columns(path, count, read_list(args.columns), args.decimal, notes.append)
     make = (
         IntervalMap.from_samples
         if source == "data"
         else partial(IntervalMap.from_series, maxima=args.maxima)
     )
-    return make(*columns, modality=args.modality)
+    parts = parts_of(make(*columns, modality=args.modality))
+    assert parts.fit is not None
+    return map_of(replace(parts, fit=replace(parts.fit, notes=(*notes, *parts.fit.notes))))
 
 
 @public
