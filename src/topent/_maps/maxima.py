@@ -43,7 +43,7 @@ def successive_maxima(signal: Floats) -> Maxima:
     step, large = np.diff(levels).min(), _LARGE_SWING * (levels[-1] - levels[0])
     cycle = _cycle(_peaks(signal, large))
     # Filtered noise is smooth from one sample to the next, so it is measured further apart.
-    noise = max(_noise(signal, max(1, int(cycle / 60))), step / math.sqrt(12))
+    noise = max(_noise(signal, max(1, int(cycle / 25))), step / math.sqrt(12))
     # This is about the whole range of so many normal errors.
     peaks = _peaks(signal, min(large, 2 * noise * math.sqrt(2 * math.log(len(signal)))))
     if len(peaks) < _FEWEST_MAXIMA:
