@@ -71,6 +71,12 @@ def test_flows_are_refused(name):
         IntervalMap.from_samples(flow(name)[0, :-1], flow(name)[0, 1:])
 
 
+@pytest.mark.parametrize("step", [0.05, math.pi / 10])
+def test_regular_signals_are_refused(step):
+    with pytest.raises(InputError, match="finely sampled"):
+        IntervalMap.from_series(np.sin(0.1 + step * np.arange(1500)))
+
+
 @pytest.mark.parametrize("name", MAPS)
 def test_maps_are_not_refused(name):
     z = orbit(MAPS[name])

@@ -27,6 +27,29 @@ def _rms(values: Floats) -> float:
 
 
 def is_sampled_flow(series: Floats) -> bool:
+    """Whether the series goes both ways through the same values, as no orbit of a map does."""
+    return _glides_both_ways(series) or _has_momentum(series)
+
+
+def _glides_both_ways(series: Floats) -> bool:
+    """Whether long runs of small steps go both up and down through a quarter of the range.
+
+    This finds regular signals, whose visits to a level are too much alike to show momentum.
+    """
+    known = series[~np.isnan(series)]
+    if len(known) < 20 or (height := np.ptp(known)) == 0:
+        return False
+    steps, visited = np.diff(series) / height, []
+    for moves in (steps, -steps):
+        is_gliding = (moves > 0) & (moves < 0.2)
+        runs = np.cumsum(~is_gliding)[is_gliding]
+        is_long = np.bincount(runs, moves[is_gliding])[runs] > 0.4
+        levels = series[:-1][is_gliding][is_long]
+        visited.append(np.histogram(levels, 16, (known.min(), known.max()))[0] > 0)
+    return bool(np.count_nonzero(visited[0] & visited[1]) >= 4)
+
+
+def _has_momentum(series: Floats) -> bool:
     """Whether the series has momentum: of two visits to one level, the one that came from lower
     goes on higher.
 
