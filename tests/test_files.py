@@ -80,6 +80,10 @@ SERIES = {
     "row count of a table": ("80\n" + rows("{t} {z}"), Z, "heading"),
     "shape": ("80 2\n" + rows("{t} {z}"), Z, "count of the rows"),
     "total": (rows("{n},{z}") + "Total,51\nMean,0.6\n", Z, "Total"),
+    "total in one cell": (PLAIN + "Total: 51.2\n", Z, "Total"),
+    "time last": (rows("{z},{t}", skip=50), GAPPED, "gaps"),
+    "log": (rows("[{d:%T}] {z}", step=timedelta(seconds=1)), Z, "not understood"),
+    "dates in French": (rows("{d.day} mars {d.year},{k}"), COUNTS, "not understood"),
     "bare total": (PLAIN + f"{sum(Z):.4f}\n", Z, "total"),
     "footer": (rows("{d:%F},{z}") + "\nSource: survey of 2024\n", Z, "Source"),
     **{
@@ -135,7 +139,7 @@ def test_series(read, name):
         *("{d:%F},{z}", "{d:%F %T} {z}", "{d:%FT%TZ},{z}", "{d:%F};{d:%T};{z}", "{d:%Y%m%d},{z}"),
         *("{d:%d/%m/%Y},{z}", "{d:%m/%d/%y},{z}", "{d:%d.%m.%Y};{z}", "{d:%d-%b-%y},{z}"),
         *("{d.day} {d:%b %Y},{z}", "{d:%d %B %Y} {z}", '"{d:%A, %B %d, %Y}",{z}'),
-        *("{d:%b %d, %Y},{z}", "{d:%b %d %Y %H:%M},{z}"),
+        *("{d:%b %d, %Y},{z}", "{d:%Y %b %d},{z}", "{d:%b %d %Y %H:%M},{z}"),
     ],
 )
 def test_dates_give_the_order_and_the_gaps(read, template):

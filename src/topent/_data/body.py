@@ -112,7 +112,7 @@ def _read(
     # Text is a footer if no data follow it, and a fault if they do.
     fault: InputError | None = None
     for line, cells in rows:
-        if len(cells) != width or not cells[0][-1:].isdigit():
+        if len(cells) != width or not cells[0].lstrip(" +-")[:1].isdigit():
             if not (text := " ".join(cells).strip()):
                 if body.after_empty_row[-1:] != [length]:
                     body.after_empty_row.append(length)

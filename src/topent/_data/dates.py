@@ -19,16 +19,22 @@ _WRITTEN = re.compile(
 )
 _DATE = re.compile(
     r"\d[-/]\d+[-/]\d|\d\.\d\d?\.\d\d|\d:\d\d|^\s*\d{4}[-/]\d\d\s*$|^\s*\d\d?/\d{4}\s*$"
-    rf"|\d\W{{0,2}}{_NAME}\b|\b{_NAME}\W{{1,2}}\d|\d\.? [^\W\d]{{3,}}\.? \d{{4}}",
+    rf"|\d\W{{0,2}}{_NAME}\b|\b{_NAME}\W{{1,2}}\d|\d\.? (?:de )?[^\W\d]{{3,}}\.? (?:de )?\d{{4}}",
+    re.IGNORECASE,
+)
+# A date with spaces in it, in any language, and then a comma.
+WORDY_START = re.compile(
+    rf"\s*(?:\d{{1,4}}\.? (?:de )?[^\W\d]{{3,}}\.? (?:de )?\d{{1,4}}|{_NAME} \d\d?|\d\d? {_NAME})"
+    r"(?: \d\d?:[\d:.]+)?,",
     re.IGNORECASE,
 )
 # Those that pandas does not guess.
 _FORMATS = (
     *("%H:%M:%S", "%H:%M:%S.%f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"),
-    *("%b-%Y", "%b-%y", "%m/%Y", "%d-%b", "%b %d"),
+    *("%b-%Y", "%b-%y", "%m/%Y", "%d-%b", "%b %d", "%d %b"),
     *(
         day + time
-        for day in ("%d-%b-%Y", "%d-%b-%y", "%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
+        for day in ("%Y %b %d", "%d-%b-%Y", "%d-%b-%y", "%d/%m/%y", "%m/%d/%y", "%d.%m.%y")
         for time in ("", " %H:%M", " %H:%M:%S")
     ),
 )

@@ -13,6 +13,12 @@ from topent._data.rows import Row, counts_up
 from topent._errors import InputError
 
 
+def _has_even_steps(values: NDArray[np.float64]) -> bool:
+    steps = np.diff(values)
+    usual = np.median(steps) if len(steps) > 2 else 0
+    return bool(usual and np.isclose(steps, usual, rtol=0.1, atol=0).mean() > 0.8)
+
+
 class Layout:
     """``head`` is the first rows that are not empty."""
 
@@ -42,11 +48,15 @@ class Layout:
         return np.array([to_number(cell, None) for cell in self.sample[column]], float)
 
     def clocks(self) -> list[int]:
-        """The columns that number or time a series: counters, and the first that run one way."""
+        """The columns that number or time a series: counters and the first that run one way, or
+        else one with even steps."""
         leading = 0
         while leading + 1 < len(self.numeric) and is_clock(self.values(self.numeric[leading])):
             leading += 1
-        return sorted({*self.numeric[:leading], *self.counters[:1]})
+        found = sorted({*self.numeric[:leading], *self.counters[:1]})
+        if found or self.dates or len(self.numeric) == 1:
+            return found
+        return [i for i in self.numeric if _has_even_steps(self.values(i))][:1]
 
     def _own(self, cells: list[str]) -> list[str]:
         return [cells[i] for i in self.numeric if cells[i:]]

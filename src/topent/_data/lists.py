@@ -11,14 +11,15 @@ from topent._errors import InputError
 
 _COMMENT = re.compile(r"\(\*[^*]*\*\)|^[ \t]*[#%].*", re.MULTILINE)
 _OPENING = re.compile(r"\s*(?:[\w\[\]]+\s*=\s*)?(?:(?:np\.)?array\()?[\[{]")
+# A preamble's [Header], or a log's [12:00:00] before a value.
+_LABEL = re.compile(r"\s*\[(?:(?!null|NaN|nan)[A-Za-z]|[^][]*\][ \t]+[-+\w])")
 _INNERMOST = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
 
 
 def list_rows(content: bytes) -> Iterator[Row] | None:
     """None if the text is not a list. A row's number is its place in the list."""
     start = _COMMENT.sub("", content[:4096].decode(encoding(content), "replace").lstrip("\ufeff"))
-    # A section such as [Header] starts an instrument's preamble.
-    if not _OPENING.match(start) or re.match(r"\s*\[(?!null|NaN|nan)[A-Za-z]", start):
+    if not _OPENING.match(start) or _LABEL.match(start):
         return None
     text = _COMMENT.sub("", content.decode(encoding(content), "replace")).strip("\ufeff; \t\r\n")
     if not text.endswith(("]", "}", ")")):

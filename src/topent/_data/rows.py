@@ -11,7 +11,7 @@ from itertools import chain, islice, pairwise, takewhile
 from typing import TypeAlias
 
 from topent._data.cells import is_number, is_text
-from topent._data.dates import MONTH, join_dates
+from topent._data.dates import MONTH, WORDY_START, join_dates
 from topent._errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -86,6 +86,8 @@ def _delimiter(lines: list[str], wanted: int, decimal: str | None, tell: Tell) -
     typical = [line[:2000] for line in lines[len(lines) // 2 :][:100]]
     if not typical:
         return None
+    if 2 * sum(bool(WORDY_START.match(line)) for line in typical) > len(typical):
+        return ","
     numbers = {
         delimiter: statistics.median_low(
             sum(map(_is_one_number, _split(line, delimiter))) for line in typical
