@@ -1,6 +1,8 @@
 """python -m campaign [--maps N] [--first N] [--seed N] [--workers N]
 
 python -m campaign kernel [--points N] [--families N] [--proofs N], and the last three above
+
+python -m campaign data [--runs N] [--seed N] [--workers N]
 """
 
 import argparse
@@ -12,7 +14,7 @@ from collections import Counter, defaultdict
 
 import loky
 
-from campaign import kernel
+from campaign import data, kernel
 from campaign.checks import check, kind_of, shortfalls
 
 HANG_SECONDS = 120
@@ -61,4 +63,5 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(kernel.main(sys.argv[2:]) if sys.argv[1:2] == ["kernel"] else main())
+    part = {"kernel": kernel, "data": data}.get("".join(sys.argv[1:2]))
+    sys.exit(part.main(sys.argv[2:]) if part else main())

@@ -61,3 +61,33 @@ def jumps(x: Floats, y: Floats, size: int, least: float) -> list[int]:
     # Each jump lies between two groups' middles, at the largest single step.
     firsts = size * (np.flatnonzero(is_jump) + 3)
     return [a + 1 + int(np.abs(np.diff(y[a : a + 2 * size])).argmax()) for a in firsts.tolist()]
+
+
+def blurred_jumps(x: Floats, y: Floats) -> tuple[list[int], list[float]]:
+    """Jumps round which noise in x has shuffled the points of two branches.
+
+    Returns the indices that follow the jumps, and how far off the place of each may be.
+    """
+    steps, width = np.abs(np.diff(y)), x[-1] - x[0]
+    noise = float(np.median(steps))
+    least = max(0.15 * np.ptp(y), 4 * noise)
+    large = np.flatnonzero(steps > 1.5 * least)
+    starts, slacks = [0], []
+    for run in np.split(large, np.flatnonzero(np.diff(x[large]) > 2 * noise) + 1):
+        if not len(run) or run[0] - 4 < starts[-1] or run[-1] + 6 > len(x):
+            continue
+        a, b = int(run[0]) - 4, int(run[-1]) + 6
+        levels = np.sort(y[a:b])
+        gaps = np.diff(levels)
+        is_left = (y[a:b] > levels[gaps.argmax()]) == (y[a] > levels[gaps.argmax()])
+        # A steep branch has values in between, and an outlier has the same level on both sides.
+        is_split = gaps.max() > max(least, 3 * np.sort(gaps)[-2])
+        if not is_split or is_left[-4:].any() or not is_left[:4].all():
+            continue
+        start = a + int(is_left.sum())
+        if x[start] - x[start - 1] > 0.05 * width:
+            continue
+        strays = np.count_nonzero(is_left[start - a :])
+        starts.append(start)
+        slacks.append(float((x[b - 1] - x[a]) / (b - a) * (3 + 3 * np.sqrt(2 * strays))))
+    return starts[1:], slacks

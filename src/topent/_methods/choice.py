@@ -14,7 +14,6 @@ from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model
 from topent._maps.template import check_count
 from topent._methods.minmax import minmax
-from topent._methods.resampling import fitted_entropy
 from topent._methods.result import Entropy, fixed, outward
 from topent._methods.series import minimal_polynomial, series_bounds
 from topent._methods.units import Unit, unit_of
@@ -23,6 +22,9 @@ if TYPE_CHECKING:
     from topent._maps.fitting import Fit
 
 METHODS = ("auto", "certified", "series", "minmax-2014", "minmax-2012")
+# A fitted map is known too roughly to repay more.
+_FIT_BITS = 20
+_FIT_DEPTH = 2048
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def entropy(
         if parts.fit is None:
             found = _by_series(model, method, unit, digits, max_depth)
         else:
-            found = _by_refits(model, parts.fit, unit)
+            found = _by_bands(model, parts.fit, unit)
     places = digits + 2
     return Entropy(
         value=int(found.value.p) / int(found.value.q),
@@ -144,15 +146,15 @@ def _by_series(model: Model, method: str, unit: Unit, digits: int, depth: int | 
     return _Finding(lower, value, upper, outcome.bounds.depth, converged, notes, polynomial)
 
 
-def _by_refits(model: Model, fit: "Fit", unit: Unit) -> _Finding:
-    fitted, error, depth = fitted_entropy(model, fit.refits)
-    lower, value, upper = (
-        _rational(h / float(unit)) for h in (fitted - error, fitted, fitted + error)
-    )
-    note = (
-        f"estimate {float(value):.5f} +/- {float(upper - value):.5f}, from refits to resampled data"
-    )
-    return _Finding(max(fmpq(0), lower), value, upper, depth, True, (note,))
+def _by_bands(model: Model, fit: "Fit", unit: Unit) -> _Finding:
+    from topent._methods.towers import entropy_bracket
+
+    below, above, depth = series_bounds(model, _FIT_BITS, _FIT_DEPTH).bounds
+    least, most = (fit.repeats * h for h in entropy_bracket(fit.bands))
+    fitted = min(max(float(below + above) / 2, least), most)
+    lower, value, upper = (_rational(h / float(unit)) for h in (least, fitted, most))
+    note = f"the fit has entropy {float(value):.5f}; the bounds cover the maps that the data allow"
+    return _Finding(lower, value, upper, depth, True, (note,))
 
 
 def _by_minmax(model: Model, method: str, unit: Unit, eps: float, loops: int | None) -> _Finding:

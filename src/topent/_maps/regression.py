@@ -1,0 +1,173 @@
+"""Splines fitted to noisy pairs by orthogonal distance, and how far they may be from the map.
+
+Least squares in y alone rounds off corners and flattens the ends when x is noisy too, however
+many points there are. Here each point is compared with its nearest point on the curve (Boggs, Byrd
+and Schnabel, 1987). Several shapes and shares of noise are tried, and all that fit well count.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.spatial import KDTree
+
+from topent._errors import InputError
+from topent._maps.callables import Floats
+from topent._maps.extremes import persistent_extremes, place_extremes
+
+_GRID = 1200
+_PASSES = 4
+# The noise in x over that in y: as in an observed series, and as where x is set by hand.
+_NOISE_RATIOS = (1.0, 0.05)
+# The coefficients of each piece. Up to four make one polynomial, and more a cubic spline.
+_SIZES = (2, 3, 4, 5, 6, 8, 11, 15, 20, 28, 40, 56, 80)
+# A curve whose score is within this of the best is not ruled out.
+_PLAUSIBLE = 6.0
+_STANDARD_ERRORS = 2.5
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Values on a grid. ``score`` is the Bayesian information criterion: the less, the better."""
+
+    values: Floats
+    standard_error: Floats
+    bias: Floats
+    score: float
+    # The grid point that each pair is taken to have come from.
+    sources: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+
+
+@dataclass(frozen=True)
+class _Problem:
+    x: Floats
+    y: Floats
+    grid: Floats
+    jumps: list[float]
+    ratio: float
+
+    def curve(self, size: int, corners: list[float], start: Curve | None) -> Curve:
+        """Gauss-Newton passes, each of which finds the nearest points and then the spline."""
+        x, y, grid = self.x, self.y, self.grid
+        sources = np.searchsorted(grid, x).clip(max=len(grid) - 1)
+        sources = sources if start is None else start.sources
+        slopes = np.zeros(len(grid))
+        for done in range(_PASSES + 1):
+            basis = self._basis(size, corners)
+            design, rates = basis(grid), basis(grid, 1)
+            if not done and start is not None:
+                slopes = np.gradient(start.values, grid)
+                slopes = np.median([np.roll(slopes, k) for k in range(-2, 3)], axis=0)
+            variance = 1 + (self.ratio * slopes) ** 2
+            targets = y - slopes[sources] * (x - grid[sources])
+            counts = np.bincount(sources, minlength=len(grid))
+            information = design.T @ (design * (counts / variance)[:, None])
+            covariance = np.linalg.inv(information + 1e-9 * np.eye(len(information)))
+            sums = np.bincount(sources, targets, len(grid))
+            coefficients = covariance @ (design.T @ (sums / variance))
+            values, slopes = design @ coefficients, rates @ coefficients
+            if done < _PASSES:
+                tree = KDTree(np.c_[grid / self.ratio, values])
+                sources = tree.query(np.c_[x / self.ratio, y])[1]
+                spline = BSpline(basis.t, coefficients, basis.k)
+                corners = [self._meeting(spline, corner) for corner in corners]
+        variance = (1 + (self.ratio * slopes) ** 2)[sources]
+        squares = (y - values[sources] - slopes[sources] * (x - grid[sources])) ** 2 / variance
+        n, count = len(x), len(coefficients)
+        noise = max(squares.sum() / max(n - count, 1), 1e-18)
+        score = n * math.log(noise) + np.log(variance).sum() + count * (math.log(n) - 1)
+        spread = np.sqrt(noise * np.abs(np.sum(design @ covariance * design, axis=1)))
+        # Noise in x moves the points off a bent curve, by half its variance times the bend.
+        bias = noise * self.ratio**2 * np.abs(basis(grid, 2) @ coefficients) / 2
+        return Curve(values, spread, bias, float(score), sources)
+
+    def _basis(self, size: int, corners: list[float]) -> BSpline:
+        """Splines that break at jumps and corners, with knots that share out the points evenly."""
+        degree = min(size - 1, 3)
+        knots = [self.grid[0]] * (degree + 1)
+        for a, b in pairwise([self.grid[0], *sorted([*self.jumps, *corners]), self.grid[-1]]):
+            inside = self.x[slice(*np.searchsorted(self.x, [a, b]))]
+            spans = min(size - degree, len(inside) // 8)
+            knots += [inside[len(inside) * k // spans] for k in range(1, spans)]
+            knots += [b] * (degree + 1)
+        return BSpline(np.array(knots), np.eye(len(knots) - degree - 1), degree)
+
+    def _meeting(self, spline: BSpline, corner: float) -> float:
+        """A step towards the place where the pieces on either side of a corner meet."""
+        sides = corner + np.array([-1e-9, 1e-9])
+        (step,), (bend,) = np.diff(spline(sides)), np.diff(spline(sides, 1))
+        moved = corner - np.clip(step / bend, -0.02, 0.02) if bend else corner
+        return float(np.clip(moved, self.grid[1], self.grid[-2]))
+
+    def curves(self, corners: list[float], start: Curve | None) -> list[Curve]:
+        """Ever richer curves, until three in a row are no better."""
+        found: list[Curve] = []
+        for size in _SIZES:
+            found.append(self.curve(size, corners, start))
+            best = int(np.argmin([curve.score for curve in found]))
+            if 8 * size > len(self.x) or (len(found) - best > 3 and self._follows(found[best])):
+                break
+        return found
+
+    def _follows(self, curve: Curve) -> bool:
+        """Whether neighbouring points miss a curve independently, as they do if by noise alone."""
+        misses = self.y - np.interp(self.x, self.grid, curve.values)
+        return bool(np.mean(misses[1:] * misses[:-1] > 0) < 0.7)
+
+
+def turning_points(
+    curve: Curve, start: int, stop: int, count: int | None
+) -> tuple[list[int], int]:
+    """In part of the grid: the ends and the extremes, counted from start, and the first direction."""
+    values, errors = curve.values[start:stop], curve.standard_error[start:stop]
+    sources = curve.sources[(start <= curve.sources) & (curve.sources < stop)] - start
+    typical = np.median(errors[sources] if len(sources) else errors)
+    # Where the points thin out, a spline may curl without reason.
+    known = np.flatnonzero(errors <= 3 * typical)
+    steady = np.interp(np.arange(len(values)), known, values[known])
+    if np.ptp(steady) == 0:
+        return [0, len(values) - 1], 1
+    extremes, direction = persistent_extremes(steady, 1, 8 * typical, count)
+    return place_extremes(values, extremes, direction), direction
+
+
+def regress(
+    x: Floats, y: Floats, jumps: list[float], modality: int | None
+) -> tuple[Floats, Curve, Floats]:
+    """For sorted x: a grid, the best curve on it, and how far from that the map may be."""
+    low, width = x[0], x[-1] - x[0]
+    grid, jumps = np.linspace(0, 1, _GRID), [(jump - low) / width for jump in jumps]
+    pieces = list(pairwise([0, *np.searchsorted(grid, jumps).tolist(), _GRID]))
+    families = []
+    for ratio in _NOISE_RATIOS:
+        problem = _Problem((x - low) / width, (y - low) / width, grid, jumps, ratio)
+        smooth = problem.curves([], None)
+        best = min(smooth, key=lambda curve: curve.score)
+        try:
+            turns = [a + i for a, b in pieces for i in turning_points(best, a, b, modality)[0][1:-1]]
+        except InputError:  # The other share of noise may show them all.
+            turns = []
+        families += [smooth, problem.curves(grid[turns].tolist(), best)] if turns else [smooth]
+    best = min((curve for family in families for curve in family), key=lambda curve: curve.score)
+    # The next richer curve of each kind shows what the simpler one may have smoothed away.
+    rivals = [
+        rival
+        for family in families
+        for k in [int(np.argmin([curve.score for curve in family]))]
+        if family[k].score <= best.score + _PLAUSIBLE
+        for rival in family[k : k + 2]
+    ]
+    reach = [
+        np.abs(rival.values - best.values) + _STANDARD_ERRORS * rival.standard_error + rival.bias
+        for rival in rivals
+    ]
+    scaled = Curve(
+        low + width * best.values,
+        width * best.standard_error,
+        width * best.bias,
+        best.score,
+        best.sources,
+    )
+    return low + width * grid, scaled, width * np.max(reach, axis=0)
