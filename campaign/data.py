@@ -63,7 +63,9 @@ def _chaotic_orbit(kind, size, random):
         x = random.uniform(0.1, 0.9)
         orbit = np.array([x := f(x) for _ in range(size + 1000)])[1000:]
         if len(np.unique(orbit.round(3))) > 100:
-            return orbit, truth if isinstance(truth, float) else topent.entropy(truth, digits=6).value
+            return orbit, truth if isinstance(truth, float) else topent.entropy(
+                truth, digits=6
+            ).value
 
 
 def attempt(case):
@@ -75,7 +77,9 @@ def attempt(case):
         if form == "series":
             f = topent.IntervalMap.from_series(first)
         else:
-            f = topent.IntervalMap.from_samples((first if form == "pairs" else orbit)[:-1], second[1:])
+            f = topent.IntervalMap.from_samples(
+                (first if form == "pairs" else orbit)[:-1], second[1:]
+            )
     except topent.InputError:
         return Outcome(case, None)
     h = topent.entropy(f)

@@ -9,21 +9,20 @@ from topent._maps.callables import Floats
 
 
 class Band(NamedTuple):
-    """A monotone broken line through (x, y), which the map is within ``error`` of at ``places``.
+    """A monotone broken line through (x, y), and how far from it the map may be.
 
+    ``errors`` has two rows, for below and above, with a column for each of the ``places``.
     ``slack`` is how far off each end of the branch may be, which matters at a jump.
     """
 
     x: Floats
     y: Floats
     places: Floats
-    error: Floats
+    errors: Floats
     slack: tuple[float, float]
 
 
-def bands_of(
-    knots: Floats, places: Floats, error: Floats, slacks: list[float]
-) -> tuple[Band, ...]:
+def bands_of(knots: Floats, places: Floats, errors: Floats, slacks: list[float]) -> tuple[Band, ...]:
     """The branches of a broken line, given as [x or y, knot], with one slack for each jump."""
     pieces = np.split(knots, np.flatnonzero(np.diff(knots[0]) == 0) + 1, axis=1)
     bands = []
@@ -32,7 +31,7 @@ def bands_of(
         turns = moving[1:][np.diff(np.diff(y)[moving] > 0)]
         for a, b in pairwise([0, *turns.tolist(), len(x) - 1]):
             slack = left if a == 0 else 0.0, right if b == len(x) - 1 else 0.0
-            bands.append(Band(x[a : b + 1], y[a : b + 1], places, error, slack))
+            bands.append(Band(x[a : b + 1], y[a : b + 1], places, errors, slack))
     return tuple(bands)
 
 

@@ -51,16 +51,18 @@ def place_extremes(y: Floats, extremes: list[int], direction: int) -> list[int]:
     return [*ends, len(y) - 1]
 
 
-def jumps(x: Floats, y: Floats, size: int, least: float) -> list[int]:
-    """The indices that follow a step far larger than those around it, where x has no gap."""
-    steps, gaps = np.abs(np.diff(_medians(y, size))), np.diff(_medians(x, size))
-    if len(steps) < 9:
+def jumps(x: Floats, y: Floats, least: float) -> list[int]:
+    """In nearly exact data, the indices that follow a step that the slopes round it cannot make."""
+    if len(x) < 10:
         return []
-    around = np.delete(np.lib.stride_tricks.sliding_window_view(steps, 7), 3, axis=1).max(axis=1)
-    is_jump = (steps[3:-3] > np.maximum(least, 5 * around)) & (gaps[3:-3] < 0.05 * (x[-1] - x[0]))
-    # Each jump lies between two groups' middles, at the largest single step.
-    firsts = size * (np.flatnonzero(is_jump) + 3)
-    return [a + 1 + int(np.abs(np.diff(y[a : a + 2 * size])).argmax()) for a in firsts.tolist()]
+    steps, gaps = np.diff(y), np.diff(x)
+    # Slopes over three gaps, before and after each step, are steadier than those over one.
+    slopes = (y[3:] - y[:-3]) / (x[3:] - x[:-3])
+    before, after, steps, gaps = slopes[:-4], slopes[4:], steps[3:-3], gaps[3:-3]
+    is_steep = np.abs(steps) > 5 * gaps * np.maximum(np.abs(before), np.abs(after))
+    # Across a wide gap the map may turn twice unseen, so no jump is assumed.
+    is_jump = is_steep & (np.abs(steps) > least) & (gaps < 0.1 * (x[-1] - x[0]))
+    return [int(i) + 4 for i in np.flatnonzero(is_jump)]
 
 
 def blurred_jumps(x: Floats, y: Floats) -> tuple[list[int], list[float]]:

@@ -55,10 +55,10 @@ def fit_curve(
     kept = np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).round().astype(int)
     x, y = x[kept], y[kept]
     if scatter > _NEGLIGIBLE_SCATTER * np.ptp(y) > 0:
-        knots, bands = _through_noise(x, y, modality)
+        knots, bands = _through_noise(x, y, modality, is_series=series is not None)
     else:
         knots, bands = _through_points(*_distinct(x, y), scatter, modality)
-    return Fit(x, y, _template(*_self_map(knots), description), bands)
+    return Fit(x, y, _template(_self_map(knots), description), bands)
 
 
 def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -72,7 +72,7 @@ def _through_points(
 ) -> tuple[Floats, tuple[Band, ...]]:
     height, size = np.ptp(y), 3 if len(x) >= 200 else 1
     least_swing = max(12 * scatter / size**0.5, 1e-4 * height)
-    starts = jumps(x, y, size, max(0.1 * height, 8 * scatter)) if modality is None else []
+    starts = jumps(x, y, max(0.1 * height, 8 * scatter)) if modality is None else []
     pieces = []
     for a, b in pairwise([0, *starts, len(x)]):
         extremes, direction = persistent_extremes(y[a:b], size, least_swing, modality)
@@ -80,20 +80,21 @@ def _through_points(
         pieces.append(_monotone_branches(x[a:b], y[a:b], ends, direction))
     knots = _joined(pieces, [(x[a - 1] + x[a]) / 2 for a in starts])
     slacks = [(x[a] - x[a - 1]) / 2 for a in starts]
-    return knots, bands_of(knots, x, interpolation_error(x, y, knots, scatter), slacks)
+    error = interpolation_error(x, y, knots, scatter)
+    return knots, bands_of(knots, x, np.array([error, error]), slacks)
 
 
-def _through_noise(x: Floats, y: Floats, modality: int | None) -> tuple[Floats, tuple[Band, ...]]:
+def _through_noise(x: Floats, y: Floats, modality: int | None, *, is_series: bool) -> tuple[Floats, tuple[Band, ...]]:
     starts, slacks = blurred_jumps(x, y) if modality is None else ([], [])
     places = [(x[a - 1] + x[a]) / 2 for a in starts]
-    grid, curve, error = regress(x, y, places, modality)
+    grid, curve, limits = regress(x, y, places, modality, is_series=is_series)
     pieces = []
     for a, b in pairwise([0, *np.searchsorted(grid, places).tolist(), len(grid)]):
         ends, direction = turning_points(curve, a, b, modality)
         pieces.append(_monotone_branches(grid[a:b], curve.values[a:b], ends, direction))
     knots = _joined(pieces, places)
-    error += np.abs(np.interp(grid, *knots) - curve.values)
-    return knots, bands_of(knots, grid, error, slacks)
+    errors = [[-1], [1]] * (limits - np.interp(grid, *knots))
+    return knots, bands_of(knots, grid, errors.clip(min=0), slacks)
 
 
 def _joined(pieces: list[Floats], places: list[float]) -> Floats:
@@ -149,6 +150,6 @@ def _simplified(knots: Floats, most: int) -> Floats:
     return knots[:, kept]
 
 
-def _template(x: Floats, y: Floats, description: str) -> Template:
-    xs, ys = ([to_constant(value) for value in column.tolist()] for column in (x, y))
+def _template(knots: Floats, description: str) -> Template:
+    xs, ys = ([to_constant(value) for value in column.tolist()] for column in knots)
     return Template((broken_line(xs, ys),), xs[0], xs[-1], description)

@@ -6,21 +6,20 @@ and Schnabel, 1987). Several shapes and shares of noise are tried, and all that 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
 
-from topent._errors import InputError
 from topent._maps.callables import Floats
 from topent._maps.extremes import persistent_extremes, place_extremes
 
 _GRID = 1200
 _PASSES = 4
-# The noise in x over that in y: as in an observed series, and as where x is set by hand.
-_NOISE_RATIOS = (1.0, 0.05)
+# The noise in x over that in y, where x is set by hand or the noise drives the orbit.
+_EXACT_X = 0.05
 # The coefficients of each piece. Up to four make one polynomial, and more a cubic spline.
 _SIZES = (2, 3, 4, 5, 6, 8, 11, 15, 20, 28, 40, 56, 80)
 # A curve whose score is within this of the best is not ruled out.
@@ -36,7 +35,11 @@ class Curve:
     standard_error: Floats
     bias: Floats
     score: float
-    # The grid point that each pair is taken to have come from.
+    # The noise in x, in steps of the grid.
+    blur: float
+    # For each pair: its miss in y, and the slope at the grid point that it is taken to come from.
+    misses: Floats
+    slopes: Floats
     sources: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 
 
@@ -74,14 +77,15 @@ class _Problem:
                 spline = BSpline(basis.t, coefficients, basis.k)
                 corners = [self._meeting(spline, corner) for corner in corners]
         variance = (1 + (self.ratio * slopes) ** 2)[sources]
-        squares = (y - values[sources] - slopes[sources] * (x - grid[sources])) ** 2 / variance
+        misses = y - values[sources] - slopes[sources] * (x - grid[sources])
         n, count = len(x), len(coefficients)
-        noise = max(squares.sum() / max(n - count, 1), 1e-18)
+        noise = max(np.sum(misses**2 / variance) / max(n - count, 1), 1e-18)
         score = n * math.log(noise) + np.log(variance).sum() + count * (math.log(n) - 1)
         spread = np.sqrt(noise * np.abs(np.sum(design @ covariance * design, axis=1)))
         # Noise in x moves the points off a bent curve, by half its variance times the bend.
         bias = noise * self.ratio**2 * np.abs(basis(grid, 2) @ coefficients) / 2
-        return Curve(values, spread, bias, float(score), sources)
+        blur = self.ratio * math.sqrt(noise) * len(grid)
+        return Curve(values, spread, bias, float(score), blur, misses, slopes[sources], sources)
 
     def _basis(self, size: int, corners: list[float]) -> BSpline:
         """Splines that break at jumps and corners, with knots that share out the points evenly."""
@@ -117,57 +121,70 @@ class _Problem:
         return bool(np.mean(misses[1:] * misses[:-1] > 0) < 0.7)
 
 
-def turning_points(
-    curve: Curve, start: int, stop: int, count: int | None
-) -> tuple[list[int], int]:
-    """In part of the grid: the ends and the extremes, counted from start, and the first direction."""
+def turning_points(curve: Curve, start: int, stop: int, count: int | None) -> tuple[list[int], int]:
+    """The ends and extremes in part of the grid, counted from start, and the first direction."""
     values, errors = curve.values[start:stop], curve.standard_error[start:stop]
     sources = curve.sources[(start <= curve.sources) & (curve.sources < stop)] - start
     typical = np.median(errors[sources] if len(sources) else errors)
-    # Where the points thin out, a spline may curl without reason.
-    known = np.flatnonzero(errors <= 3 * typical)
+    # Where the points thin out, or only noise has put them, a spline may curl without reason.
+    edge = min(int(4 * curve.blur), len(values) // 6)
+    inner = errors[edge : len(values) - edge]
+    known = edge + np.flatnonzero(inner <= 3 * max(typical, inner.min()))
     steady = np.interp(np.arange(len(values)), known, values[known])
     if np.ptp(steady) == 0:
         return [0, len(values) - 1], 1
     extremes, direction = persistent_extremes(steady, 1, 8 * typical, count)
-    return place_extremes(values, extremes, direction), direction
+    return place_extremes(steady, extremes, direction), direction
+
+
+def _candidates(problem: _Problem, modality: int | None) -> list[Curve]:
+    """The best curve, and then those that are not ruled out: smooth, or with corners."""
+    smooth = problem.curves([], None)
+    best, grid = min(smooth, key=_score), problem.grid
+    pieces = pairwise([0, *np.searchsorted(grid, problem.jumps).tolist(), len(grid)])
+    turns = [a + i for a, b in pieces for i in turning_points(best, a, b, modality)[0][1:-1]]
+    families = [smooth, problem.curves(grid[turns].tolist(), best)] if turns else [smooth]
+    least = min(curve.score for family in families for curve in family)
+    found = []
+    for family in families:
+        k = int(np.argmin([curve.score for curve in family]))
+        # The next richer curve shows what the simpler one may have smoothed away.
+        found += family[k : k + 2] if family[k].score <= least + _PLAUSIBLE else []
+    return sorted(found, key=_score)
+
+
+def _score(curve: Curve) -> float:
+    return curve.score
+
+
+def _deviance(misses: Floats, slopes: Floats, ratio: float) -> float:
+    """Twice the negative log likelihood of misses in y, if x has this share of the noise."""
+    variance = 1 + (ratio * slopes) ** 2
+    return len(misses) * math.log(np.mean(misses**2 / variance) + 1e-18) + float(
+        np.log(variance).sum()
+    )
 
 
 def regress(
-    x: Floats, y: Floats, jumps: list[float], modality: int | None
+    x: Floats, y: Floats, jumps: list[float], modality: int | None, *, is_series: bool
 ) -> tuple[Floats, Curve, Floats]:
-    """For sorted x: a grid, the best curve on it, and how far from that the map may be."""
+    """For sorted x: a grid, the best curve on it, and the least and greatest values of the map."""
     low, width = x[0], x[-1] - x[0]
     grid, jumps = np.linspace(0, 1, _GRID), [(jump - low) / width for jump in jumps]
-    pieces = list(pairwise([0, *np.searchsorted(grid, jumps).tolist(), _GRID]))
-    families = []
-    for ratio in _NOISE_RATIOS:
-        problem = _Problem((x - low) / width, (y - low) / width, grid, jumps, ratio)
-        smooth = problem.curves([], None)
-        best = min(smooth, key=lambda curve: curve.score)
-        try:
-            turns = [a + i for a, b in pieces for i in turning_points(best, a, b, modality)[0][1:-1]]
-        except InputError:  # The other share of noise may show them all.
-            turns = []
-        families += [smooth, problem.curves(grid[turns].tolist(), best)] if turns else [smooth]
-    best = min((curve for family in families for curve in family), key=lambda curve: curve.score)
-    # The next richer curve of each kind shows what the simpler one may have smoothed away.
-    rivals = [
-        rival
-        for family in families
-        for k in [int(np.argmin([curve.score for curve in family]))]
-        if family[k].score <= best.score + _PLAUSIBLE
-        for rival in family[k : k + 2]
-    ]
-    reach = [
-        np.abs(rival.values - best.values) + _STANDARD_ERRORS * rival.standard_error + rival.bias
-        for rival in rivals
-    ]
-    scaled = Curve(
-        low + width * best.values,
-        width * best.standard_error,
-        width * best.bias,
-        best.score,
-        best.sources,
+    problem = _Problem((x - low) / width, (y - low) / width, grid, jumps, 1.0)
+    curves = _candidates(problem, modality)
+    # Noise in x shows as more scatter where the map is steep. At constant slope it cannot be told
+    # from noise in y, so both readings count, except that a series has one noise in both.
+    misses, slopes = curves[0].misses, curves[0].slopes
+    evidence = _deviance(misses, slopes, _EXACT_X) - _deviance(misses, slopes, 1.0)
+    doubt = 2 * _PLAUSIBLE + len(x) / 100
+    if evidence < (-doubt if is_series else doubt):
+        others = _candidates(replace(problem, ratio=_EXACT_X), modality)
+        curves = others if evidence < -doubt else curves + others
+    reaches = [_STANDARD_ERRORS * curve.standard_error + curve.bias for curve in curves]
+    values, best = np.array([curve.values for curve in curves]), curves[0]
+    limits = np.array([np.min(values - reaches, axis=0), np.max(values + reaches, axis=0)])
+    best = replace(
+        best, values=low + width * best.values, standard_error=width * best.standard_error
     )
-    return low + width * grid, scaled, width * np.max(reach, axis=0)
+    return low + width * grid, best, low + width * limits

@@ -51,15 +51,15 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
         b = _CELLS if band is bands[-1] else b
         x = low + cell * np.arange(a, max(a, b) + 1)
         y = (_extended(band, x) - low) / cell
-        error = np.interp(x, band.places, band.error) / cell + 1
+        below, above = (np.interp(x, band.places, error) / cell + 1 for error in band.errors)
         order = slice(None, None, 1 if y[-1] >= y[0] else -1)
         # The map is monotone here, so a bound at one point holds on one side of it too.
-        floor = np.maximum.accumulate((y - error)[order])
-        ceiling = np.minimum.accumulate((y + error)[order][::-1])[::-1]
-        bottom, top = (floor, ceiling)[::push]
+        floor = np.maximum.accumulate((y - below)[order])
+        ceiling = np.minimum.accumulate((y + above)[order][::-1])[::-1]
+        least, greatest = (floor, ceiling)[::push]
         spans.append((a, b))
-        bottoms.append(np.rint(bottom[order]).clip(-1, _CELLS + 1))
-        tops.append(np.rint(top[order]).clip(-1, _CELLS + 1))
+        bottoms.append(np.rint(least[order]).clip(-1, _CELLS + 1))
+        tops.append(np.rint(greatest[order]).clip(-1, _CELLS + 1))
 
     intervals = [(j, a, max(a, b)) for j, (a, b) in enumerate(spans)]
     numbers = {interval: k for k, interval in enumerate(intervals)}
