@@ -22,7 +22,9 @@ class Band(NamedTuple):
     slack: tuple[float, float]
 
 
-def bands_of(knots: Floats, places: Floats, errors: Floats, slacks: list[float]) -> tuple[Band, ...]:
+def bands_of(
+    knots: Floats, places: Floats, errors: Floats, slacks: list[float]
+) -> tuple[Band, ...]:
     """The branches of a broken line, given as [x or y, knot], with one slack for each jump."""
     pieces = np.split(knots, np.flatnonzero(np.diff(knots[0]) == 0) + 1, axis=1)
     bands = []

@@ -84,17 +84,24 @@ def _through_points(
     return knots, bands_of(knots, x, np.array([error, error]), slacks)
 
 
-def _through_noise(x: Floats, y: Floats, modality: int | None, *, is_series: bool) -> tuple[Floats, tuple[Band, ...]]:
+def _through_noise(
+    x: Floats, y: Floats, modality: int | None, *, is_series: bool
+) -> tuple[Floats, tuple[Band, ...]]:
     starts, slacks = blurred_jumps(x, y) if modality is None else ([], [])
     places = [(x[a - 1] + x[a]) / 2 for a in starts]
     grid, curve, limits = regress(x, y, places, modality, is_series=is_series)
-    pieces = []
-    for a, b in pairwise([0, *np.searchsorted(grid, places).tolist(), len(grid)]):
-        ends, direction = turning_points(curve, a, b, modality)
-        pieces.append(_monotone_branches(grid[a:b], curve.values[a:b], ends, direction))
-    knots = _joined(pieces, places)
-    errors = [[-1], [1]] * (limits - np.interp(grid, *knots))
-    return knots, bands_of(knots, grid, errors.clip(min=0), slacks)
+
+    def line(*, doubtful: bool) -> Floats:
+        pieces = []
+        for a, b in pairwise([0, *np.searchsorted(grid, places).tolist(), len(grid)]):
+            ends, direction = turning_points(curve, a, b, modality, doubtful=doubtful)
+            pieces.append(_monotone_branches(grid[a:b], curve.values[a:b], ends, direction))
+        return _joined(pieces, places)
+
+    # A turning point too faint to report may still be real, so the bands allow for it.
+    middle = line(doubtful=modality is None)
+    errors = np.array([[-1], [1]]) * (limits - np.interp(grid, *middle))
+    return line(doubtful=False), bands_of(middle, grid, errors.clip(min=0), slacks)
 
 
 def _joined(pieces: list[Floats], places: list[float]) -> Floats:

@@ -121,19 +121,28 @@ class _Problem:
         return bool(np.mean(misses[1:] * misses[:-1] > 0) < 0.7)
 
 
-def turning_points(curve: Curve, start: int, stop: int, count: int | None) -> tuple[list[int], int]:
-    """The ends and extremes in part of the grid, counted from start, and the first direction."""
+def turning_points(
+    curve: Curve, start: int, stop: int, count: int | None, *, doubtful: bool = False
+) -> tuple[list[int], int]:
+    """The ends and extremes in part of the grid, counted from start, and the first direction.
+
+    With ``doubtful``, extremes that noise could have made are included.
+    """
     values, errors = curve.values[start:stop], curve.standard_error[start:stop]
     sources = curve.sources[(start <= curve.sources) & (curve.sources < stop)] - start
-    typical = np.median(errors[sources] if len(sources) else errors)
-    # Where the points thin out, or only noise has put them, a spline may curl without reason.
-    edge = min(int(4 * curve.blur), len(values) // 6)
-    inner = errors[edge : len(values) - edge]
-    known = edge + np.flatnonzero(inner <= 3 * max(typical, inner.min()))
-    steady = np.interp(np.arange(len(values)), known, values[known])
+    sources = sources if len(sources) else np.arange(len(values))
+    typical = np.median(errors[sources])
+    steady = values
+    if not doubtful:
+        # Where the points thin out, or only noise has put them, a spline may curl without reason.
+        first, last = np.quantile(sources, [0.03, 0.97])
+        steps, edge = np.arange(len(values)), 4 * curve.blur
+        is_inside = (min(first, edge) <= steps) & (steps <= max(last, steps[-1] - edge))
+        known = np.flatnonzero(is_inside & (errors <= 3 * typical))
+        steady = np.interp(steps, known, values[known]) if len(known) > 1 else values
     if np.ptp(steady) == 0:
         return [0, len(values) - 1], 1
-    extremes, direction = persistent_extremes(steady, 1, 8 * typical, count)
+    extremes, direction = persistent_extremes(steady, 1, (1 if doubtful else 8) * typical, count)
     return place_extremes(steady, extremes, direction), direction
 
 

@@ -150,7 +150,8 @@ def _by_bands(model: Model, fit: "Fit", unit: Unit) -> _Finding:
     from topent._methods.towers import entropy_bracket
 
     below, above, depth = series_bounds(model, _FIT_BITS, _FIT_DEPTH).bounds
-    least, most = (fit.repeats * h for h in entropy_bracket(fit.bands))
+    ceiling = math.log(len(model.directions))
+    least, most = (min(fit.repeats * h, ceiling) for h in entropy_bracket(fit.bands))
     fitted = min(max(float(below + above) / 2, least), most)
     lower, value, upper = (_rational(h / float(unit)) for h in (least, fitted, most))
     note = f"the fit has entropy {float(value):.5f}; the bounds cover the maps that the data allow"
