@@ -21,6 +21,7 @@ benchmark: .venv/installed-dev
 campaign: .venv/installed-dev
 	$(BIN)/python -m campaign
 	$(BIN)/python -m campaign kernel
+	$(BIN)/python -m campaign data
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

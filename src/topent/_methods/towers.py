@@ -18,7 +18,7 @@ from topent._maps.callables import Floats
 
 # Ends are rounded to this many cells, so that their orbits close up.
 _CELLS = 2**17
-_MOST_INTERVALS = 20_000
+_INTERVALS_PER_BRANCH = 500
 # The outer branches go on for this share of the interval, since data stop short of its ends.
 _MARGIN = 0.05
 _HALVINGS = 20
@@ -63,7 +63,7 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
 
     intervals = [(j, a, max(a, b)) for j, (a, b) in enumerate(spans)]
     numbers = {interval: k for k, interval in enumerate(intervals)}
-    edges = []
+    edges, room = [], _INTERVALS_PER_BRANCH * min(len(bands), 8) + 4 * len(bands)
     for source, (j, a, b) in enumerate(intervals):
         a, b = a - spans[j][0], b - spans[j][0]
         bottom, top = int(min(bottoms[j][a], bottoms[j][b])), int(max(tops[j][a], tops[j][b]))
@@ -71,7 +71,7 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
             part = k, max(bottom, start), min(top, stop)
             if part[1] >= part[2]:
                 continue
-            if part not in numbers and len(intervals) < _MOST_INTERVALS:
+            if part not in numbers and len(intervals) < room:
                 numbers[part] = len(intervals)
                 intervals.append(part)
             # With no room left, the whole branch stands for a part, or nothing does.
