@@ -80,3 +80,16 @@ def test_the_bracket_of_an_iterate():
     f = IntervalMap.from_series(observed(lambda x: 1.7 * min(x, 1 - x), 1000, 0.003))
     once, twice = entropy(f), entropy(f.iterate(2))
     assert (twice.lower, twice.upper) == pytest.approx((2 * once.lower, 2 * once.upper))
+
+
+def test_a_dozen_points_show_a_turn():
+    h = entropy(IntervalMap.from_series(observed(lambda x: 3.8 * x * (1 - x), 13, 0)))
+    assert h.lower <= 0.468147266 <= h.upper
+
+
+def test_a_steep_branch_with_few_points_is_kept():
+    x = np.linspace(0, 1, 1500)
+    y = np.interp(x, [0, 0.975, 1], [0.1, 1, 0])
+    x, y = np.array([x, y]) + 0.005 * np.random.default_rng(0).standard_normal((2, len(x)))
+    h = entropy(IntervalMap.from_samples(x, y))
+    assert h.lower <= entropy(IntervalMap.from_points([0, 0.975, 1], [0.1, 1, 0])).value <= h.upper

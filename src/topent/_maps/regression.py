@@ -111,7 +111,9 @@ class _Problem:
         for size in _SIZES:
             found.append(self.curve(size, corners, start))
             best = int(np.argmin([curve.score for curve in found]))
-            if 8 * size > len(self.x) or (len(found) - best > 3 and self._follows(found[best])):
+            if size >= max(4, len(self.x) // 8) or (
+                len(found) - best > 3 and self._follows(found[best])
+            ):
                 break
         return found
 
@@ -139,6 +141,10 @@ def turning_points(
         steps, edge = np.arange(len(values)), 4 * curve.blur
         is_inside = (min(first, edge) <= steps) & (steps <= max(last, steps[-1] - edge))
         known = np.flatnonzero(is_inside & (errors <= 3 * typical))
+        steady = np.interp(steps, known, values[known]) if len(known) > 1 else values
+        # A plunge far beyond the errors is no curl, however few points show it.
+        plunges = np.abs(values - steady) > 8 * errors + 0.1 * np.ptp(steady)
+        known = np.union1d(known, np.flatnonzero(plunges))
         steady = np.interp(steps, known, values[known]) if len(known) > 1 else values
     if np.ptp(steady) == 0:
         return [0, len(values) - 1], 1
