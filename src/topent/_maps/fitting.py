@@ -22,7 +22,7 @@ from topent._maps.template import Template
 _MOST_POINTS = 20_000
 _KNOTS = 150
 # Below this share of the range of y, scatter does less harm than smoothing a cusp would.
-_NEGLIGIBLE_SCATTER = 1e-3
+_NEGLIGIBLE_SCATTER = 5e-4
 
 
 @dataclass(frozen=True)
