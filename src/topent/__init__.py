@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from topent._errors import InputError, UndecidedError
 from topent._maps.interval_map import IntervalMap
-from topent._methods.choice import entropy
+from topent._methods.entropy import entropy
 from topent._methods.result import Entropy
 from topent._symbolic.minmax import MinMaxSymbol
 from topent._symbolic.sequences import (

@@ -12,7 +12,7 @@ from topent._errors import LimitError
 from topent._maps.families import FAMILIES
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import is_multimodal
-from topent._methods.choice import METHODS, entropy
+from topent._methods.entropy import METHODS, entropy
 from topent._symbolic.sequences import kneading_sequences, lap_numbers, minmax_sequences
 
 _ENTROPY_EXAMPLES = """\

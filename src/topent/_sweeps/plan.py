@@ -17,7 +17,7 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters, postorder
 from topent._maps.definitions import Definition, read_definition, read_parameters
 from topent._maps.template import Template
-from topent._methods.choice import check_method, check_positive
+from topent._methods.entropy import check_method, check_positive
 from topent._methods.units import unit_of
 from topent._sweeps.axes import is_axis, read_axis
 from topent._sweeps.closures import closure_digest
