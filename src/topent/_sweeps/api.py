@@ -47,7 +47,7 @@ def sweep(
         Each 1-D array, or string "a:b:n", "a:b:n:log" or "[a, b, c]", is one dimension of the
         grid. The rest are fixed.
     method
-        "series" estimates. "certified" proves bounds. Both run in compiled code.
+        "certified" stores proved bounds. "series" stores only a value and its error.
     tol
         A point has converged when its error is at most this.
     base
