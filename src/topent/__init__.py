@@ -27,6 +27,7 @@ from topent._version import __version__
 
 if TYPE_CHECKING:
     from topent import plots
+    from topent._explore.api import explore
     from topent._parameters.entropy_range import entropy_range
     from topent._parameters.solve import solve
     from topent._structure.constant_slope import constant_slope_model
@@ -45,6 +46,7 @@ __all__ = [
     "constant_slope_model",
     "entropy",
     "entropy_range",
+    "explore",
     "itinerary",
     "kneading_determinant",
     "kneading_sequences",
@@ -68,6 +70,8 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module(f"topent._parameters.{name}"), name)
     if name == "constant_slope_model":
         return getattr(import_module("topent._structure.constant_slope"), name)
+    if name == "explore":
+        return import_module("topent._explore.api").explore
     if name == "periodic_orbits":
         return import_module("topent._structure.orbits.api").periodic_orbits
     if name == "kneading_determinant":

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from topent._cli import figures, markov, model, orbits, single, solve, sweeps
+from topent._cli import explore, figures, markov, model, orbits, single, solve, sweeps
 from topent._cli import range as ranges
 from topent._errors import InputError
 from topent._version import __version__
@@ -22,6 +22,7 @@ examples:
   topent sweep logistic -p r=3.5:4:1000000 -o logistic.nc --plot logistic.png
   topent solve logistic -p r=3:4 --word RLC --digits 50
   topent range logistic -p r=3.78:3.82
+  topent explore logistic -p r=3.5:4
   topent plot map cubic -p v1=0.9 -p v2=0.1 -o cubic.pdf
 
 exit status: 0 done, 1 a file or cluster failed, 2 bad input, 3 not converged, 130 interrupted"""
@@ -45,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"topent {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single, markov, model, sweeps, solve, ranges, orbits, figures):
+    for module in (single, markov, model, sweeps, solve, ranges, orbits, figures, explore):
         module.add_commands(commands)
     return parser
 

@@ -1,0 +1,1 @@
+"""The explorer in the browser. It uses the public interface alone."""

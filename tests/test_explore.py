@@ -1,0 +1,127 @@
+"""The explorer, as a command and in a real browser."""
+
+import http.client
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+import topent
+
+MODEL = "window.Bokeh?.documents[0]?.get_model_by_name(arguments[0])"
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1300,900"""
+
+
+@pytest.fixture(scope="module")
+def url():
+    main = "import sys; from topent._cli import main; sys.exit(main())"
+    arguments = ["explore", "logistic", "-p", "r=3.5:4", "--no-browser"]
+    with subprocess.Popen([sys.executable, "-c", main, *arguments], stdout=subprocess.PIPE) as run:
+        try:
+            yield run.stdout.readline().decode().strip()
+        finally:
+            run.kill()
+
+
+def open_browser(downloads):
+    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (binary and driver):
+        give_up = pytest.fail if os.environ.get("TOPENT_REQUIRE_BROWSER") else pytest.skip
+        give_up("the explorer's browser test needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
+        options.add_argument(flag)
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+def wait(browser, condition):
+    return WebDriverWait(browser, 120, 0.1).until(lambda _: condition())
+
+
+def text(browser, name, pattern=""):
+    """The text of a part of the page, once it matches."""
+    script = f"return {MODEL}?.text ?? ''"
+    return wait(browser, lambda: re.search(pattern, browser.execute_script(script, name))).string
+
+
+def element(browser, name, part="el"):
+    script = f"const model = {MODEL}; return model && Bokeh.index.find_one(model)?.{part}"
+    return wait(browser, lambda: browser.execute_script(script, name))
+
+
+def test_a_visit(url, tmp_path, command):
+    with open_browser(tmp_path) as browser:
+        browser.get(url)
+        text(browser, "status", "done: r from 3.5 to 4\n")
+        loaded = browser.execute_script("return performance.getEntriesByType('resource')")
+        assert {urlsplit(entry["name"]).netloc for entry in loaded} - {""} == {urlsplit(url).netloc}
+
+        chart = element(browser, "chart")
+        drag = ActionChains(browser).move_to_element(chart).click_and_hold()
+        drag.move_by_offset(60, 10).move_by_offset(60, 10).release().perform()
+        zoomed = text(browser, "status", r"done: r from 3\.[678]")
+        low, high = map(float, re.search(r"from (\S+) to (\S+)", zoomed).groups())
+        assert 0.05 < high - low < 0.2
+
+        ActionChains(browser).move_to_element(chart).click().perform()
+        facts = text(browser, "facts", r"\(proved\)")
+        assert low < float(re.match(r"r = (\S+)", facts)[1]) < high
+        line = re.search(r"^topent (entropy .*)", facts, re.MULTILINE)[1]
+        assert shlex.split(line)[1] == "logistic"
+        assert re.search(r"h = .*", command(line).out)[0] in facts
+
+        field = element(browser, "formula", "input_el")
+        markup = "<img src=x onerror=\"document.title='run'\">"
+        for formula in ("r*x*(1-", markup):
+            with pytest.raises(topent.InputError) as refusal:
+                topent.sweep(formula, params={"r": [3.5, 4]})
+            field.send_keys(Keys.CONTROL, "a")
+            field.send_keys(formula, Keys.ENTER)
+            text(browser, "message", re.escape(str(refusal.value)))
+            assert text(browser, "status") == zoomed
+        wait(browser, lambda: "<img" in element(browser, "message", "shadow_el.textContent"))
+        assert browser.title == "topent"
+
+        for button, name in (("Save sweep", "topent.nc"), ("Save figure", "topent.png")):
+            element(browser, button, "button_el").click()
+            wait(browser, (tmp_path / name).exists)
+    assert (tmp_path / "topent.png").read_bytes().startswith(b"\x89PNG")
+    with topent.open_sweep(tmp_path / "topent.nc") as saved:
+        assert saved.r.values[[0, -1]] == pytest.approx([low, high])
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [({}, 200), ({"Host": "other.example"}, 403), ({"Origin": "http://other.example"}, 403)],
+)
+def test_only_its_own_host_and_origin_are_served(url, headers, status):
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/", url)
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=120)
+    connection.request("GET", "/", headers=headers)
+    assert connection.getresponse().status == status
+    connection.close()
+
+
+def test_a_range_is_needed(command):
+    done = command("explore logistic -p r=3.8 --no-browser")
+    assert done.status == 2
+    assert "range" in done.err
+
+
+def test_without_bokeh_it_says_what_to_install(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bokeh", None)
+    done = command("explore logistic -p r=3.5:4 --no-browser")
+    assert done.status == 2
+    assert "[explore]" in done.err
