@@ -87,7 +87,7 @@ def test_a_visit(url, tmp_path, command):
         for formula in ("r*x*(1-", markup):
             with pytest.raises(topent.InputError) as refusal:
                 topent.sweep(formula, params={"r": [3.5, 4]})
-            field.send_keys(Keys.CONTROL, "a")
+            field.clear()
             field.send_keys(formula, Keys.ENTER)
             text(browser, "message", re.escape(str(refusal.value)))
             assert text(browser, "status") == zoomed
@@ -97,6 +97,10 @@ def test_a_visit(url, tmp_path, command):
         for button, name in (("Save sweep", "topent.nc"), ("Save figure", "topent.png")):
             element(browser, button, "button_el").click()
             wait(browser, (tmp_path / name).exists)
+
+        field.clear()
+        field.send_keys("logistic", Keys.ENTER)
+        text(browser, "status", "done: r from 3.5 to 4\n")
     assert (tmp_path / "topent.png").read_bytes().startswith(b"\x89PNG")
     with topent.open_sweep(tmp_path / "topent.nc") as saved:
         assert saved.r.values[[0, -1]] == pytest.approx([low, high])

@@ -34,7 +34,7 @@ def portrait(view: View, point: Sequence[float]) -> Portrait:
     except InputError as error:
         lines.append(f"no kneading words: {error}")
 
-    figure = Figure(figsize=(7.5, 2.8), layout="constrained")
+    figure = Figure(figsize=(8.4, 3.135), layout="constrained")
     try:
         topent.plots.model(f, ax=figure.add_subplot())
     except InputError as error:
