@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from topent import InputError, IntervalMap, entropy
-from topent._data.tables import read_columns
+from topent._data.files import read_columns
 
 LOGISTIC = 0.46814726655856
 

@@ -14,7 +14,7 @@ import pytest
 from scipy.io import savemat
 
 from topent import InputError
-from topent._data.tables import read_columns
+from topent._data.files import read_columns
 
 Z = [0.3]
 for _ in range(79):

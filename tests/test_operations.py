@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from topent._errors import UndefinedError
+from topent._exact.asymptotics import domain_conditions
 from topent._exact.balls import approximate
-from topent._exact.limits import domain_conditions
 from topent._exact.pieces import pieces, settle
 from topent._formula.arrays import evaluate
 from topent._formula.calculus import derivative

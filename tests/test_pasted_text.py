@@ -7,7 +7,7 @@ import pytest
 
 from topent import InputError, IntervalMap, entropy
 from topent._formula.arrays import evaluate
-from topent._formula.parser import parse_map, read_map
+from topent._formula.parser import parse_map, read_formula
 from topent._formula.printing import show
 from topent._maps.definitions import read_template
 
@@ -106,13 +106,13 @@ def test_refusals(text):
     ],
 )
 def test_another_fair_reading_gets_a_note(text, words):
-    (note,) = read_map(text, VALUES).notes
+    (note,) = read_formula(text, VALUES).notes
     assert words in note
 
 
 @pytest.mark.parametrize("text", ["3.8[x(1-x)]", "(2*x)//1", "Sin[x]", r"\frac{x}{2}", CASES])
 def test_plain_text_gets_no_note(text):
-    assert read_map(text).notes == ()
+    assert read_formula(text).notes == ()
 
 
 def test_notes_on_parameters_reach_the_template():

@@ -10,7 +10,7 @@ import sympy
 
 from topent import InputError
 from topent._formula.arrays import evaluate
-from topent._formula.parser import parse_map, read_map
+from topent._formula.parser import parse_map, read_formula
 from topent._formula.printing import show
 
 x, a, beta = sympy.symbols("x a beta")
@@ -91,7 +91,7 @@ def test_the_same_values_or_a_refusal(printer):
         except (NotImplementedError, TypeError, ValueError):
             continue
         try:
-            reading = read_map(text, VALUES)
+            reading = read_formula(text, VALUES)
         except InputError:
             continue
         if printer == "julia" and "//" in text:

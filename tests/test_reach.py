@@ -7,9 +7,9 @@ import pytest
 import sympy
 
 from topent import InputError, IntervalMap, entropy, itinerary, lap_numbers
+from topent._exact.asymptotics import last_zero_bound, limit
 from topent._exact.balls import approximate, ball, precision
 from topent._exact.expansions import Expander, term
-from topent._exact.limits import last_zero_bound, limit
 from topent._exact.scales import W
 from topent._formula.parser import parse_map
 from topent._formula.tree import INFINITY, ONE, ZERO, number

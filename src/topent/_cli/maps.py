@@ -100,7 +100,7 @@ def _from_points(args: Namespace) -> IntervalMap:
 
 
 def _from_file(args: Namespace, source: str) -> IntervalMap:
-    from topent._data.tables import read_columns
+    from topent._data.files import read_columns
 
     count = 2 if source == "data" else 1
     path, notes = getattr(args, source), list[str]()

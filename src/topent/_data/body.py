@@ -9,15 +9,15 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._data.cells import NumberReader, is_number, is_text
-from topent._data.choice import check_length, choose
+from topent._data.choice import check_length, choose_columns
 from topent._data.dates import is_date, to_seconds
 from topent._data.gaps import in_time_order, with_gaps, without_codes
 from topent._data.layout import Layout
+from topent._data.number_formats import NumberReader, is_number, is_text
 from topent._data.rows import HEAD, Row, Tell
 from topent._errors import InputError
 
-Columns = list[NDArray[np.float64]]
+DataColumns = list[NDArray[np.float64]]
 
 _SUMMARY = re.compile(
     r"\s*(?:(?:grand |sub-?)?totals?|sum(?:me|a)?|gesamt|somme|mean|average|avg|median"
@@ -41,7 +41,7 @@ def from_rows(
     names: list[str] | None,
     decimal: str | None,
     tell: Tell,
-) -> Columns:
+) -> DataColumns:
     first = list(islice(rows, HEAD))
     filled = [row for row in first if any(map(is_number, row[1]))]
     if not filled:
@@ -55,7 +55,7 @@ def from_rows(
     head = [row for row in first if "".join(row[1]).strip()]
     layout = Layout(head, comments)
     clocks = layout.clocks() if count == 1 else layout.counters[:1]
-    chosen = choose(layout.headers, layout.numeric, clocks, count, names)
+    chosen = choose_columns(layout.headers, layout.numeric, clocks, count, names)
     if layout.start > 1 or (layout.start and any(map(is_number, head[0][1]))):
         tell(f"the lines above line {head[layout.start][0]} are taken as a heading")
     clock = _best_clock(layout, [i for i in clocks if count == 1 and i not in chosen])
@@ -156,7 +156,7 @@ def _is_remark(cells: list[str], layout: Layout) -> bool:
     return 0 in layout.numeric or 0 in layout.dates or not any(map(is_number, cells))
 
 
-def _without_ends(columns: Columns, first: Row, tell: Tell) -> slice:
+def _without_ends(columns: DataColumns, first: Row, tell: Tell) -> slice:
     """The rows between a heading of numbers and a total with no label."""
     line, cells = first
     cells, length = [cell.strip() for cell in cells if cell.strip()], len(columns[0])

@@ -21,7 +21,7 @@ def _named(name: str, headers: list[list[str]]) -> list[int]:
     return []
 
 
-def choose(
+def choose_columns(
     headers: list[list[str]],
     numeric: list[int],
     clocks: list[int],

@@ -6,9 +6,9 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._data.cells import is_missing, is_number, is_text, to_number
 from topent._data.dates import is_date
 from topent._data.gaps import is_clock
+from topent._data.number_formats import is_missing, is_number, is_text, to_number
 from topent._data.rows import Row, counts_up
 from topent._errors import InputError
 

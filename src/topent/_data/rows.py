@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice, pairwise, takewhile
 from typing import TypeAlias
 
-from topent._data.cells import is_number, is_text
 from topent._data.dates import MONTH, WORDY_START, join_dates
+from topent._data.number_formats import is_number, is_text
 from topent._errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]

@@ -27,13 +27,13 @@ def _angle(tree: Expr) -> fmpq | None:
     if tree.op == "cos" and tree.args[0].op == "mul":
         turns, unit = tree.args[0].args
         if turns.is_number and unit is PI:
-            return turns.value  # type: ignore[no-any-return]
+            return turns.rational
     return None
 
 
 def _factor_through(root: Expr) -> list[Expr]:
     """The coefficients of a polynomial that has this zero of an expression in radicals."""
-    polynomial = annihilator(root.value.tree)
+    polynomial = annihilator(root.root.tree)
     if polynomial is None:
         return []
     with precision(256):
@@ -44,7 +44,7 @@ def _factor_through(root: Expr) -> list[Expr]:
 @lru_cache(maxsize=4096)
 def _parts(tree: Expr) -> tuple[Expr, ...]:
     if tree.op == "root":
-        return tuple(coefficients(tree.value.tree) or _factor_through(tree))
+        return tuple(coefficients(tree.root.tree) or _factor_through(tree))
     return () if _angle(tree) is not None else tree.args
 
 
@@ -56,11 +56,11 @@ def _separation_bits(constant: Expr) -> int | None:
         parts = _parts(each)
         total = sum(heights[part] for part in parts)
         if each.is_number:
-            heights[each] = each.value.height_bits()
+            heights[each] = each.rational.height_bits()
         elif each.op in ("add", "sub", "mul", "div", "neg"):
             heights[each] = total + (each.op in ("add", "sub"))
         elif each.op == "pow" and parts[1].is_number:
-            exponent = parts[1].value
+            exponent = parts[1].rational
             heights[each] = int((abs(exponent) * heights[parts[0]]).ceil())
             extensions[parts[0], exponent.q] = int(exponent.q)
         elif each.op == "root" and parts:

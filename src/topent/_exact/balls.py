@@ -83,13 +83,13 @@ _OPERATIONS: dict[str, Callable[..., arb]] = {
 def operation(node: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
     """The node's operation on balls, and the arguments that it takes."""
     if node.op == "pow" and node.args[1].is_integer:
-        return partial(_integer_power, int(node.args[1].value.p)), node.args[:1]
+        return partial(_integer_power, int(node.args[1].rational.p)), node.args[:1]
     return _OPERATIONS[node.op], node.args
 
 
 def _constant(node: Expr, args: list[arb]) -> arb:
     if node.op == "number":
-        return arb(node.value)
+        return arb(node.rational)
     if node.op == "pi":
         return arb.pi()
     if node.op == "parameter":
@@ -97,7 +97,7 @@ def _constant(node: Expr, args: list[arb]) -> arb:
     if node.op == "infinity":
         return arb.pos_inf()
     if node.op == "root":
-        return node.value.ball(ctx.prec)  # type: ignore[no-any-return]
+        return node.root.ball(ctx.prec)
     function, used = operation(node)
     return function(*args[: len(used)])
 

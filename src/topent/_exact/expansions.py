@@ -122,8 +122,8 @@ class Expander:
             return [term(ONE)]
         if not u and sign(p) > 0:
             return []
-        if p.is_integer and 0 < p.value <= 4:
-            return reduce(self._times, [u] * int(p.value.p))
+        if p.is_integer and 0 < p.rational <= 4:
+            return reduce(self._times, [u] * int(p.rational.p))
         if u and u[0].exact is None:
             return [Term(u[0].scale.raised(p), None, _strictly(X**p, u[0].ball))]
         c, scale, v = self._lead(u)

@@ -35,7 +35,7 @@ def _rational(exponent: Fraction) -> Expr:
 
 
 def _fraction(rational: Expr) -> Fraction:
-    return Fraction(int(rational.value.p), int(rational.value.q))
+    return Fraction(int(rational.rational.p), int(rational.rational.q))
 
 
 def _atom(tree: Expr, exponent: Fraction = Fraction(1)) -> Sum:
@@ -84,9 +84,9 @@ def _reduced(powers: dict[Expr, Fraction]) -> tuple[Monomial, Expr]:
 
 def _prime_powers(u: Expr) -> list[tuple[Expr, int]] | None:
     """The factors of a positive rational that is small enough to factor quickly."""
-    if not (u.is_number and u.value > 0 and u.value.height_bits() <= 64):
+    if not (u.is_number and u.rational > 0 and u.rational.height_bits() <= 64):
         return None
-    primes = u.value.p.factor() + [(p, -n) for p, n in u.value.q.factor()]
+    primes = u.rational.p.factor() + [(p, -n) for p, n in u.rational.q.factor()]
     return [(number(p), n) for p, n in primes]
 
 
@@ -163,7 +163,7 @@ class _Rewriter:
         raise UnprovedError("no term to divide by")
 
     def _rewrite(self, each: Expr) -> Quotient:
-        if each.op == "root" and not (coefficients(each.value.tree) and is_algebraic(each)):
+        if each.op == "root" and not (coefficients(each.root.tree) and is_algebraic(each)):
             return self._transcendental_root(each)
         if not each.args:
             return (
@@ -190,7 +190,7 @@ class _Rewriter:
 
     def _transcendental_root(self, root: Expr) -> Quotient:
         self._forms[root] = _atom(root), _ONE
-        relation = _tidy(self._form(root.value.tree.at(root))[0])
+        relation = _tidy(self._form(root.root.tree.at(root))[0])
         for monomial, coefficient in reversed(relation.items()):
             if root in postorder(*(atom for atom, _ in monomial)) and sharp_ball(coefficient) != 0:
                 self._relations.append((monomial, relation))
@@ -200,7 +200,7 @@ class _Rewriter:
     def _power(self, base: Expr, exponent: Sum) -> Quotient:
         rational = _tree(exponent)
         if rational.is_integer:
-            n, (top, bottom) = int(rational.value.p), self._form(base)
+            n, (top, bottom) = int(rational.rational.p), self._form(base)
             return (
                 self._integer_power(top, bottom, n)
                 if n >= 0
@@ -283,7 +283,7 @@ class _Rewriter:
         u, turns = _tree(terms), _tree(_multiply(terms, _atom(PI, Fraction(-1))))
         if turns.is_number:
             angle = turns if op == "cos" else HALF - turns
-            return _add({}, {_UNIT: _plainest(cos_pi(angle.value))}), _ONE
+            return _add({}, {_UNIT: _plainest(cos_pi(angle.rational))}), _ONE
         if u.op in ("asin", "acos"):
             return self._form((1 - u.args[0] ** 2) ** HALF)
         if sharp_ball(u) < 0:

@@ -32,7 +32,7 @@ def _decide(constant: Expr) -> int | None:
 def sign(constant: Expr) -> int:
     """-1, 0 or 1, proved. Raises UnprovedError rather than guess."""
     if constant.is_number:
-        return int(constant.value > 0) - int(constant.value < 0)
+        return int(constant.rational > 0) - int(constant.rational < 0)
     found = _decide(constant)
     if found is None:
         raise UnprovedError("a number is too close to zero to be given a sign")
@@ -42,8 +42,8 @@ def sign(constant: Expr) -> int:
 def _is_same_root(a: Expr, b: Expr) -> bool:
     if a.op != "root":
         return False
-    low, high = number(a.value.low), number(a.value.high)
-    return _decide(b - low) == _decide(high - b) == 1 and is_zero(a.value.tree.at(b))
+    low, high = number(a.root.low), number(a.root.high)
+    return _decide(b - low) == _decide(high - b) == 1 and is_zero(a.root.tree.at(b))
 
 
 def compare(a: Expr, b: Expr) -> int:
@@ -53,7 +53,7 @@ def compare(a: Expr, b: Expr) -> int:
     if is_infinite(a) or is_infinite(b):
         return 1 if a is INFINITY or b is -INFINITY else -1
     if a.is_number and b.is_number:
-        return 1 if a.value > b.value else -1
+        return 1 if a.rational > b.rational else -1
     if "root" in (a.op, b.op):
         with precision(256):
             close = ball(a).overlaps(ball(b))

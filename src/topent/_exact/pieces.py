@@ -8,13 +8,13 @@ from flint import arb
 
 from topent import _limits
 from topent._errors import LimitError, UndefinedError, UnprovedError
+from topent._exact.asymptotics import domain_conditions
 from topent._exact.balls import approximate, edges, sharp_ball
-from topent._exact.limits import domain_conditions
 from topent._exact.order import between, compare, sign
 from topent._exact.zeros import integer_crossings, sign_inside, zeros
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.printing import show
-from topent._formula.tree import ONE, ZERO, Expr, apply, number, postorder, substitute
+from topent._formula.tree import ONE, ZERO, Expr, apply, number, outside_arms, postorder, substitute
 
 
 class Piece(NamedTuple):
@@ -29,7 +29,7 @@ class Piece(NamedTuple):
 
 def next_unsettled(tree: Expr, settled: frozenset[Expr] | set[Expr]) -> Expr | None:
     """The innermost switch or partial function. The arms of a `where` wait for its test."""
-    for node in postorder(tree, enter=lambda n: n.args[:1] if n.op == "where" else n.args):
+    for node in outside_arms(tree):
         if node.op in SWITCHES or (node not in settled and domain_of(node)):
             return node
     return None

@@ -27,8 +27,8 @@ def _degree(tree: Expr) -> int | None:
                 degrees[node] = max(a, b)
             elif node.op == "mul":
                 degrees[node] = a + b
-            elif node.op == "pow" and last.is_integer and last.value >= 0:
-                degrees[node] = a * int(last.value.p)
+            elif node.op == "pow" and last.is_integer and last.rational >= 0:
+                degrees[node] = a * int(last.rational.p)
             else:
                 return None
             if degrees[node] > _RATIONAL_DEGREE:
@@ -43,7 +43,7 @@ def rational_polynomial(tree: Expr) -> fmpq_poly | None:
     values = {X: fmpq_poly([0, 1])}
     for node in postorder(tree):
         if node.is_number:
-            values[node] = fmpq_poly([node.value])
+            values[node] = fmpq_poly([node.rational])
         elif not node.has_x:
             return None
         elif node.args:
@@ -66,12 +66,12 @@ def rational_polynomial(tree: Expr) -> fmpq_poly | None:
 
 def surd_parts(tree: Expr) -> tuple[fmpq_poly, fmpq_poly, fmpq] | None:
     """Rational A, B and d > 0 with tree = A + B sqrt(d), if the tree is plainly of that form."""
-    surds = [n for n in postorder(tree) if n.op == "pow" and n.args[1] is HALF]
+    surds = _square_roots(tree)
     degree = _degree(tree)
     if len(surds) != 1 or degree is None or degree > _GENERAL_DEGREE:
         return None
     d, stride = surds[0].args[0], degree + 1
-    if not (d.is_number and d.value > 0):
+    if not (d.is_number and d.rational > 0):
         return None
     # Kronecker's substitution: block m of the coefficients is the factor of sqrt(d)^m.
     packed = rational_polynomial(substitute(tree, {surds[0]: X**stride}))
@@ -79,8 +79,28 @@ def surd_parts(tree: Expr) -> tuple[fmpq_poly, fmpq_poly, fmpq] | None:
         return None
     parts, terms = [fmpq_poly(), fmpq_poly()], packed.coeffs()
     for m, first in enumerate(range(0, len(terms), stride)):
-        parts[m % 2] += fmpq_poly(terms[first : first + stride]) * d.value ** (m // 2)
-    return parts[0], parts[1], d.value
+        parts[m % 2] += fmpq_poly(terms[first : first + stride]) * d.rational ** (m // 2)
+    return parts[0], parts[1], d.rational
+
+
+def with_surd_collected(tree: Expr) -> Expr:
+    """A polynomial in x and one square root, as A(x) + B(x) sqrt(d); any other tree as it is.
+
+    An iterate as written has high powers of the root, which hide this form from `surd_parts`.
+    """
+    surds = _square_roots(tree)
+    if len(surds) != 1 or not surds[0].args[0].is_number or (terms := coefficients(tree)) is None:
+        return tree
+    modulus, lines = fmpq_poly([-surds[0].args[0].rational, 0, 1]), []
+    for term in reversed(terms):
+        if (polynomial := rational_polynomial(substitute(term, {surds[0]: X}))) is None:
+            return tree
+        lines.append(polynomial % modulus)
+    return horner(line[0] for line in lines) + surds[0] * horner(line[1] for line in lines)
+
+
+def _square_roots(tree: Expr) -> list[Expr]:
+    return [node for node in postorder(tree) if node.op == "pow" and node.args[1] is HALF]
 
 
 def _product(a: list[Expr], b: list[Expr]) -> list[Expr]:
@@ -117,7 +137,7 @@ def coefficients(tree: Expr) -> list[Expr] | None:
                 case "div":
                     values[node] = [ZERO if u is ZERO else u / b[0] for u in a]
                 case "pow":
-                    values[node] = reduce(_product, [a] * int(b[0].value.p), [ONE])
+                    values[node] = reduce(_product, [a] * int(b[0].rational.p), [ONE])
     return values[tree]
 
 

@@ -24,7 +24,7 @@ def annihilator(tree: Expr) -> fmpq_poly | None:
     powers = [node.args for node in nodes if node.op == "pow"]
     if not all(exponent.is_number for _, exponent in powers):
         return None
-    radicals = list(dict.fromkeys((u, int(p.value.q)) for u, p in powers if not p.is_integer))
+    radicals = list(dict.fromkeys((u, int(p.rational.q)) for u, p in powers if not p.is_integer))
     conjugates = prod(index for _, index in radicals)
     if conjugates > _MOST_CONJUGATES:
         return None
@@ -34,9 +34,12 @@ def annihilator(tree: Expr) -> fmpq_poly | None:
     forms: dict[Expr, tuple[Any, Any]] = {X: (x, one)}
     for node in nodes:
         if node.is_number:
-            forms[node] = one * node.value, one
+            forms[node] = one * node.rational, one
         elif node.op == "pow":
-            base, (p, q) = node.args[0], (int(node.args[1].value.p), int(node.args[1].value.q))
+            base, (p, q) = (
+                node.args[0],
+                (int(node.args[1].rational.p), int(node.args[1].rational.q)),
+            )
             a, b = forms[base] if q == 1 else (names[radicals.index((base, q))], one)
             if abs(p) * max(a.total_degree(), b.total_degree()) > _MOST_DEGREE:
                 return None

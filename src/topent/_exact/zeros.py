@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from topent import _limits
 from topent._errors import LimitError, UnprovedError
+from topent._exact.asymptotics import is_singular, last_zero_bound, limit
 from topent._exact.balls import (
     approximate,
     ball,
@@ -19,7 +20,6 @@ from topent._exact.balls import (
     sharp_ball,
     simple_rational,
 )
-from topent._exact.limits import is_singular, last_zero_bound, limit
 from topent._exact.order import between, compare, ordered, proved_equal, sign
 from topent._exact.polynomials import coefficients, rational_polynomial, real_roots, surd_parts
 from topent._exact.roots import Root
@@ -31,7 +31,7 @@ _MOST_CELLS = 40_000
 _HIGHEST_ORDER = 12
 
 
-def check_count(count: int) -> None:
+def check_cut_count(count: int) -> None:
     if count > _limits.TURNING_POINTS:
         raise LimitError(
             f"the map has more than {_limits.TURNING_POINTS} turning points or jumps, the limit"
@@ -46,7 +46,7 @@ def zeros(tree: Expr, low: Expr, high: Expr) -> list[Expr] | None:
         if more is None:
             return None
         found += more
-        check_count(len(found) // 2)  # Some may be inflections, which do not count.
+        check_cut_count(len(found) // 2)  # Some may be inflections, which do not count.
     return ordered(found)
 
 
@@ -75,7 +75,7 @@ def integer_crossings(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
         raise LimitError("a value in the formula is too large for floor, mod, sin or cos")
     least = min(int(edges(value)[0].ceil()) for value in values)
     most = max(int(edges(value)[1].floor()) for value in values)
-    check_count(most - least - 2)
+    check_cut_count(most - least - 2)
     return ordered([z for k in range(least, most + 1) for z in zeros(tree - k, low, high) or ()])
 
 
@@ -148,7 +148,7 @@ class _Search:
                     found.append(middle)
             else:
                 found += self._descend(order, a, b)
-                check_count(len(found))
+                check_cut_count(len(found))
             if self._operations > _MOST_OPERATIONS or depth > 1200:
                 break
         raise UnprovedError("the zeros of the formula's derivative could not be isolated")
@@ -195,7 +195,9 @@ class _Search:
             if found == 0:
                 return middle
             low, high = (low, middle) if found == last_sign else (middle, high)
-        return _closed_form(Root(self._chain[level], low.value, high.value, last_sign > 0).expr)
+        return _closed_form(
+            Root(self._chain[level], low.rational, high.rational, last_sign > 0).expr
+        )
 
 
 def _closed_form(zero: Expr) -> Expr:

@@ -14,9 +14,9 @@ from topent._formula.tree import Expr, fold
 def to_float(number: Expr) -> float:
     """The double nearest to a rational leaf; infinite if there is none."""
     try:
-        return int(number.value.p) / int(number.value.q)
+        return int(number.rational.p) / int(number.rational.q)
     except OverflowError:
-        return math.inf if number.value > 0 else -math.inf
+        return math.inf if number.rational > 0 else -math.inf
 
 
 def evaluate(
@@ -33,13 +33,13 @@ def evaluate(
             case "number":
                 return to_float(node)
             case "parameter":
-                return values[node.value]
+                return values[node.name]
             case "pi":
                 return math.pi
             case "infinity":
                 return math.inf
             case "root":
-                return float(node.value)
+                return float(node.root)
             case "where":
                 return np.where(args[0] < 0, args[1], np.where(args[0] >= 0, args[2], np.nan))
         return getattr(np, OPERATIONS[node.op].ufunc)(*args)

@@ -92,7 +92,7 @@ def _fraction(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
     if not exponent.is_number:
         return node, ONE
     top, bottom = (a, b) if exponent.is_integer else (base, ONE)
-    if exponent.value < 0:
+    if exponent.rational < 0:
         return bottom**-exponent, top**-exponent
     return top**exponent, bottom**exponent
 
@@ -118,7 +118,7 @@ def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:
         return node.args
     if node.op in ("exp", "cosh"):
         return ()
-    if node.op == "pow" and node.args[1].is_number and node.args[1].value <= 0:
+    if node.op == "pow" and node.args[1].is_number and node.args[1].rational <= 0:
         return ()
     return node.args[:1] if node.op in ("div", "pow") else None
 

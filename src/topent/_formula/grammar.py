@@ -63,9 +63,9 @@ class Call(NamedTuple):
     power: Expr = ONE
 
 
-# Bounds on the variable. None is no bound.
-Bounds = tuple[Expr | None, Expr | None]
-UNBOUNDED: Bounds = (None, None)
+# Domain on the variable. None is no bound.
+Domain = tuple[Expr | None, Expr | None]
+UNBOUNDED: Domain = (None, None)
 
 
 class Phrase(NamedTuple):
@@ -80,8 +80,8 @@ class Phrase(NamedTuple):
     # Whether it ends in a function's argument with no brackets, which may be meant to run on.
     runs_on: bool = False
     # Where a condition can hold, and where a map is said to be defined.
-    bounds: Bounds = UNBOUNDED
-    domain: Bounds = UNBOUNDED
+    bounds: Domain = UNBOUNDED
+    domain: Domain = UNBOUNDED
 
 
 def _value(phrase: Phrase) -> Expr:
@@ -101,7 +101,7 @@ def _condition(phrase: Phrase) -> Expr:
     return phrase.tree
 
 
-def _bounds(sides: list[Expr], relations: list[str]) -> Bounds:
+def _bounds(sides: list[Expr], relations: list[str]) -> Domain:
     low = high = None
     for relation, (a, b) in zip(relations, pairwise(sides), strict=True):
         if relation[0] in "<>":
@@ -111,7 +111,7 @@ def _bounds(sides: list[Expr], relations: list[str]) -> Bounds:
     return low, high
 
 
-def _hull(conditions: list[Phrase]) -> Bounds:
+def _hull(conditions: list[Phrase]) -> Domain:
     """The interval that the cases cover. A bound that two cases share lies inside it."""
     lows, highs = ([condition.bounds[side] for condition in conditions] for side in (0, 1))
 
@@ -290,7 +290,7 @@ class _Builder(Transformer[Token, Phrase]):
         )
 
     def _check_mixed_number(self, whole: Phrase, part: Phrase) -> None:
-        if part.form == "fraction" and part.tree.is_number and part.tree.value < 1:
+        if part.form == "fraction" and part.tree.is_number and part.tree.rational < 1:
             readings = (node(op, (whole.tree, part.tree)) for op in ("mul", "add"))
             raise _ambiguous(part.position, *readings)
 
@@ -359,7 +359,9 @@ class _Builder(Transformer[Token, Phrase]):
 
     def _compared(self, sides: list[Expr], relations: list[str], position: int) -> Phrase:
         pairs = zip(relations, pairwise(sides), strict=True)
-        tree = reduce(mul, (vocabulary.compare(a, relation, b) for relation, (a, b) in pairs), ONE)
+        tree = reduce(
+            mul, (vocabulary.comparison(a, relation, b) for relation, (a, b) in pairs), ONE
+        )
         bounds = _bounds(sides, relations)
         form = "interval" if len(sides) == 3 and None not in bounds else ""
         return Phrase(tree, position, form, bounds=bounds)
@@ -412,7 +414,7 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_Scanned, transformer=_Builder())
 
 
-def build_tree(tokens: list[Token]) -> tuple[Expr, Bounds]:
+def build_tree(tokens: list[Token]) -> tuple[Expr, Domain]:
     """A formula's tree, and the domain it states. Raises Misreading, or Lark's UnexpectedToken."""
     phrase: Any = _parser().parse(tokens)
     return _value(phrase), phrase.domain

@@ -115,7 +115,7 @@ BRACKETS = {
 }
 
 
-def decimal(text: str) -> Expr:
+def read_decimal(text: str) -> Expr:
     """The exact value of an unsigned decimal numeral."""
     mantissa, _, exponent = text.lower().replace("*^", "e").partition("e")
     whole, _, places = mantissa.partition(".")
@@ -183,10 +183,10 @@ class _Scanner:
             case "space" | "module":
                 pass
             case "NUMBER":
-                self._emit(kind, decimal(spelling), position)
+                self._emit(kind, read_decimal(spelling), position)
             case "vulgar":
                 top, bottom = unicodedata.normalize("NFKC", spelling).split("⁄")
-                self._emit("NUMBER", decimal(top) / decimal(bottom), position)
+                self._emit("NUMBER", read_decimal(top) / read_decimal(bottom), position)
             case "raised":
                 self._emit("POWER", spelling, position)
                 self._take_script(spelling, position)
@@ -200,7 +200,7 @@ class _Scanner:
             case "fraction":
                 self._emit("FRACTION", spelling, position)
                 for digit in filter(str.isdigit, spelling):
-                    self._emit("NUMBER", decimal(digit), position)
+                    self._emit("NUMBER", read_decimal(digit), position)
             case "named_letter":
                 self._emit("WORD", spelling[2:-1].lower(), position)
             case "WORD":

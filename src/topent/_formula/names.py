@@ -57,7 +57,7 @@ def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
     return ways[-1]
 
 
-def split(spelling: str, known: Collection[str]) -> list[str]:
+def split_product(spelling: str, known: Collection[str]) -> list[str]:
     """The known names of which the word is the product."""
     word, readings = canonical(spelling), _readings(spelling, known)
     if not readings and word.lower() in UNSUPPORTED:

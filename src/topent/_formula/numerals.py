@@ -14,7 +14,7 @@ from typing import Any
 from flint import arb, arf, fmpq, fmpz
 
 from topent._errors import InputError
-from topent._formula.lexer import decimal
+from topent._formula.lexer import read_decimal
 from topent._formula.tree import PI, E, Expr, check_size, number
 
 _NUMERAL = re.compile(r"(-?)([0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)?)")
@@ -32,7 +32,7 @@ def comes_from(thing: object, package: str) -> bool:
 def read_numeral(text: str) -> Expr | None:
     """The value of a signed decimal numeral; None for other text."""
     numeral = _NUMERAL.fullmatch(text)
-    return numeral and (-decimal(numeral[2]) if numeral[1] else decimal(numeral[2]))
+    return numeral and (-read_decimal(numeral[2]) if numeral[1] else read_decimal(numeral[2]))
 
 
 def read_number(value: Any) -> Expr | None:

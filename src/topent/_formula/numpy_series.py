@@ -37,7 +37,7 @@ def series_tree(
     rational, rest = fmpq_poly(), ZERO
     for coefficient, member in zip(coefficients, _members(RECURRENCES[basis]), strict=False):
         if coefficient.is_number:
-            rational += coefficient.value * member
+            rational += coefficient.rational * member
         else:
             rest += coefficient * horner(member.coeffs()[::-1], u)
     return horner(rational.coeffs()[::-1], u) + rest

@@ -47,7 +47,7 @@ _POSITIVE, _NON_ZERO = (1,), (-1, 1)
 
 def _power_domain(base: Expr, exponent: Expr) -> list[Condition]:
     if exponent.is_integer:
-        return [] if exponent.value >= 0 else [Condition(base, _NON_ZERO)]
+        return [] if exponent.rational >= 0 else [Condition(base, _NON_ZERO)]
     return [Condition(base, _POSITIVE, edge=exponent)]
 
 

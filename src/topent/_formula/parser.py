@@ -11,9 +11,9 @@ from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._formula import names
 from topent._formula.characters import plain
-from topent._formula.grammar import UNBOUNDED, Bounds, Call, Misreading, build_tree
+from topent._formula.grammar import UNBOUNDED, Call, Domain, Misreading, build_tree
 from topent._formula.heading import without_delimiters
-from topent._formula.lexer import Lexeme, decimal, formula_error, scan
+from topent._formula.lexer import Lexeme, formula_error, read_decimal, scan
 from topent._formula.punctuation import punctuate
 from topent._formula.remarks import group_end, other_readings
 from topent._formula.statements import Program, read_program
@@ -27,13 +27,13 @@ class Reading(NamedTuple):
     """A tree, the interval on which its text defines it, and notes on other fair readings."""
 
     tree: Expr
-    domain: Bounds = UNBOUNDED
+    domain: Domain = UNBOUNDED
     notes: tuple[str, ...] = ()
 
 
 def parse_map(text: str, known: Collection[str] = ()) -> Expr:
     """The tree of a formula in one variable and the ``known`` parameters."""
-    return read_map(text, known).tree
+    return read_formula(text, known).tree
 
 
 def parse_constant(text: str, known: Collection[str] = ()) -> Expr:
@@ -41,8 +41,8 @@ def parse_constant(text: str, known: Collection[str] = ()) -> Expr:
     return read_constant(text, known).tree
 
 
-def read_map(text: str, known: Collection[str] = ()) -> Reading:
-    return _read_map(text, tuple(known))
+def read_formula(text: str, known: Collection[str] = ()) -> Reading:
+    return _read_formula(text, tuple(known))
 
 
 def read_constant(text: str, known: Collection[str] = ()) -> Reading:
@@ -52,7 +52,7 @@ def read_constant(text: str, known: Collection[str] = ()) -> Reading:
 
 
 @lru_cache(maxsize=64)
-def _read_map(text: str, known: tuple[str, ...]) -> Reading:
+def _read_formula(text: str, known: tuple[str, ...]) -> Reading:
     _check_length(text)
     program = read_program(without_delimiters(plain(text)))
     meanings = _meanings(known)
@@ -148,7 +148,7 @@ def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Readi
         raise formula_error(text, position, f"{text[position]!r} is not expected here") from None
 
 
-def _build(tokens: list[Lexeme]) -> tuple[Expr, Bounds]:
+def _build(tokens: list[Lexeme]) -> tuple[Expr, Domain]:
     return build_tree([Token(kind, value, start_pos=at) for kind, value, at in tokens])
 
 
@@ -207,9 +207,9 @@ def _name(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
     elif word == "If":
         yield Lexeme("BARE", Call("where"), position)
     elif re.fullmatch(r"log\d+", word):
-        yield Lexeme("BARE", Call("log", decimal(word[3:])), position)
+        yield Lexeme("BARE", Call("log", read_decimal(word[3:])), position)
     else:
-        for part in names.split(spelling, meanings):
+        for part in names.split_product(spelling, meanings):
             is_name = part in meanings
             yield Lexeme("NAME" if is_name else "BARE", meanings.get(part, Call(part)), position)
 

@@ -129,13 +129,13 @@ def show(tree: Expr) -> str:
             return f"({found.text})", _ATOM
         match node.op:
             case "number":
-                return _numeral(node.value)
+                return _numeral(node.rational)
             case "parameter":
-                return node.value, _ATOM
+                return node.name, _ATOM
             case "infinity":
                 return "inf", _ATOM
             case "root":
-                return repr(float(node.value)), _SIGNED
+                return repr(float(node.root)), _SIGNED
             case "x" | "pi":
                 return node.op, _ATOM
             case "sub" if divisor := modulus(node):

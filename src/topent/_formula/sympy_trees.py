@@ -129,7 +129,9 @@ class _Walk:
         if expression.is_Mul or _is_reciprocal(expression):
             return self._product(sympy.Mul.make_args(expression))
         if expression.is_Relational:
-            return vocabulary.compare(self._tree(args[0]), expression.rel_op, self._tree(args[1]))
+            return vocabulary.comparison(
+                self._tree(args[0]), expression.rel_op, self._tree(args[1])
+            )
         if isinstance(expression, sympy.Piecewise):
             rows = [
                 (UNDEFINED if value is sympy.nan else self._tree(value), self._tree(test))
@@ -144,7 +146,7 @@ class _Walk:
         added: list[Expr] = []
         subtracted: list[Expr] = []
         for tree in map(self._tree, terms):
-            if tree.op == "neg" or (tree.is_number and tree.value < 0):
+            if tree.op == "neg" or (tree.is_number and tree.rational < 0):
                 subtracted.append(-tree)
             else:
                 added.append(tree)

@@ -11,9 +11,9 @@ import operator
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Protocol, TypeAlias, TypeVar, cast
 
-from flint import fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from topent import _limits
 from topent._errors import LimitError
@@ -22,20 +22,56 @@ T = TypeVar("T")
 Operand: TypeAlias = "Expr | fmpq | fmpz | int"
 
 
-class Expr:
-    """A node: an operation on ``args``, or a leaf that holds a ``value``.
+class IsolatedZero(Protocol):
+    """The only zero of ``tree`` in [low, high]. `_exact/roots.py` makes and encloses these."""
 
-    The leaves are ``number`` (a rational), ``parameter`` (a name), ``x``, ``pi``, ``infinity``
-    and ``root`` (an isolated zero of another tree).
-    `operations` lists the rest. where(test, a, b) is a where
-    test < 0, and b elsewhere.
+    @property
+    def tree(self) -> Expr: ...
+
+    @property
+    def low(self) -> fmpq: ...
+
+    @property
+    def high(self) -> fmpq: ...
+
+    def ball(self, bits: int) -> arb: ...
+
+    def __float__(self) -> float: ...
+
+
+LeafValue: TypeAlias = fmpq | str | IsolatedZero | None
+# A node in a pickle: its operation, the rows of its arguments, and its value.
+_Row: TypeAlias = tuple[str, list[int], LeafValue]
+
+
+class Expr:
+    """A node: an operation on ``args``, or a leaf.
+
+    The leaves are ``x``, ``pi``, ``infinity``, and three that hold a ``value``: a ``number`` has
+    a `rational`, a ``parameter`` has a `name`, and a ``root`` has a `root`. `operations` lists the
+    other nodes. where(test, a, b) is a if test < 0, and b otherwise.
     """
 
     __slots__ = ("__weakref__", "args", "has_x", "op", "value")
     op: str
     args: tuple[Expr, ...]
-    value: Any
+    value: LeafValue
     has_x: bool
+
+    @property
+    def rational(self) -> fmpq:
+        assert isinstance(self.value, fmpq)
+        return self.value
+
+    @property
+    def name(self) -> str:
+        assert isinstance(self.value, str)
+        return self.value
+
+    @property
+    def root(self) -> IsolatedZero:
+        assert self.op == "root"
+        return cast(IsolatedZero, self.value)
 
     def __add__(self, other: Operand) -> Expr:
         return apply("add", self, other)
@@ -67,7 +103,7 @@ class Expr:
     def __neg__(self) -> Expr:
         return apply("neg", self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[[list[_Row]], Expr], tuple[list[_Row]]]:
         position = {node: i for i, node in enumerate(postorder(self))}
         return _from_rows, ([(n.op, [position[a] for a in n.args], n.value) for n in position],)
 
@@ -77,21 +113,21 @@ class Expr:
 
     @property
     def is_integer(self) -> bool:
-        return self.op == "number" and self.value.q == 1
+        return self.op == "number" and self.rational.q == 1
 
     def at(self, x: Operand) -> Expr:
         """This tree with ``x`` in the place of the variable."""
         return substitute(self, {X: _as_tree(x)})
 
 
-_NODES: weakref.WeakValueDictionary[Any, Expr] = weakref.WeakValueDictionary()
+_NODES: weakref.WeakValueDictionary[tuple[object, ...], Expr] = weakref.WeakValueDictionary()
 _NODES_LOCK = threading.Lock()
 
 
-def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
+def node(op: str, args: tuple[Expr, ...] = (), value: LeafValue = None) -> Expr:
     """The one node with this content, as given."""
     # An fmpq hashes by way of a Fraction, which is slow.
-    key = (op, value.p, value.q) if op == "number" else (op, args, value)
+    key = (op, value.p, value.q) if isinstance(value, fmpq) else (op, args, value)
     with _NODES_LOCK:
         found = _NODES.get(key)
         if found is None:
@@ -101,7 +137,7 @@ def node(op: str, args: tuple[Expr, ...] = (), value: Any = None) -> Expr:
     return found
 
 
-def _from_rows(rows: list[tuple[str, list[int], Any]]) -> Expr:
+def _from_rows(rows: list[_Row]) -> Expr:
     nodes: list[Expr] = []
     for op, args, value in rows:
         nodes.append(node(op, tuple(nodes[i] for i in args), value))
@@ -160,7 +196,7 @@ def _rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
     return base**power if base.height_bits() * abs(power) <= _limits.NUMBER_BITS else None
 
 
-_ON_RATIONALS: dict[str, Callable[..., Any]] = {
+_ON_RATIONALS: dict[str, Callable[..., fmpq | fmpz | int | None]] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
@@ -181,17 +217,17 @@ def apply(op: str, *operands: Operand) -> Expr:
     args = tuple(map(_as_tree, operands))
     if op in _ON_RATIONALS and all(arg.op == "number" for arg in args):
         try:
-            value = _ON_RATIONALS[op](*(arg.value for arg in args))
+            value = _ON_RATIONALS[op](*(arg.rational for arg in args))
         except ZeroDivisionError:
             # The node stays, since it may lie in an arm of a `where` that is never taken.
             value = None
         # A value with too many digits stays a tree, which balls can still evaluate.
         if value is not None and fmpq(value).height_bits() <= _limits.NUMBER_BITS:
             return number(value)
-    if op == "pow" and args[1].is_number and abs(args[1].value) > _limits.EXPONENT:
+    if op == "pow" and args[1].is_number and abs(args[1].rational) > _limits.EXPONENT:
         raise LimitError(f"an exponent is too large: the limit is {_limits.EXPONENT:,}")
     if op == "where" and args[0].is_number:
-        return args[1] if args[0].value < 0 else args[2]
+        return args[1] if args[0].rational < 0 else args[2]
     if args[-1] is _RIGHT_IDENTITY.get(op):
         return args[0]
     if op in ("add", "mul") and args[0] is _RIGHT_IDENTITY[op]:
@@ -231,6 +267,11 @@ def postorder(*trees: Expr, enter: Callable[[Expr], Iterable[Expr]] | None = Non
     return order
 
 
+def outside_arms(tree: Expr) -> list[Expr]:
+    """In postorder, the nodes that are evaluated whichever arm each `where` takes."""
+    return postorder(tree, enter=lambda each: each.args[:1] if each.op == "where" else each.args)
+
+
 def fold(tree: Expr, rule: Callable[[Expr, list[T]], T]) -> T:
     """The value of ``rule(node, values of its arguments)`` at the top of the tree."""
     values: dict[Expr, T] = {}
@@ -256,4 +297,4 @@ def bind(tree: Expr, values: Mapping[str, Expr]) -> Expr:
 
 def parameters(*trees: Expr) -> list[str]:
     """The names of the parameters, in order of appearance."""
-    return [each.value for each in postorder(*trees) if each.op == "parameter"]
+    return [each.name for each in postorder(*trees) if each.op == "parameter"]

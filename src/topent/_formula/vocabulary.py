@@ -12,7 +12,7 @@ UNDEFINED = node("div", (ZERO, ZERO))
 CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "e": E, "E": E, "True": ONE, "true": ONE}
 
 
-def compare(left: Expr, relation: str, right: Expr) -> Expr:
+def comparison(left: Expr, relation: str, right: Expr) -> Expr:
     """1 where the relation holds and 0 elsewhere."""
     if relation in ("==", "!="):
         test = -apply("abs", left - right)
@@ -53,9 +53,9 @@ def power(base: Expr, exponent: Expr) -> Expr:
     return apply("exp", exponent) if base is E else base**exponent
 
 
-def root(index: Expr, a: Expr) -> Expr:
+def real_root(index: Expr, a: Expr) -> Expr:
     """The real root: an odd root of a negative number is negative."""
-    if index.is_integer and index.value.p % 2:
+    if index.is_integer and index.rational.p % 2:
         return apply("sign", a) * apply("abs", a) ** (1 / index)
     return a ** (1 / index)
 
@@ -74,11 +74,11 @@ def acot(a: Expr) -> Expr:
 
 
 def _unit_step(*args: Expr) -> Expr:
-    return reduce(mul, (compare(a, ">=", ZERO) for a in args))
+    return reduce(mul, (comparison(a, ">=", ZERO) for a in args))
 
 
-def _composed(outer: str, inner: Callable[[Expr], Expr]) -> "Function":
-    return Function(lambda a: FUNCTIONS[outer].build(inner(a)))
+def _composed(outer: str, inner: Callable[[Expr], Expr]) -> "KnownFunction":
+    return KnownFunction(lambda a: FUNCTIONS[outer].build(inner(a)))
 
 
 def _alternating_cases(*args: Expr) -> Expr:
@@ -86,45 +86,47 @@ def _alternating_cases(*args: Expr) -> Expr:
     return cases(rows, args[-1] if len(args) % 2 else UNDEFINED)
 
 
-class Function(NamedTuple):
+class KnownFunction(NamedTuple):
     build: Callable[..., Expr]
     fewest: int = 1
     most: int | None = 1
 
 
-FUNCTIONS: dict[str, Function] = {
-    **{op: Function(partial(apply, op)) for op in (*ELEMENTARY, "abs", "sign", "floor")},
-    "log": Function(logarithm, 1, 2),
-    "log2": Function(lambda a: logarithm(a, ONE + 1)),
-    "log10": Function(lambda a: logarithm(a, ONE * 10)),
-    "log1p": Function(lambda a: logarithm(1 + a)),
-    "expm1": Function(lambda a: apply("exp", a) - 1),
-    "sqrt": Function(lambda a: a**HALF),
-    "cbrt": Function(partial(root, ONE * 3)),
-    "nthroot": Function(lambda a, index: root(index, a), 2, 2),
-    "square": Function(lambda a: a**2),
-    "pow": Function(power, 2, 2),
-    "cot": Function(lambda a: apply("cos", a) / apply("sin", a)),
-    "sec": Function(lambda a: 1 / apply("cos", a)),
-    "csc": Function(lambda a: 1 / apply("sin", a)),
-    "sech": Function(lambda a: 1 / apply("cosh", a)),
-    "asinh": Function(lambda a: logarithm(a + (a**2 + 1) ** HALF)),
-    "acosh": Function(lambda a: logarithm(a + (a**2 - 1) ** HALF)),
-    "atanh": Function(lambda a: logarithm((1 + a) / (1 - a)) / 2),
-    "min": Function(lambda *args: reduce(partial(apply, "min"), args), 2, None),
-    "max": Function(lambda *args: reduce(partial(apply, "max"), args), 2, None),
-    "clip": Function(lambda a, low, high: apply("min", apply("max", a, low), high), 3, 3),
-    "ceil": Function(lambda a: -apply("floor", -a)),
-    "round": Function(lambda a: apply("floor", a + HALF)),
-    "trunc": Function(_truncate),
-    "mod": Function(mod, 2, 2),
-    "rem": Function(lambda a, b: a - b * _truncate(a / b), 2, 2),
-    "fractionalpart": Function(lambda a: a - _truncate(a)),
-    "frac": Function(lambda a: mod(a, ONE)),
-    "heaviside": Function(lambda a, at_zero=HALF: choose(a, compare(a, ">", ZERO), at_zero), 1, 2),
-    "unitstep": Function(_unit_step, 1, None),
-    "where": Function(choose, 3, 3),
-    "piecewise": Function(_alternating_cases, 2, None),
+FUNCTIONS: dict[str, KnownFunction] = {
+    **{op: KnownFunction(partial(apply, op)) for op in (*ELEMENTARY, "abs", "sign", "floor")},
+    "log": KnownFunction(logarithm, 1, 2),
+    "log2": KnownFunction(lambda a: logarithm(a, ONE + 1)),
+    "log10": KnownFunction(lambda a: logarithm(a, ONE * 10)),
+    "log1p": KnownFunction(lambda a: logarithm(1 + a)),
+    "expm1": KnownFunction(lambda a: apply("exp", a) - 1),
+    "sqrt": KnownFunction(lambda a: a**HALF),
+    "cbrt": KnownFunction(partial(real_root, ONE * 3)),
+    "nthroot": KnownFunction(lambda a, index: real_root(index, a), 2, 2),
+    "square": KnownFunction(lambda a: a**2),
+    "pow": KnownFunction(power, 2, 2),
+    "cot": KnownFunction(lambda a: apply("cos", a) / apply("sin", a)),
+    "sec": KnownFunction(lambda a: 1 / apply("cos", a)),
+    "csc": KnownFunction(lambda a: 1 / apply("sin", a)),
+    "sech": KnownFunction(lambda a: 1 / apply("cosh", a)),
+    "asinh": KnownFunction(lambda a: logarithm(a + (a**2 + 1) ** HALF)),
+    "acosh": KnownFunction(lambda a: logarithm(a + (a**2 - 1) ** HALF)),
+    "atanh": KnownFunction(lambda a: logarithm((1 + a) / (1 - a)) / 2),
+    "min": KnownFunction(lambda *args: reduce(partial(apply, "min"), args), 2, None),
+    "max": KnownFunction(lambda *args: reduce(partial(apply, "max"), args), 2, None),
+    "clip": KnownFunction(lambda a, low, high: apply("min", apply("max", a, low), high), 3, 3),
+    "ceil": KnownFunction(lambda a: -apply("floor", -a)),
+    "round": KnownFunction(lambda a: apply("floor", a + HALF)),
+    "trunc": KnownFunction(_truncate),
+    "mod": KnownFunction(mod, 2, 2),
+    "rem": KnownFunction(lambda a, b: a - b * _truncate(a / b), 2, 2),
+    "fractionalpart": KnownFunction(lambda a: a - _truncate(a)),
+    "frac": KnownFunction(lambda a: mod(a, ONE)),
+    "heaviside": KnownFunction(
+        lambda a, at_zero=HALF: choose(a, comparison(a, ">", ZERO), at_zero), 1, 2
+    ),
+    "unitstep": KnownFunction(_unit_step, 1, None),
+    "where": KnownFunction(choose, 3, 3),
+    "piecewise": KnownFunction(_alternating_cases, 2, None),
 }
 _SYNONYMS = {
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
@@ -153,14 +155,14 @@ FUNCTIONS |= {
     **{name: _composed(name[:3], lambda a: PI * a) for name in HALF_TURNS},
     **{f"{name}d": _composed(name, lambda a: PI * a / 180) for name in ("sin", "cos", "tan")},
     **{f"a{name}": _composed(f"a{of}", lambda a: 1 / a) for name, of in _RECIPROCALS.items()},
-    "acot": Function(acot),
-    "coth": Function(lambda a: 1 / apply("tanh", a)),
-    "csch": Function(lambda a: 1 / apply("sinh", a)),
-    "exp2": Function(lambda a: (ONE * 2) ** a),
-    "exp10": Function(lambda a: (ONE * 10) ** a),
-    "abs2": Function(lambda a: a**2),
-    "hypot": Function(lambda a, b: (a**2 + b**2) ** HALF, 2, 2),
-    "boole": Function(truth),
+    "acot": KnownFunction(acot),
+    "coth": KnownFunction(lambda a: 1 / apply("tanh", a)),
+    "csch": KnownFunction(lambda a: 1 / apply("sinh", a)),
+    "exp2": KnownFunction(lambda a: (ONE * 2) ** a),
+    "exp10": KnownFunction(lambda a: (ONE * 10) ** a),
+    "abs2": KnownFunction(lambda a: a**2),
+    "hypot": KnownFunction(lambda a, b: (a**2 + b**2) ** HALF, 2, 2),
+    "boole": KnownFunction(truth),
 }
 _RARE_SYNONYMS = {
     **{f"arc{name}": f"a{name}" for name in ("cot", *_RECIPROCALS)},

@@ -86,7 +86,7 @@ class _Finder:
         self._may_be_singular = bool(conditions)
         # A denominator that vanishes at a corner can make it a jump.
         self._is_continuous = not any(map(may_jump, postorder(tree))) and all(
-            each.edge.is_number and each.edge.value > 0 for each in conditions
+            each.edge.is_number and each.edge.rational > 0 for each in conditions
         )
         self._found: list[Monotone] = []
 

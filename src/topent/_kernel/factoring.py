@@ -33,7 +33,7 @@ def sign_factors(tree: Expr) -> tuple[tuple[Expr, int], ...]:
     if tree.op in _ODD:
         return sign_factors(args[0])
     if tree.op == "pow":
-        is_odd = args[1].is_integer and args[1].value.p % 2
+        is_odd = args[1].is_integer and args[1].rational.p % 2
         return tuple((u, n if is_odd else 2) for u, n in sign_factors(args[0]))
     if tree.has_x and tree.op in ("add", "sub"):
         top, bottom = fraction(tree)

@@ -62,7 +62,7 @@ def formula(*trees: Expr, sides: Sides = frozenset()) -> Formula:
 
 
 def _is_literal(node: Expr) -> bool:
-    return node.is_number and node.value.q <= 2 and abs(node.value) <= 1 << 20
+    return node.is_number and node.rational.q <= 2 and abs(node.rational) <= 1 << 20
 
 
 @lru_cache(maxsize=4096)
@@ -104,7 +104,7 @@ class Evaluator:
             self._known[parameter(name)] = Interval(values[i, 0], values[i, 1])
         for node in postorder(*formula.trees, enter=lambda n: () if n in self._known else n.args):
             if _is_literal(node):
-                self._known[node] = Interval.point(like.like(float(node.value)))
+                self._known[node] = Interval.point(like.like(float(node.rational)))
             elif not node.has_x and node not in self._known:
                 self._known[node] = _operation(node, *(self._known[arg] for arg in node.args))
 
@@ -131,7 +131,7 @@ def _operation(node: Expr, a: Interval, *rest: Interval) -> Interval:
         case "neg":
             return -a
         case "pow" if node.args[1].is_integer:
-            return a ** int(node.args[1].value.p)
+            return a ** int(node.args[1].rational.p)
         case "pow":
             return a.sqrt() if node.args[1] is HALF else elementary.power(a, rest[0])
         case "abs":
@@ -161,7 +161,7 @@ def enclose(tree: Expr, x: Span, box: Box, sides: Sides = frozenset()) -> Span:
     """The tree's values on each lane's interval ``x``, for all the parameters in its box."""
     y = np.empty(x.shape, x.dtype)
     if tree.op == "parameter":
-        y[:] = box[tree.value]
+        y[:] = box[tree.name]
     elif not tree.has_x and not parameters(tree):
         y[:] = span_of(tree, x.dtype.char)[:, None]
     else:

@@ -16,7 +16,7 @@ from topent._kernel.orbits import Points, Words, advance
 from topent._kernel.survey import Survey
 from topent._kernel.zero import is_one_to_one
 from topent._maps.callables import Floats
-from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, survey
+from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
 from topent._maps.template import Template
 
 _BATCH = 2048
@@ -62,7 +62,7 @@ class _Family(NamedTuple):
         low, high = self.low, self.high
         given = [evaluate(point, params=self.values) for point in self.template.landmarks_of(0)]
         nodes = np.sort(np.clip([low, *given, high], low, high), axis=0).T
-        x, y, first_direction, cuts = survey(
+        x, y, first_direction, cuts = sample_maps(
             self.__call__, nodes, max(32, _SAMPLES // 4 ** len(given))
         )
         counts = np.bincount(cuts.row, minlength=len(low))

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from topent import _limits
 from topent._errors import InputError, UnprovedError
+from topent._exact.asymptotics import limit
 from topent._exact.identities import is_zero
-from topent._exact.limits import limit
 from topent._formula.calculus import multiplicands
 from topent._formula.tree import (
     ONE,

@@ -14,7 +14,7 @@ from topent._kernel.search import search
 from topent._maps.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends
-from topent._symbolic.markov import MarkovGraph
+from topent._symbolic.markov import CoveringGraph
 
 # An orbit that is drawn to a cycle from within comes back inside itself once it is moved out past
 # the cycle. These shares of the interval are tried; a large one may change the symbols.
@@ -160,4 +160,4 @@ def _has_no_fork(directions: tuple[int, ...], words: tuple[tuple[str, int], ...]
     copies = 2 * (len(directions) - 1) // len(words)
     ends = [first, *(each for each in ends for _ in range(copies)), last]
     images = list(zip(ends[::2], ends[1::2], strict=True))
-    return MarkovGraph(Kneading(list(directions), images)).has_zero_entropy
+    return CoveringGraph(Kneading(list(directions), images)).has_zero_entropy

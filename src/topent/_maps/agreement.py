@@ -28,9 +28,9 @@ def spread(count: int) -> Floats:
 
 def disagreement(traced: Template, sampled: Template, analysis: Analysis) -> str | None:
     """Where one map's formula and function differ: all over, in each branch and beside each cut."""
-    graph = analysis.graph
-    low, high = as_float(graph.low), as_float(graph.high)
-    marks = np.array([low, *map(as_float, graph.cuts), high])
+    model = analysis.model
+    low, high = as_float(model.low), as_float(model.high)
+    marks = np.array([low, *map(as_float, model.cuts), high])
     marks = marks[np.isfinite(marks)]
     a, b = (marks[0], marks[-1]) if len(marks) > 1 else (marks.sum() - 1, marks.sum() + 1)
     size = max(abs(a), abs(b))

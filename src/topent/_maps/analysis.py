@@ -18,11 +18,11 @@ from topent._errors import (
 )
 from topent._exact.balls import approximate
 from topent._exact.order import compare
-from topent._exact.zeros import check_count
+from topent._exact.zeros import check_cut_count
 from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.branches import as_self_map, find_branches
-from topent._maps.model import Graph, Standing, unproved
+from topent._maps.model import PointModel, Standing, unproved
 from topent._maps.template import Template
 
 
@@ -30,10 +30,10 @@ class Analysis(NamedTuple):
     """A map's branches, and its template on the interval where they were found."""
 
     template: Template
-    graph: Graph
+    model: PointModel
 
     def doubting(self, standing: Standing) -> Analysis:
-        return self._replace(graph=self.graph.with_standing(standing & self.graph.standing))
+        return self._replace(model=self.model.with_standing(standing & self.model.standing))
 
 
 def analyse(template: Template) -> Analysis:
@@ -44,13 +44,13 @@ def analyse(template: Template) -> Analysis:
             f"the interval [{show(template.low)}, {show(template.high)}] is empty or reversed: "
             "its lower end must come first"
         )
-    graph = _graph_of(template, template.low, template.high)
+    model = _model_of(template, template.low, template.high)
     if template.turning_points is not None:
-        _check_given(template, graph)
-    return Analysis(template, graph)
+        _check_given(template, model)
+    return Analysis(template, model)
 
 
-def _graph_of(template: Template, low: Expr, high: Expr) -> Graph:
+def _model_of(template: Template, low: Expr, high: Expr) -> PointModel:
     if (tree := template.tree) is None:
         reason = next(stage.reason for stage in template.stages if not isinstance(stage, Expr))
     else:
@@ -83,7 +83,7 @@ def _refuse_early(template: Template, low: float, high: float) -> None:
 
     steps = np.diff(template(np.linspace(low, high, 1 << 15), {}))
     rises = steps[np.abs(steps) > 1e-6 * (high - low)] > 0
-    check_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)
+    check_cut_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)
 
 
 def _analyse_unbounded(given: Template) -> Analysis:
@@ -104,24 +104,24 @@ def _analyse_unbounded(given: Template) -> Analysis:
             return analysis.doubting(standing if whole else invariant.UNCHECKED_TAIL)
     if whole is None:
         raise failure
-    graph = as_self_map(whole)
+    model = as_self_map(whole)
     if template.turning_points is not None:
-        _check_given(template, graph)
-    return Analysis(template, graph).doubting(standing)
+        _check_given(template, model)
+    return Analysis(template, model).doubting(standing)
 
 
 def as_float(point: Expr | float) -> float:
     return approximate(point) if isinstance(point, Expr) else point
 
 
-def _check_given(template: Template, graph: Graph) -> None:
+def _check_given(template: Template, model: PointModel) -> None:
     """Given turning points guide the sampling, but are never taken on trust."""
     claimed = sorted(map(approximate, template.turning_points or ()))
-    found = [as_float(cut) for cut in graph.cuts]
-    finite = [x for x in (as_float(graph.low), *found, as_float(graph.high)) if math.isfinite(x)]
+    found = [as_float(cut) for cut in model.cuts]
+    finite = [x for x in (as_float(model.low), *found, as_float(model.high)) if math.isfinite(x)]
     tolerance = 1e-3 * (finite[-1] - finite[0] if len(finite) > 1 else 1)
     agree = len(claimed) == len(found) and all(
-        abs(a - b) <= tolerance or (not graph.has_exact_symbols and _is_flat(template, a, b))
+        abs(a - b) <= tolerance or (not model.has_exact_symbols and _is_flat(template, a, b))
         for a, b in zip(claimed, found, strict=True)
     )
     if not agree:

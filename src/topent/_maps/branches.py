@@ -9,11 +9,11 @@ from itertools import chain, pairwise
 from flint import arb
 
 from topent._errors import EscapeError, UndefinedError, UnprovedError
+from topent._exact.asymptotics import is_singular, limit
 from topent._exact.balls import approximate, ball, enclosure
-from topent._exact.limits import is_singular, limit
 from topent._exact.order import between, compare
 from topent._exact.pieces import pieces
-from topent._exact.zeros import check_count, sign_inside, zeros
+from topent._exact.zeros import check_cut_count, sign_inside, zeros
 from topent._formula.calculus import derivative
 from topent._formula.tree import ONE, Expr, is_infinite
 from topent._maps.model import PROVED, Standing, unproved
@@ -173,7 +173,7 @@ def find_branches(tree: Expr, low: Expr, high: Expr) -> Partition:
         cuts.append(start)
         jumps.append(not continuous)
         branches += [old, new]
-        check_count(len(cuts))
+        check_cut_count(len(cuts))
     unchecked = unproved("the interval is not known to be invariant")
     return Partition(low, high, tuple(cuts), tuple(jumps), tuple(branches), unchecked)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
 from topent._formula.names import canonical, nearest
-from topent._formula.parser import Reading, read_constant, read_map
+from topent._formula.parser import Reading, read_constant, read_formula
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters
 from topent._formula.vocabulary import RESERVED
@@ -68,7 +68,7 @@ def read_definition(
     given = _read_given(params, names)
     spelled_out = [_spell_out_family(definition, names) for definition in definitions]
     stages = [_read_stage(definition, names) for definition in spelled_out]
-    readings = [read_map(text, names) for text in spelled_out if isinstance(text, str)]
+    readings = [read_formula(text, names) for text in spelled_out if isinstance(text, str)]
     if on is None and isinstance(definitions[0], str):
         family = FAMILIES.get(_family_name(definitions[0]))
         on = family.on if family else _stated_interval(readings[0])
@@ -101,7 +101,7 @@ def read_definition(
         return definition
     if not trace:
         return definition.rejected("trace=False asks for that")
-    from topent._tracing import constants, paths, symbols
+    from topent._tracing import constants, paths, tracers
 
     try:
         formulas = [
@@ -112,7 +112,7 @@ def read_definition(
             )
             for stage in stages
         ]
-    except symbols.UntraceableError as error:
+    except tracers.UntraceableError as error:
         return definition.rejected(str(error))
     # An end such as 2*np.pi must be the same number as it is inside the function.
     exact_low, exact_high = (

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Family(NamedTuple):
+class NamedFamily(NamedTuple):
     formula: str
     on: tuple[str, str]
     parameters: tuple[str, ...]
@@ -18,34 +18,34 @@ _QUARTIC = (
 _UNIT = ("0", "1")
 
 FAMILIES = {
-    "logistic": Family("r*x*(1 - x)", _UNIT, ("r",), "0 <= r <= 4"),
-    "tent": Family("s*min(x, 1 - x)", _UNIT, ("s",), "0 <= s <= 2"),
-    "gauss": Family(
+    "logistic": NamedFamily("r*x*(1 - x)", _UNIT, ("r",), "0 <= r <= 4"),
+    "tent": NamedFamily("s*min(x, 1 - x)", _UNIT, ("s",), "0 <= s <= 2"),
+    "gauss": NamedFamily(
         "exp(-alpha^2*x^2) + beta", ("-(1 + beta)", "1 + beta"), ("alpha", "beta"), "-1 < beta <= 0"
     ),
-    "cubic": Family(
+    "cubic": NamedFamily(
         "(v1 - v2)*(16*x^3 - 24*x^2 + 9*x) + v2",
         _UNIT,
         ("v1", "v2"),
         "critical values v1 and v2 in [0, 1]",
     ),
-    "quartic": Family(_QUARTIC, _UNIT, ("v2", "v3"), "critical values 0 <= v2 < v3 <= 1"),
-    "quadratic": Family(
+    "quartic": NamedFamily(_QUARTIC, _UNIT, ("v2", "v3"), "critical values 0 <= v2 < v3 <= 1"),
+    "quadratic": NamedFamily(
         "x^2 + c",
         ("-(1 + sqrt(1 - 4*c))/2", "(1 + sqrt(1 - 4*c))/2"),
         ("c",),
         "-2 <= c <= 1/4",
     ),
-    "sine": Family("r*sin(pi*x)", _UNIT, ("r",), "0 <= r <= 1"),
-    "ricker": Family("x*exp(r*(1 - x))", ("0", "2*exp(r - 1)/r"), ("r",), "r > 0"),
-    "skew-tent": Family(
+    "sine": NamedFamily("r*sin(pi*x)", _UNIT, ("r",), "0 <= r <= 1"),
+    "ricker": NamedFamily("x*exp(r*(1 - x))", ("0", "2*exp(r - 1)/r"), ("r",), "r > 0"),
+    "skew-tent": NamedFamily(
         "v*min(x/c, (1 - x)/(1 - c))", _UNIT, ("c", "v"), "peak of height v <= 1 at 0 < c < 1"
     ),
-    "beta": Family("mod(beta*x, 1)", _UNIT, ("beta",), "beta > 0"),
-    "lorenz": Family(
+    "beta": NamedFamily("mod(beta*x, 1)", _UNIT, ("beta",), "beta > 0"),
+    "lorenz": NamedFamily(
         "where(x < 0, 1 - a*x^2, b*x^2 - 1)", ("-1", "1"), ("a", "b"), "a and b in [0, 2]"
     ),
-    "circle": Family(
+    "circle": NamedFamily(
         "mod(x + omega - k/(2*pi)*sin(2*pi*x), 1)", _UNIT, ("omega", "k"), "invertible for |k| <= 1"
     ),
 }

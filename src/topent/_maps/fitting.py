@@ -13,7 +13,7 @@ from scipy.optimize import isotonic_regression
 from topent._formula.foreign import to_constant
 from topent._maps.bands import Band, bands_of, interpolation_error
 from topent._maps.callables import Floats
-from topent._maps.extremes import blurred_jumps, jumps, persistent_extremes, place_extremes
+from topent._maps.noisy_cuts import blurred_jumps, jumps, persistent_extremes, place_extremes
 from topent._maps.points import broken_line
 from topent._maps.regression import regress, turning_points
 from topent._maps.template import Template

@@ -218,10 +218,10 @@ class IntervalMap:
         """The map's value in doubles: a float for a number, an array for an array."""
         import numpy as np
 
-        from topent._tracing.symbols import UntraceableError, formula_of, has_symbol
+        from topent._tracing.tracers import UntraceableError, formula_of, has_tracer
 
         template = self._parts.analysed("evaluated").template
-        if has_symbol(x):
+        if has_tracer(x):
             if template.tree is None or not self.certified:
                 raise UntraceableError("it calls a map that is not certified")
             return formula_of(template.tree)(x)
@@ -232,13 +232,13 @@ class IntervalMap:
     def interval(self) -> tuple[float, float] | None:
         """The interval's ends, rounded to doubles; None for a map given by kneading words."""
         found = self._parts.analysis
-        return found and (as_float(found.graph.low), as_float(found.graph.high))
+        return found and (as_float(found.model.low), as_float(found.model.high))
 
     @property
     def turning_points(self) -> tuple[float, ...] | None:
         """Where the map turns, jumps, or meets a plateau; None for kneading words."""
         found = self._parts.analysis
-        return found and tuple(map(as_float, found.graph.cuts))
+        return found and tuple(map(as_float, found.model.cuts))
 
     @property
     def shape(self) -> Literal["+", "-"]:

@@ -19,7 +19,7 @@ from topent._exact.order import compare, ordered, sign
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.operations import domain_of
-from topent._formula.tree import ZERO, Expr, is_infinite, number, postorder
+from topent._formula.tree import ZERO, Expr, is_infinite, number, outside_arms
 from topent._maps.branches import Partition, find_branches
 from topent._maps.callables import Floats
 from topent._maps.model import PROVED, Standing, unproved
@@ -49,12 +49,20 @@ def _has_rational_tails(partition: Partition) -> bool:
     return all(coefficients(f) for tree in outer for f in factors(numerator(derivative(tree))))
 
 
+def linear_bounds_on_x(tree: Expr) -> Iterator[tuple[Expr, Expr, Expr]]:
+    """(node, a, b) for each node, such as a root or logarithm, that needs a + b x >= 0.
+
+    Only the nodes that are evaluated whichever arms are chosen count.
+    """
+    for node in outside_arms(tree):
+        for condition in domain_of(node):
+            terms = coefficients(condition.tree) if -1 not in condition.signs else None
+            if terms and len(terms) == 2:
+                yield node, terms[0], terms[1]
+
+
 def _needs_positive_x(tree: Expr) -> bool:
-    """Whether a root or logarithm of a multiple of x is taken, whichever arms are chosen."""
-    always = postorder(tree, enter=lambda node: node.args[:1] if node.op == "where" else node.args)
-    arguments = (each.tree for node in always for each in domain_of(node) if -1 not in each.signs)
-    lines = (terms for terms in map(coefficients, arguments) if terms and len(terms) == 2)
-    return any(not sign(constant) and sign(slope) > 0 for constant, slope in lines)
+    return any(not sign(a) and sign(b) > 0 for _, a, b in linear_bounds_on_x(tree))
 
 
 def _samples(template: Template) -> Floats:

@@ -1,9 +1,10 @@
 """What every kind of map gives to the methods, and whether that is proved."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from topent._errors import InputError
+from topent._formula.tree import Expr
 
 
 class Standing(NamedTuple):
@@ -55,23 +56,23 @@ class Model(Protocol):
 
 
 @runtime_checkable
-class Graph(Model, Protocol):
+class PointModel(Model, Protocol):
     """A model that also has points. They are exact trees or doubles, as its symbols are."""
 
     @property
-    def low(self) -> Any: ...
+    def low(self) -> Expr | float: ...
 
     @property
-    def high(self) -> Any: ...
+    def high(self) -> Expr | float: ...
 
     @property
-    def cuts(self) -> Sequence[Any]: ...
+    def cuts(self) -> Sequence[Expr | float]: ...
 
     @property
-    def limits(self) -> Sequence[tuple[Any, Any]]:
+    def limits(self) -> Sequence[tuple[Expr | float, Expr | float]]:
         """Each branch's values at its two ends."""
 
-    def with_standing(self, standing: Standing) -> "Graph": ...
+    def with_standing(self, standing: Standing) -> "PointModel": ...
 
 
 def is_multimodal(model: Model) -> bool:

@@ -41,7 +41,7 @@ class Parts:
     fit: Fit | None = None
     # For an iterate whose own branches could not be proved: the proved map, and how often it is
     # applied. The entropy follows from that map's.
-    root: tuple[Model, int] | None = None
+    iterate_of: tuple[Model, int] | None = None
     # If a Python function in the map was traced: the same map by sampling, given the reason.
     untraced: Callable[[str], Parts] | None = None
 
@@ -50,13 +50,13 @@ class Parts:
         analysis = analysis or analyse(given)
         low, high = map(_brief, analysis.template.ends)
         description = f"{given.description} on [{low}, {high}]"
-        return cls(description, analysis.graph, given.notes, given, analysis)
+        return cls(description, analysis.model, given.notes, given, analysis)
 
     @classmethod
     def of_fit(cls, fit: Fit) -> Parts:
         analysis = analyse(fit.template).doubting(unproved("the map is fitted to data"))
         parts = replace(cls.of(fit.template, analysis), fit=fit)
-        if analysis.graph.cuts:
+        if analysis.model.cuts:
             return parts
         return replace(parts, readings=(*parts.readings, _MONOTONE))
 

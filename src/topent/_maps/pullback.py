@@ -10,9 +10,9 @@ from functools import partial
 import numpy as np
 
 from topent._exact.balls import approximate
-from topent._exact.zeros import check_count
+from topent._exact.zeros import check_cut_count
 from topent._maps.callables import Floats
-from topent._maps.sampling import survey
+from topent._maps.sampling import sample_maps
 from topent._maps.template import Template
 
 _SAMPLES = 1 << 14
@@ -39,7 +39,7 @@ def sampling_nodes(template: Template, low: float, high: float) -> list[float]:
         cuts = _cuts(alone, _within(given, least, most))[:, None]
         level, piece = np.nonzero((np.minimum(start, end) < cuts) & (cuts < np.maximum(start, end)))
         # Some of these will turn out not to be cuts of the whole.
-        check_count((len(nodes) + len(piece)) // 8)
+        check_cut_count((len(nodes) + len(piece)) // 8)
         found = _preimages(inner, cuts[level, 0], a[piece], b[piece])
         nodes = _within(np.append(nodes, found), low, high)
     return list(nodes.tolist())
@@ -54,7 +54,7 @@ def _within(points: Floats, low: float, high: float) -> Floats:
 
 def _cuts(function: Callable[[Floats], Floats], nodes: Floats) -> Floats:
     cells = max(64, _SAMPLES // len(nodes))
-    return survey(lambda x, _: function(x), nodes[None], cells).cuts.right
+    return sample_maps(lambda x, _: function(x), nodes[None], cells).cuts.right
 
 
 def _preimages(

@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
 
 from topent._maps.callables import Floats
-from topent._maps.extremes import persistent_extremes, place_extremes
+from topent._maps.noisy_cuts import persistent_extremes, place_extremes
 
 _GRID = 1200
 _PASSES = 4
@@ -28,7 +28,7 @@ _STANDARD_ERRORS = 2.5
 
 
 @dataclass(frozen=True)
-class Curve:
+class FittedCurve:
     """Values on a grid. ``score`` is the Bayesian information criterion: the less, the better."""
 
     values: Floats
@@ -51,7 +51,7 @@ class _Problem:
     jumps: list[float]
     ratio: float
 
-    def curve(self, size: int, corners: list[float], start: Curve | None) -> Curve:
+    def curve(self, size: int, corners: list[float], start: FittedCurve | None) -> FittedCurve:
         """Gauss-Newton passes, each of which finds the nearest points and then the spline."""
         x, y, grid = self.x, self.y, self.grid
         sources = np.searchsorted(grid, x).clip(max=len(grid) - 1)
@@ -85,7 +85,9 @@ class _Problem:
         # Noise in x moves the points off a bent curve, by half its variance times the bend.
         bias = noise * self.ratio**2 * np.abs(basis(grid, 2) @ coefficients) / 2
         blur = self.ratio * math.sqrt(noise) * len(grid)
-        return Curve(values, spread, bias, float(score), blur, misses, slopes[sources], sources)
+        return FittedCurve(
+            values, spread, bias, float(score), blur, misses, slopes[sources], sources
+        )
 
     def _basis(self, size: int, corners: list[float]) -> BSpline:
         """Splines that break at jumps and corners, with knots that share out the points evenly."""
@@ -105,9 +107,9 @@ class _Problem:
         moved = corner - np.clip(step / bend, -0.02, 0.02) if bend else corner
         return float(np.clip(moved, self.grid[1], self.grid[-2]))
 
-    def curves(self, corners: list[float], start: Curve | None) -> list[Curve]:
+    def curves(self, corners: list[float], start: FittedCurve | None) -> list[FittedCurve]:
         """Ever richer curves, until three in a row are no better."""
-        found: list[Curve] = []
+        found: list[FittedCurve] = []
         for size in _SIZES:
             found.append(self.curve(size, corners, start))
             best = int(np.argmin([curve.score for curve in found]))
@@ -117,14 +119,14 @@ class _Problem:
                 break
         return found
 
-    def _follows(self, curve: Curve) -> bool:
+    def _follows(self, curve: FittedCurve) -> bool:
         """Whether neighbouring points miss a curve independently, as they do if by noise alone."""
         misses = self.y - np.interp(self.x, self.grid, curve.values)
         return bool(np.mean(misses[1:] * misses[:-1] > 0) < 0.7)
 
 
 def turning_points(
-    curve: Curve, start: int, stop: int, count: int | None, *, doubtful: bool = False
+    curve: FittedCurve, start: int, stop: int, count: int | None, *, doubtful: bool = False
 ) -> tuple[list[int], int]:
     """The ends and extremes in part of the grid, counted from start, and the first direction.
 
@@ -152,7 +154,7 @@ def turning_points(
     return place_extremes(steady, extremes, direction), direction
 
 
-def _candidates(problem: _Problem, modality: int | None) -> list[Curve]:
+def _candidates(problem: _Problem, modality: int | None) -> list[FittedCurve]:
     """The best curve, and then those that are not ruled out: smooth, or with corners."""
     smooth = problem.curves([], None)
     best, grid = min(smooth, key=_score), problem.grid
@@ -168,7 +170,7 @@ def _candidates(problem: _Problem, modality: int | None) -> list[Curve]:
     return sorted(found, key=_score)
 
 
-def _score(curve: Curve) -> float:
+def _score(curve: FittedCurve) -> float:
     return curve.score
 
 
@@ -182,7 +184,7 @@ def _deviance(misses: Floats, slopes: Floats, ratio: float) -> float:
 
 def regress(
     x: Floats, y: Floats, jumps: list[float], modality: int | None, *, is_series: bool
-) -> tuple[Floats, Curve, Floats]:
+) -> tuple[Floats, FittedCurve, Floats]:
     """For sorted x: a grid, the best curve on it, and the least and greatest values of the map."""
     low, width = x[0], x[-1] - x[0]
     grid, jumps = np.linspace(0, 1, _GRID), [(jump - low) / width for jump in jumps]

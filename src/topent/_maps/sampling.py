@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent._errors import UndefinedError
-from topent._exact.zeros import check_count
+from topent._exact.zeros import check_cut_count
 from topent._maps.branches import escape_error
 from topent._maps.callables import Floats
 from topent._maps.model import Standing
 
 Indices: TypeAlias = NDArray[np.intp]
 # The values at x of the maps in the given rows.
-Rows: TypeAlias = Callable[[Floats, Indices], Floats]
+RowFunction: TypeAlias = Callable[[Floats, Indices], Floats]
 
 EPSILON = float(np.finfo(float).eps)
 _SINGLE_MAP_SAMPLES = 1 << 16
@@ -40,14 +40,14 @@ class Cuts(NamedTuple):
     direction_after: NDArray[np.int8]
 
 
-class Survey(NamedTuple):
+class Samples(NamedTuple):
     x: Floats
     y: Floats
     first_direction: NDArray[np.int8]
     cuts: Cuts
 
 
-def survey(function: Rows, nodes: Floats, cells: int) -> Survey:
+def sample_maps(function: RowFunction, nodes: Floats, cells: int) -> Samples:
     """Sample each row's map in ``cells`` cells between each two of its ``nodes``."""
     width = nodes[:, -1:] - nodes[:, :1]
     # Off the round numbers, and just off the nodes: sign(x) has a stray value at 0.
@@ -73,7 +73,7 @@ def _noise(y: Floats) -> Floats:
 
 
 def _with_hidden_features(
-    function: Rows, x: Floats, y: Floats, width: Floats
+    function: RowFunction, x: Floats, y: Floats, width: Floats
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """Follow each extreme of the slope into its cell, where a jump or a close pair may hide.
 
@@ -109,7 +109,7 @@ def _with_hidden_features(
         return x, y, np.zeros(x.shape, bool)
     rows, found, jumped = rows[keep], found[:, keep], jumped[keep]
     slot = 2 * (np.arange(len(rows)) - np.searchsorted(rows, rows))
-    # Rows with fewer finds are padded with copies of their first sample.
+    # RowFunction with fewer finds are padded with copies of their first sample.
     more_x, more_y = (np.repeat(v[:, :1], slot.max() + 2, axis=1) for v in (x, y))
     more_x[rows, slot], more_x[rows, slot + 1], more_y[rows, slot], more_y[rows, slot + 1] = found
     opens_jump = np.zeros((len(x), x.shape[1] + more_x.shape[1]), bool)
@@ -120,7 +120,7 @@ def _with_hidden_features(
 
 
 def _sides_of_jumps(
-    function: Rows, rows: Indices, cell: Floats, reach: Floats, x: Floats
+    function: RowFunction, rows: Indices, cell: Floats, reach: Floats, x: Floats
 ) -> Floats:
     """A point on each side of each jump, clear of the values that rounding misplaces.
 
@@ -155,7 +155,7 @@ def limit_error(function: Callable[[Floats], Floats], x: Floats, step: Floats) -
         return np.asarray(3 * near / np.fmin(np.fmax(far / near - 1, 0.1), 8))
 
 
-def _classify(function: Rows, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) -> Survey:
+def _classify(function: RowFunction, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) -> Samples:
     dy = np.diff(y)
     # Only the cells that rise, fall or jump (marked 2) say anything.
     marks = np.where(is_jump, 2, (dy > _noise(y)).view(np.int8) - (dy < -_noise(y)).view(np.int8))
@@ -173,11 +173,16 @@ def _classify(function: Rows, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) 
     left[~jump] = right[~jump] = _extreme(function, row[~jump], *bracket, -mark[events[~jump]])
     following = np.where(np.roll(starts_row, -1), 1, np.roll(mark, -1))[events]
     direction = np.where(np.where(jump, following, mark[events]) == -1, -1, 1).astype(np.int8)
-    return Survey(x, y, first_direction, Cuts(row, left, right, jump, direction))
+    return Samples(x, y, first_direction, Cuts(row, left, right, jump, direction))
 
 
 def _extreme(
-    function: Rows, rows: Indices, a: Floats, sample: Floats, b: Floats, sense: NDArray[np.int8]
+    function: RowFunction,
+    rows: Indices,
+    a: Floats,
+    sample: Floats,
+    b: Floats,
+    sense: NDArray[np.int8],
 ) -> Floats:
     """Where ``sense * function`` is largest in each [a, b], by golden section."""
     ratio = (np.sqrt(5) - 1) / 2
@@ -231,7 +236,7 @@ def sample_branches(
     """The branches of one self-map of [nodes[0], nodes[-1]]."""
     low, high = nodes[0], nodes[-1]
     cells = max(64, _SINGLE_MAP_SAMPLES // (len(nodes) - 1))
-    found = survey(lambda x, _: function(x), np.array([nodes]), cells)
+    found = sample_maps(lambda x, _: function(x), np.array([nodes]), cells)
     cuts = found.cuts
     x = np.concatenate([[low, high], found.x[0], cuts.left, cuts.right])
     y = function(x)
@@ -245,7 +250,7 @@ def sample_branches(
     if distance.max() > escape_tolerance(low, high):
         worst = distance.argmax()
         raise escape_error(low, high, x[worst], y[worst], distance=distance[worst])
-    check_count(len(cuts.row))
+    check_cut_count(len(cuts.row))
     starts = np.clip([y[0], *function(cuts.right)], low, high).tolist()
     ends = np.clip([*function(cuts.left), y[1]], low, high).tolist()
     limits = tuple(zip(starts, ends, strict=True))

@@ -61,9 +61,9 @@ def _contains(outer: Template, inner: Template) -> bool:
 
 def iterated(parts: Parts, n: int) -> Parts:
     iterate = _iterated(parts, n)
-    model, times = parts.root or (parts.model, 1)
+    model, times = parts.iterate_of or (parts.model, 1)
     is_lost = model.standing.proved and not iterate.model.standing.proved
-    return replace(iterate, root=(model, times * n)) if is_lost else iterate
+    return replace(iterate, iterate_of=(model, times * n)) if is_lost else iterate
 
 
 def _iterated(parts: Parts, n: int) -> Parts:
@@ -80,9 +80,9 @@ def anchored(parts: Parts) -> Parts:
     require_multimodal(parts.model, "the anchored extension")
     if parts.analysis is None:
         return parts
-    template, graph = parts.analysis
-    (low, high), directions = template.ends, graph.directions
-    first, last = to_constant(graph.limits[0][0]), to_constant(graph.limits[-1][1])
+    template, model = parts.analysis
+    (low, high), directions = template.ends, model.directions
+    first, last = to_constant(model.limits[0][0]), to_constant(model.limits[-1][1])
 
     def anchors(a: Expr, b: Expr) -> tuple[Expr, Expr]:
         return (a if directions[0] > 0 else b), (b if directions[-1] > 0 else a)
@@ -108,6 +108,6 @@ def anchored(parts: Parts) -> Parts:
         high + margin,
         f"{template.description}, anchored",
         notes=template.notes,
-        landmarks=tuple((0, to_constant(cut)) for cut in graph.cuts),
+        landmarks=tuple((0, to_constant(cut)) for cut in model.cuts),
     )
-    return Parts.of(wider, analyse(wider).doubting(graph.standing))
+    return Parts.of(wider, analyse(wider).doubting(model.standing))

@@ -12,7 +12,7 @@ from operator import mul
 from typing import NamedTuple
 
 from topent._errors import InputError
-from topent._exact.zeros import check_count
+from topent._exact.zeros import check_cut_count
 from topent._maps.model import PROVED, Standing
 from topent._maps.template import as_list
 from topent._maps.word_text import C, is_bare_pattern, read_symbols
@@ -68,7 +68,7 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
     texts = [
         word if isinstance(word, str) else " ".join(map(str, as_list(word))) for word in listed
     ]
-    check_count(len(texts))
+    check_cut_count(len(texts))
     if not texts:
         raise InputError("give one kneading word for each turning point")
     if shape not in ("+", "-") and (shape is not None or len(texts) > 1):

@@ -94,8 +94,9 @@ def entropy(
     else:
         if max_depth is not None:
             check_count(max_depth, "max_depth", _limits.DEPTH)
-        if parts.root is not None:
-            model, unit, notes = parts.root[0], unit.per(parts.root[1]), parts.readings
+        if parts.iterate_of is not None:
+            model, times = parts.iterate_of
+            unit, notes = unit.per(times), parts.readings
         method = "certified" if model.standing.proved and method != "series" else "series"
         if parts.fit is None:
             found = _by_series(model, method, unit, digits, max_depth)
@@ -114,7 +115,7 @@ def entropy(
         status="converged" if found.converged else "not-converged",
         method=method,
         iterations=found.iterations,
-        minimal_polynomial=None if parts.root else found.polynomial,
+        minimal_polynomial=None if parts.iterate_of else found.polynomial,
         notes=(*found.notes, *notes),
     )
 

@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from topent._exact.balls import edges, precision
 from topent._methods.certificate import Verdict, coordinate_bound, guess_weights, verdict
 from topent._symbolic.kneading import Kneading
-from topent._symbolic.markov import MarkovGraph
+from topent._symbolic.markov import CoveringGraph
 
 _FIRST_DEPTH = 64
 
@@ -31,11 +31,11 @@ class Search:
         self._depth, self._bits = min(_FIRST_DEPTH, max_depth), 96
 
     @cached_property
-    def _graph(self) -> MarkovGraph:
-        return MarkovGraph(self.kneading)
+    def _graph(self) -> CoveringGraph:
+        return CoveringGraph(self.kneading)
 
     @property
-    def markov_graph(self) -> MarkovGraph | None:
+    def markov_graph(self) -> CoveringGraph | None:
         return self._graph if self.kneading.is_finite else None
 
     def run(self) -> Bounds:

@@ -15,7 +15,7 @@ from topent._maps.words import KneadingWords
 from topent._methods.continuations import over_continuations
 from topent._methods.search import Bounds, Search
 from topent._methods.zero import has_plainly_zero_entropy
-from topent._symbolic.holes import absorbing, punctured
+from topent._symbolic.flattening import absorbing, flattened
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.proved_orbit import ProvedOrbit, sliver
 
@@ -52,8 +52,8 @@ def _search(model: Model, goal: int, max_depth: int | None) -> Outcome:
         max_depth = min(1 << 16, max(2 * goal, 256, (1 << 17) // max(1, len(kneading.critical))))
     search = Search(kneading, goal, max_depth)
     bounds = search.run()
-    if isinstance(model, Partition) and (holes := _unplaced(model, search)):
-        return _around_holes(model, holes, bounds, goal, max_depth, most_bits)
+    if isinstance(model, Partition) and (near_cuts := _unplaced(model, search)):
+        return _around_near_cuts(model, near_cuts, bounds, goal, max_depth, most_bits)
     if all(len(orbit.word(bounds.depth)) == bounds.depth for orbit in kneading.critical):
         obstacle = f"{max_depth:,} symbols are too few; raise --max-depth (in Python, max_depth)"
     elif isinstance(model, KneadingWords):
@@ -71,26 +71,31 @@ def _unplaced(partition: Partition, search: Search) -> set[Expr]:
     return {partition.cuts[orbit.near_cut] for orbit in orbits if orbit.near_cut is not None}
 
 
-def _around_holes(
-    partition: Partition, holes: set[Expr], first: Bounds, goal: int, max_depth: int, most_bits: int
+def _around_near_cuts(
+    partition: Partition,
+    near_cuts: set[Expr],
+    first: Bounds,
+    goal: int,
+    max_depth: int,
+    most_bits: int,
 ) -> Outcome:
     """A lower bound with the doubtful cuts taken out, and an upper one with the germs widened."""
     gap = sliver(partition, most_bits)
     while True:
-        inner_map = punctured(partition, holes, gap)
+        inner_map = flattened(partition, near_cuts, gap)
         inner = Search(kneading_of(inner_map, most_bits), goal, max_depth)
         below = above = inner.run()
         more = _unplaced(inner_map, inner).intersection(partition.cuts)
         if not more:
             break
-        holes |= more
-    harmless = absorbing(partition, holes, gap, most_bits)
-    if harmless != holes:
-        outer = kneading_of(punctured(partition, harmless, gap), most_bits, persist=True)
+        near_cuts |= more
+    harmless = absorbing(partition, near_cuts, gap, most_bits)
+    if harmless != near_cuts:
+        outer = kneading_of(flattened(partition, harmless, gap), most_bits, persist=True)
         above = Search(outer, goal, max_depth).run()
     bounds = Bounds(max(first.lower, below.lower), min(first.upper, above.upper), above.depth)
     obstacle = "an orbit comes too close to a turning point or jump, and is not provably on it"
-    return Outcome(bounds, inner if harmless == holes else None, obstacle)
+    return Outcome(bounds, inner if harmless == near_cuts else None, obstacle)
 
 
 def minimal_polynomial(outcome: Outcome, goal: int) -> tuple[int, ...] | None:

@@ -10,17 +10,18 @@ from topent._errors import UnprovedError
 from topent._exact.order import compare, sign
 from topent._exact.polynomials import coefficients
 from topent._formula.tree import Expr
+from topent._maps.analysis import as_float
 from topent._maps.branches import Partition
-from topent._maps.model import Graph, Model
+from topent._maps.model import Model, PointModel
 
 
-def _is_one_to_one(partition: Graph) -> bool:
+def _is_one_to_one(partition: PointModel) -> bool:
     """Then each cut has at most one preimage, and the lap numbers grow linearly."""
 
     def order(a: Any, b: Any) -> int:
         if partition.has_exact_symbols:
             return compare(a, b)
-        rounding = 1e-13 * (partition.high - partition.low)
+        rounding = 1e-13 * (as_float(partition.high) - as_float(partition.low))
         return int(a > b + rounding) - int(a < b - rounding)
 
     key = cmp_to_key(order)
@@ -41,6 +42,8 @@ def has_plainly_zero_entropy(partition: Model) -> bool:
             # A horseshoe's pieces cover their union, so at least one of them is stretched.
             if all(map(_never_stretches, trees)):
                 return True
-        return any(partition.jumps) and isinstance(partition, Graph) and _is_one_to_one(partition)
+        return (
+            any(partition.jumps) and isinstance(partition, PointModel) and _is_one_to_one(partition)
+        )
     except UnprovedError:
         return False

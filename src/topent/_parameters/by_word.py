@@ -66,7 +66,7 @@ def _shape(family: Family) -> tuple[int, ...]:
     for share in _GLANCES:
         value = number(family.range[0] + share * (family.range[1] - family.range[0]))
         try:
-            model = analyse(family.template.at({family.name: value})).graph
+            model = analyse(family.template.at({family.name: value})).model
         except (EscapeError, UndefinedError) as error:
             refusals.append(error)
             continue

@@ -84,7 +84,7 @@ def _rounded(value: fmpq, places: int) -> fmpq:
 def _grid(ends: tuple[Expr, Expr], coarse: int, places: int) -> list[fmpq]:
     """The ends, rounded inward, and evenly spaced short decimals between them."""
     low, high = (
-        end.value if end.is_number else edges(sharp_ball(end, 4 * places + 1100))[inner]
+        end.rational if end.is_number else edges(sharp_ball(end, 4 * places + 1100))[inner]
         for end, inner in zip(ends, (1, 0), strict=True)
     )
     scale = 10**places

@@ -218,7 +218,7 @@ class Search:
         try:
             with suppress(LimitError, UndecidedError, UnprovedError):
                 values = {name: to_constant(value) for name, value in at.items()}
-                model = analyse(self._template.at(values)).graph
+                model = analyse(self._template.at(values)).model
                 bits = max(8, math.ceil(-math.log2(self._tol)) + 3)
                 bounds = series_bounds(model, bits, _DEPTH).bounds
                 if model.standing.proved:

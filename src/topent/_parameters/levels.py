@@ -76,7 +76,7 @@ class Level:
     def probe(self, point: fmpq, goal: int = 32) -> Probe:
         """The side in exact arithmetic, from bounds 2^-``goal`` apart at first."""
         try:
-            model = analyse(self._template.at({self._name: number(point)})).graph
+            model = analyse(self._template.at({self._name: number(point)})).model
             if not (isinstance(model, Partition) and model.standing.proved):
                 return Probe(point, Side.UNKNOWN)
             if self.is_zero:

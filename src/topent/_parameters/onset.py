@@ -7,11 +7,11 @@ from topent._exact.balls import ball, precision
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
 from topent._methods.series import series_bounds
-from topent._symbolic.cells import components, forks
+from topent._symbolic.covering import components, forks
 from topent._symbolic.kneading import kneading_of
-from topent._symbolic.markov import MarkovGraph
-from topent._symbolic.orbit import Span, View
-from topent._symbolic.proved_orbit import view_of
+from topent._symbolic.markov import CoveringGraph
+from topent._symbolic.orbit import BallMap, Span
+from topent._symbolic.proved_orbit import ball_map_of
 
 # The symbols of all orbits together, and the precision with which a horseshoe is sought.
 _FIRST_DEPTH, _MOST_SYMBOLS, _BITS = 256, 1 << 17, 512
@@ -27,7 +27,7 @@ def is_chaotic(partition: Partition) -> bool | None:
         for orbit in kneading.critical:
             orbit.extend(depth)
         if kneading.is_finite:
-            return not MarkovGraph(kneading).has_zero_entropy
+            return not CoveringGraph(kneading).has_zero_entropy
         # A horseshoe shows within a few turns of its bands; a slow cycle takes many more to trap.
         if has_horseshoe(partition, depth // 4):
             return True
@@ -37,23 +37,23 @@ def is_chaotic(partition: Partition) -> bool | None:
 
 def has_horseshoe(partition: Partition, steps: int) -> bool:
     """Whether the cells between the cuts and their first images cover one another with a fork."""
-    view = view_of(partition, _BITS)
+    f = ball_map_of(partition, _BITS)
     with precision(_BITS):
-        spans, images = _orbits(partition, view, steps)
+        spans, images = _orbits(partition, f, steps)
     # The cells' ends are the points whose order is certain. No orbit's point meets a cut.
     points: list[int] = []
     for i in sorted(images, key=lambda i: spans[i][0].mid()):
         if not points or spans[points[-1]][1] < spans[i][0]:
             points.append(i)
-        elif i < len(view.cuts):
+        elif i < len(f.cuts):
             return False
     rank = {i: k for k, i in enumerate(points)}
     lows, highs = ([spans[i][end] for i in points] for end in (0, 1))
     start, stop = [0] * len(points), [0] * len(points)
     branch = 0
     for cell, (a, b) in enumerate(pairwise(points)):
-        branch += a < len(view.cuts)
-        if direction := view.directions[branch]:
+        branch += a < len(f.cuts)
+        if direction := f.directions[branch]:
             u, v = (images[a][1], images[b][0])[::direction]
             # An image that is not itself the end of a cell is rounded inward.
             start[cell] = rank[u] if u in rank else bisect_right(lows, spans[u][1])
@@ -63,11 +63,11 @@ def has_horseshoe(partition: Partition, steps: int) -> bool:
 
 
 def _orbits(
-    partition: Partition, view: View, steps: int
+    partition: Partition, f: BallMap, steps: int
 ) -> tuple[list[Span], dict[int, tuple[int, int]]]:
     """Enclosures of the cuts, then of the points of their orbits; and for each that has been
     followed, the numbers of its images from the left and from the right."""
-    spans = [(cut.lower(), cut.upper()) for cut in view.cuts]
+    spans = [(cut.lower(), cut.upper()) for cut in f.cuts]
     images: dict[int, tuple[int, int]] = {}
     first: dict[Expr, int] = {}
     for cut, (left, right) in enumerate(pairwise(partition.limits)):
@@ -75,13 +75,13 @@ def _orbits(
             if value in first:
                 continue
             first[value] = len(spans)
-            spans.append(view.clamp(ball(value), ball(value)))
+            spans.append(f.clamp(ball(value), ball(value)))
             for _ in range(steps):
                 span = spans[-1]
-                branch = view.locate(span)
+                branch = f.locate(span)
                 if branch is None or not all(end.is_finite() and end.is_exact() for end in span):
                     break
                 images[len(spans) - 1] = len(spans), len(spans)
-                spans.append(view.step(span, branch))
+                spans.append(f.step(span, branch))
         images[cut] = first[left[1]], first[right[0]]
     return spans, images

@@ -71,7 +71,7 @@ class Family(NamedTuple):
     @property
     def range(self) -> Stretch:
         low, high = (
-            end.value if end.is_number else edges(sharp_ball(end, 128))[k]
+            end.rational if end.is_number else edges(sharp_ball(end, 128))[k]
             for k, end in enumerate(self[2:])
         )
         return low, high

@@ -14,7 +14,7 @@ from topent._maps.template import check_count
 from topent._structure import display
 from topent._structure.algebra import Series
 from topent._structure.values import with_plain_values
-from topent._symbolic.cells import ranks
+from topent._symbolic.covering import ranks
 from topent._symbolic.germs import critical_germs
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, kneading_of

@@ -7,7 +7,7 @@ from flint import fmpz_mat
 from topent._errors import LimitError, UndecidedError, public
 from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap, parts_of
-from topent._maps.model import Graph, Model
+from topent._maps.model import Model, PointModel
 from topent._maps.words import KneadingWords
 from topent._structure import display
 from topent._structure.algebra import Matrix, Polynomial
@@ -118,6 +118,6 @@ def _cells(model: Model) -> tuple[Cells, tuple[str, ...]]:
         return between_words(model), ()
     if isinstance(model, Partition) and (cells := between_points(model, kneading)):
         return cells, ()
-    assert isinstance(model, Graph)
+    assert isinstance(model, PointModel)
     note = "the cells lie between itineraries: each point stands for all that share its itinerary"
     return between_itineraries(model, kneading), (note,)

@@ -9,17 +9,18 @@ from typing import NamedTuple
 from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, precision
 from topent._exact.order import compare, ordered, proved_equal
+from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr
 from topent._maps.analysis import as_float
 from topent._maps.branches import Branch, Partition
-from topent._maps.model import Graph
+from topent._maps.model import PointModel
 from topent._maps.words import KneadingWords, continued
-from topent._symbolic.cells import covering, ranks
+from topent._symbolic.covering import covering, ranks
 from topent._symbolic.germs import Germs, critical_germs
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading
 from topent._symbolic.orbit import Span
-from topent._symbolic.proved_orbit import view_of
+from topent._symbolic.proved_orbit import ball_map_of
 from topent._symbolic.sequences import bits_for
 
 _BY_VALUE = cmp_to_key(compare)
@@ -47,7 +48,7 @@ class Cells(NamedTuple):
     covers: list[range]
 
 
-def _source(model: Graph, j: int, end: int) -> str:
+def _source(model: PointModel, j: int, end: int) -> str:
     """The name of the cut at an end of branch j, with its side if the map jumps there."""
     return f"c{j + end}{'+-'[end] if model.jumps[j + end - 1] else ''}"
 
@@ -131,7 +132,7 @@ def between_words(model: KneadingWords) -> Cells:
     return _without_gaps(names, rank, covers)
 
 
-def between_itineraries(model: Graph, kneading: Kneading) -> Cells:
+def between_itineraries(model: PointModel, kneading: Kneading) -> Cells:
     """Germs with one itinerary count as one point."""
     if not model.cuts:
         ends = [Point(0, "a", as_float(model.low)), Point(0, "b", as_float(model.high))]
@@ -150,7 +151,7 @@ def between_itineraries(model: Graph, kneading: Kneading) -> Cells:
     return _without_gaps(names, ranks(*table), list(map(range, *covering(*table))))
 
 
-def _positions(model: Graph, j: int, end: int, orbit: Itinerary) -> list[float]:
+def _positions(model: PointModel, j: int, end: int, orbit: Itinerary) -> list[float]:
     """Where the orbit of an end of branch j is at each of its symbols, for display."""
     # The orbit is known exactly at its start, and again after each cut that it hits.
     known = {0: model.limits[j][end]}
@@ -160,20 +161,21 @@ def _positions(model: Graph, j: int, end: int, orbit: Itinerary) -> list[float]:
     if not isinstance(model, Partition):
         xs: list[float] = []
         for n in range(len(orbit.symbols)):
-            xs.append(float(known[n]) if n in known else _sample(model, xs[-1]))
+            xs.append(as_float(known[n]) if n in known else _sample(model, xs[-1]))
         return xs
     with precision(bits := bits_for(len(orbit.symbols))):
-        view = view_of(model, bits)
+        f = ball_map_of(model, bits)
         spans: list[Span] = []
         for n in range(len(orbit.symbols)):
             if n in known:
-                spans.append(view.clamp(ball(known[n]), ball(known[n])))
+                x = ball(to_constant(known[n]))
+                spans.append(f.clamp(x, x))
             else:
-                spans.append(view.step(spans[-1], orbit.symbols[n - 1]))
+                spans.append(f.step(spans[-1], orbit.symbols[n - 1]))
     return [float(left) for left, _ in spans]
 
 
-def _sample(model: Graph, x: float) -> float:
+def _sample(model: PointModel, x: float) -> float:
     import numpy as np
 
     from topent._maps.sampling import SampledPartition

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from topent._errors import InputError
 from topent._exact.balls import precision
 from topent._exact.order import compare
+from topent._formula.foreign import to_constant
 from topent._formula.tree import number
 from topent._maps.analysis import Analysis, as_float
 from topent._maps.callables import Floats
@@ -20,7 +21,7 @@ from topent._symbolic.kneading import orbit_factory
 class Semiconjugacy:
     def __init__(self, analysis: Analysis, coordinate: Coordinate) -> None:
         self._template, self._graph = analysis
-        self._coordinate, graph = coordinate, analysis.graph
+        self._coordinate, graph = coordinate, analysis.model
         self._ends = np.array([as_float(end) for end in (graph.low, *graph.cuts, graph.high)])
         self._ranges = np.sort([[as_float(y) for y in pair] for pair in graph.limits])
         inner = [float(start[0]) for start, _ in coordinate.corners[1:]]
@@ -75,7 +76,7 @@ class Semiconjugacy:
         for end, exact, inward in ((0, graph.low, 1), (-1, graph.high, -1)):
             # The double nearest to an end may lie inside the interval, where phi can be steep.
             if x == self._ends[end] and (
-                isinstance(start, float) or compare(start, exact) != inward
+                isinstance(start, float) or compare(start, to_constant(exact)) != inward
             ):
                 return 0.0
         word = orbit_factory(graph, ORBIT_BITS)(start, 1).word(self._depth)

@@ -109,7 +109,7 @@ def _nearest_double(text: str) -> float:
     exact = settle(to_constant(text))
     value = approximate(exact)
     return (
-        int(exact.value.p) / int(exact.value.q)
+        int(exact.rational.p) / int(exact.rational.q)
         if exact.is_number and math.isfinite(value)
         else value
     )
@@ -121,7 +121,7 @@ def _read_range(name: str, text: str) -> EvenAxis | LogAxis:
         parts.pop()
     if len(parts) == 3:
         *ends, count = (settle(to_constant(part)) for part in parts)
-        if count.is_integer and count.value >= 1 + (ends[0] is not ends[1]):
+        if count.is_integer and count.rational >= 1 + (ends[0] is not ends[1]):
             if not all(math.isfinite(approximate(end)) for end in ends):
                 raise InputError(f"the range of {name!r} is too large for floating point")
             if is_log:
@@ -130,9 +130,9 @@ def _read_range(name: str, text: str) -> EvenAxis | LogAxis:
                     raise InputError(
                         f"a logarithmic range needs positive ends, unlike {name}={text}"
                     )
-                return LogAxis(start, stop, int(count.value.p))
+                return LogAxis(start, stop, int(count.rational.p))
             a, b = (end if end.is_number else to_constant(approximate(end)) for end in ends)
-            axis = EvenAxis(a.value, b.value, int(count.value.p))
+            axis = EvenAxis(a.rational, b.rational, int(count.rational.p))
             _warn_of_step_reading(name, [part.strip() for part in parts], axis)
             return axis
     raise InputError(

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._exact.polynomials import coefficients
 from topent._formula.arrays import evaluate
-from topent._formula.operations import domain_of
-from topent._formula.tree import ZERO, Expr, postorder
+from topent._formula.tree import ZERO, Expr
 from topent._maps.callables import Floats
+from topent._maps.invariant import linear_bounds_on_x
 from topent._sweeps.job import Columns, Job
 
 
@@ -26,18 +25,15 @@ def scattered_over(low: Floats, high: Floats, shares: Floats) -> Floats:
         )
 
 
-def _needs_positive_x(tree: Expr, points: Mapping[str, Floats]) -> NDArray[np.bool_]:
+def _lanes_needing_positive_x(tree: Expr, points: Mapping[str, Floats]) -> NDArray[np.bool_]:
     """Where a root or logarithm of a positive multiple of x is taken, whichever arms are chosen."""
     one = np.ones(len(next(iter(points.values()))))
     found = np.zeros(len(one), bool)
-    always = postorder(tree, enter=lambda node: node.args[:1] if node.op == "where" else node.args)
-    for node in always:
-        for argument in (each.tree for each in domain_of(node) if -1 not in each.signs):
-            terms = coefficients(argument)
-            if terms and len(terms) == 2 and terms[0] is ZERO:
-                # The value tells x^z at a fraction from x^z at a whole number.
-                has_no_value = np.isnan(evaluate(node, -one, points))
-                found |= has_no_value & (evaluate(argument, one, points) > 0)
+    for node, constant, slope in linear_bounds_on_x(tree):
+        if constant is ZERO:
+            # The value tells x^z at a fraction from x^z at a whole number.
+            has_no_value = np.isnan(evaluate(node, -one, points))
+            found |= has_no_value & (evaluate(slope, one, points) > 0)
     return found
 
 
@@ -46,7 +42,7 @@ def on_natural_domains(job: Job, points: Mapping[str, Floats]) -> Columns:
     tree = job.template.tree if job.template.low is None else None
     if tree is None:
         return job(points)
-    is_halved = _needs_positive_x(tree, points)
+    is_halved = _lanes_needing_positive_x(tree, points)
     halved = replace(job, template=replace(job.template, low=ZERO))
     columns = job.excluded(len(is_halved))
     for part, lanes in ((job, ~is_halved), (halved, is_halved)):

@@ -159,7 +159,7 @@ class Job:
         goal = max(8, math.ceil(-math.log2(self.tol * float(self.unit))) + 1)
         try:
             values = {name: to_constant(column[i]) for name, column in points.items()}
-            model = analyse(self.template.at(values)).graph
+            model = analyse(self.template.at(values)).model
             bounds = series_bounds(model, goal, depth).bounds
         except EscapeError:
             return Status.NOT_SELF_MAP, None, False

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from topent._maps.branches import Partition
-from topent._maps.model import Graph, Model
+from topent._maps.model import Model, PointModel
 from topent._maps.words import KneadingWords
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.proved_orbit import ProvedOrbit
@@ -70,7 +70,7 @@ def orbit_factory(
 def kneading_of(model: Model, most_bits: int, persist: bool = False) -> Kneading:
     if isinstance(model, KneadingWords):
         return _from_words(model)
-    assert isinstance(model, Graph)
+    assert isinstance(model, PointModel)
     orbit = cache(orbit_factory(model, most_bits, persist))
     images = [
         (orbit(left, direction), orbit(right, -direction)) if direction else None

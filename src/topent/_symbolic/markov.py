@@ -5,14 +5,14 @@ The entropy is the logarithm of the graph's spectral radius, or zero.
 
 from flint import fmpz_mat, fmpz_poly
 
-from topent._symbolic.cells import components, covering, forks
+from topent._symbolic.covering import components, covering, forks
 from topent._symbolic.germs import critical_germs
 from topent._symbolic.kneading import Kneading, anchored_ends
 
 LARGEST_MATRIX = 520
 
 
-class MarkovGraph:
+class CoveringGraph:
     def __init__(self, kneading: Kneading) -> None:
         directions = list(kneading.directions)
         germs, _ = critical_germs(kneading)

@@ -25,7 +25,7 @@ _GLANCE = 1024
 _RECENT = 64
 
 
-class View(NamedTuple):
+class BallMap(NamedTuple):
     """A map at one working precision."""
 
     low: arb
@@ -101,7 +101,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         self._restart(start, side)
 
     @abstractmethod
-    def _view(self) -> View: ...
+    def _ball_map(self) -> BallMap: ...
 
     @abstractmethod
     def _enclose(self, point: Point) -> arb: ...
@@ -124,7 +124,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         self._heading = side
         self._recent: deque[Span] = deque(maxlen=_RECENT)
         with precision(self._bits):
-            self._span = self._view().clamp(self._enclose(point), self._enclose(point))
+            self._span = self._ball_map().clamp(self._enclose(point), self._enclose(point))
 
     def extend(self, depth: int) -> None:
         while self.cycle is None and not self.stuck and len(self.symbols) < depth:
@@ -140,35 +140,35 @@ class Orbit(Itinerary, ABC, Generic[Point]):
     def _advance(self, depth: int) -> bool:
         """Go on to the depth or the next look for a cycle. False if the span meets a cut first."""
         with precision(self._bits):
-            view = self._view()
+            f = self._ball_map()
             while len(self.symbols) < min(depth, self._check_at):
-                j = view.locate(self._span)
+                j = f.locate(self._span)
                 if j is None:
                     return False
-                if not self._enter(j, view):
+                if not self._enter(j, f):
                     return True
                 self._recent.append(self._span)
-                self._step(view, j)
+                self._step(f, j)
         if len(self.symbols) >= self._check_at:
             self._check_at = 2 * len(self.symbols)
             self._close()
         return True
 
-    def _step(self, view: View, j: int) -> None:
-        self._span = view.step(self._span, j)
+    def _step(self, f: BallMap, j: int) -> None:
+        self._span = f.step(self._span, j)
 
-    def _enter(self, j: int, view: View) -> bool:
+    def _enter(self, j: int, f: BallMap) -> bool:
         """Record a branch. False if it is flat, where the germ ends."""
         self.symbols.append(j)
-        self._heading *= view.directions[j]
-        if not view.directions[j]:
+        self._heading *= f.directions[j]
+        if not f.directions[j]:
             self.cycle = len(self.symbols) - 1
         return self.cycle is None
 
     def _meet_cut(self) -> None:
         with precision(self._bits):
-            view = self._view()
-            cut = bisect_left(view.cuts, self._span[0])
+            f = self._ball_map()
+            cut = bisect_left(f.cuts, self._span[0])
         if self._close():
             return
         if not self._is_on(cut):
@@ -179,7 +179,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
             self.cycle = self._visits[cut, side]
             return
         self.hits[n], j = cut, cut + (side > 0)
-        if self._enter(j, view):
+        if self._enter(j, f):
             self._restart(self._limits[j][side < 0], self._heading)
 
     def _close(self) -> bool:
@@ -195,7 +195,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
             word = self._increasing_word(period)
             # A period ago, an orbit that is being drawn into a cut was still clear of it.
             span = self._recent[-len(word)] if len(word) <= len(self._recent) else self._span
-            trapped = self._view().traps(span, word)
+            trapped = self._ball_map().traps(span, word)
         if trapped or self._repeats_exactly(start, word, span):
             self.cycle = start
             del self.symbols[start + period :]
@@ -203,5 +203,5 @@ class Orbit(Itinerary, ABC, Generic[Point]):
 
     def _increasing_word(self, period: int) -> list[int]:
         """The next period's symbols, twice over if the map reverses along them."""
-        word, directions = self.symbols[-period:], self._view().directions
+        word, directions = self.symbols[-period:], self._ball_map().directions
         return word if prod(directions[j] for j in word) > 0 else word * 2

@@ -13,7 +13,7 @@ from topent._exact.zeros import zeros
 from topent._formula.calculus import numerator
 from topent._formula.tree import Expr, X, number
 from topent._maps.branches import Partition
-from topent._symbolic.orbit import Orbit, Span, View
+from topent._symbolic.orbit import BallMap, Orbit, Span
 
 _FIRST_BITS = 128
 # An irrational orbit is followed as a tree for this many steps; its height grows too fast after.
@@ -21,13 +21,13 @@ _EXACT_STEPS = 64
 
 
 @lru_cache(maxsize=64)
-def view_of(partition: Partition, bits: int) -> View:
+def ball_map_of(partition: Partition, bits: int) -> BallMap:
     with precision(bits):
         cuts = [ball(cut) for cut in partition.cuts]
         branches = [branch.enclosure() for branch in partition.branches]
         ends = ball(partition.low), ball(partition.high)
         horizon = None if partition.is_bounded else arb(2) ** bits
-        return View(*ends, cuts, partition.directions, branches, horizon)
+        return BallMap(*ends, cuts, partition.directions, branches, horizon)
 
 
 def sliver(partition: Partition, most_bits: int) -> Expr:
@@ -50,8 +50,8 @@ class ProvedOrbit(Orbit[Expr]):
         self.near_cut: int | None = None
         super().__init__(partition.limits, start, side, _FIRST_BITS)
 
-    def _view(self) -> View:
-        return view_of(self._partition, self._bits)
+    def _ball_map(self) -> BallMap:
+        return ball_map_of(self._partition, self._bits)
 
     def _enclose(self, point: Expr) -> arb:
         return ball(point)
@@ -129,7 +129,7 @@ class ProvedOrbit(Orbit[Expr]):
         """Whether ``limit`` keeps to the word, returns to itself, and draws the germ towards it."""
         partition = self._partition
         with precision(self._bits):
-            image, goal = self._view().follow(span, word), ball(limit)
+            image, goal = self._ball_map().follow(span, word), ball(limit)
         if image is None or not (
             (span[1] < image[0] and span[1] < goal) or (image[1] < span[0] and goal < span[0])
         ):

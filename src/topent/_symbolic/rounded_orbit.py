@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb
 
 from topent._maps.sampling import EPSILON, SampledPartition, escape_tolerance
-from topent._symbolic.orbit import Orbit, View
+from topent._symbolic.orbit import BallMap, Orbit
 
 _BITS = 64
 # Uneven steps, so that the rounding errors along them do not fall into a pattern.
@@ -38,12 +38,12 @@ def _value(partition: SampledPartition, middle: float, point: arb) -> arb:
 
 
 @lru_cache(maxsize=16)
-def _view_of(partition: SampledPartition) -> View:
+def _ball_map_of(partition: SampledPartition) -> BallMap:
     ends = [partition.low, *partition.cuts, partition.high]
     middles = [(ends[j] + ends[j + 1]) / 2 for j in range(len(ends) - 1)]
     branches = [partial(_value, partition, middle) for middle in middles]
     cuts = [arb(cut, 2 * EPSILON * abs(cut)) for cut in partition.cuts]
-    return View(arb(partition.low), arb(partition.high), cuts, partition.directions, branches)
+    return BallMap(arb(partition.low), arb(partition.high), cuts, partition.directions, branches)
 
 
 class RoundedOrbit(Orbit[float]):
@@ -53,21 +53,21 @@ class RoundedOrbit(Orbit[float]):
         self._partition, self._persist = partition, persist
         super().__init__(partition.limits, start, side, _BITS)
 
-    def _view(self) -> View:
-        return _view_of(self._partition)
+    def _ball_map(self) -> BallMap:
+        return _ball_map_of(self._partition)
 
     def _enclose(self, point: float) -> arb:
         on_end = point in (self._partition.low, self._partition.high)
         error = 4 * EPSILON * abs(point) + self._partition.limit_errors.get(point, 0)
         return arb(point, 0 if on_end else error)
 
-    def _step(self, view: View, j: int) -> None:
-        super()._step(view, j)
+    def _step(self, f: BallMap, j: int) -> None:
+        super()._step(f, j)
         # An orbit that has merged with a cut's own must take the same side where both hit a cut.
         x, width = float(self._span[0]), self._partition.high - self._partition.low
         for limit, inward in zip(self._limits[j], (1, -1), strict=True):
             if abs(x - limit) < 1e-9 * width:
-                self._heading = inward * view.directions[j]
+                self._heading = inward * f.directions[j]
 
     def _is_on(self, cut: int) -> bool:
         size = max(abs(self._partition.low), abs(self._partition.high))

@@ -52,7 +52,7 @@ def remember(result: Any, build: Callable[..., Expr], *operands: Any) -> Any:
         with suppress(InputError, UnprovedError, TypeError):
             tree = settle(build(*map(constant_tree, operands)))
             nodes = postorder(tree)
-            bits = sum(node.value.height_bits() for node in nodes if node.is_number)
+            bits = sum(node.rational.height_bits() for node in nodes if node.is_number)
             is_short = len(nodes) <= _MOST_NODES and bits <= _MOST_BITS
             if is_short and math.isclose(approximate(tree), result, rel_tol=1e-13):
                 return Constant(result, tree)
@@ -63,7 +63,7 @@ def _operators(
     on_doubles: Callable[..., Any], on_trees: Callable[..., Expr] | None = None
 ) -> tuple[Any, Any]:
     def forward(*operands: Any) -> Any:
-        # A symbol passes for a float, except by its type.
+        # A tracer passes for a float, except by its type.
         if not all(issubclass(type(each), int | float) for each in operands):
             return NotImplemented
         plain = (float(each) if isinstance(each, Constant) else each for each in operands)

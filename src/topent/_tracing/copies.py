@@ -1,4 +1,4 @@
-"""A copy of a function, and of all that it reaches, that can be run on symbols.
+"""A copy of a function, and of all that it reaches, that can be run on tracers.
 
 The originals are never changed. The copy cannot change them either, nor read a clock, a file or a
 random number: a function that tries is impure, and has no formula.
@@ -29,9 +29,9 @@ from topent._formula.foreign import to_tree
 from topent._formula.numerals import comes_from
 from topent._tracing.constants import as_constant
 from topent._tracing.library import STAND_INS
-from topent._tracing.symbols import UntraceableError, formula_of, has_symbol, refusal
+from topent._tracing.tracers import UntraceableError, formula_of, has_tracer, refusal
 
-# These run as they are. Given a symbol, they either use its operators or are refused by it.
+# These run as they are. Given a tracer, they either use its operators or are refused by it.
 _PURE_LIBRARIES = frozenset(
     {"builtins", "cmath", "fractions", "functools", "itertools", "math", "numbers", "operator"}
     | {"numba", "numpy", "scipy", "topent"}
@@ -185,7 +185,7 @@ class Copier:
         if comes_from(thing, "functools") and hasattr(thing, "cache_info"):
             return self.copy(thing.__wrapped__)
         if comes_from(thing, "numpy") and (polynomial := to_tree(thing)):
-            return lambda x: formula_of(polynomial)(x) if has_symbol(x) else thing(x)
+            return lambda x: formula_of(polynomial)(x) if has_tracer(x) else thing(x)
         if not _is_library(type(thing).__module__):
             return _view(thing, self)
         if not callable(thing):

@@ -1,4 +1,4 @@
-"""What NumPy, math and the built-ins do to symbols. On plain numbers they are themselves."""
+"""What NumPy, math and the built-ins do to tracers. On plain numbers they are themselves."""
 
 import builtins
 import math
@@ -13,13 +13,13 @@ import numpy as np
 from topent._formula.tree import Expr, apply
 from topent._formula.vocabulary import UNDEFINED, cases, choose
 from topent._tracing.constants import as_constant, remember
-from topent._tracing.symbols import (
+from topent._tracing.tracers import (
     ELEMENTWISE,
-    Symbol,
+    Tracer,
     UntraceableError,
     as_objects,
     check_double,
-    has_symbol,
+    has_tracer,
     operate,
     refusal,
     tree_of,
@@ -27,19 +27,19 @@ from topent._tracing.symbols import (
 
 
 class _Overload:
-    """A function, with another in its place when an argument holds a symbol."""
+    """A function, with another in its place when an argument holds a tracer."""
 
-    def __init__(self, plain: Any, symbolic: Any, exact: Callable[..., Expr] | None = None) -> None:
-        self._plain, self._symbolic, self._exact = plain, symbolic, exact
+    def __init__(self, plain: Any, traced: Any, exact: Callable[..., Expr] | None = None) -> None:
+        self._plain, self._traced, self._exact = plain, traced, exact
 
     def __call__(self, *args: Any, **options: Any) -> Any:
-        if has_symbol([*args, *options.values()]):
-            return self._symbolic(*args, **options)
+        if has_tracer([*args, *options.values()]):
+            return self._traced(*args, **options)
         result = self._plain(*args, **options)
         return remember(result, self._exact, *args) if self._exact and not options else result
 
     def reduce(self, values: Any) -> Any:
-        return reduce(self, values) if has_symbol(values) else self._plain.reduce(values)
+        return reduce(self, values) if has_tracer(values) else self._plain.reduce(values)
 
 
 def _elementwise(plain: Any, build: Callable[..., Expr]) -> _Overload:
@@ -50,11 +50,11 @@ class _Conversion(type):
     """A type such as float, which must still serve in `isinstance` and as a dtype."""
 
     plain: type
-    symbolic: Callable[[Any], Any]
+    traced: Callable[[Any], Any]
 
     def __call__(cls, *args: Any) -> Any:
-        if has_symbol(args):
-            return cls.symbolic(*args)
+        if has_tracer(args):
+            return cls.traced(*args)
         result = cls.plain(*args)
         return remember(result, lambda a: a, *args)
 
@@ -63,20 +63,20 @@ class _Conversion(type):
 
 
 def _conversion(plain: type, name: str) -> type:
-    symbolic = partial(operate, ELEMENTWISE[name])
-    members = {"plain": plain, "symbolic": symbolic, "dtype": np.dtype(plain)}
+    traced = partial(operate, ELEMENTWISE[name])
+    members = {"plain": plain, "traced": traced, "dtype": np.dtype(plain)}
     return _Conversion(plain.__name__, (), members)
 
 
 def _extreme(op: str, values: Iterable[Any]) -> Any:
     neutral = math.inf if op == "min" else -math.inf
-    kept = [each for each in values if has_symbol(each) or each != neutral]
+    kept = [each for each in values if has_tracer(each) or each != neutral]
     return reduce(partial(operate, partial(apply, op)), kept)
 
 
 def _builtin_extreme(plain: Any, *args: Any, **options: Any) -> Any:
     values = list(args[0] if len(args) == 1 else args)
-    if options or not any(isinstance(each, Symbol) for each in values):
+    if options or not any(isinstance(each, Tracer) for each in values):
         return plain(values, **options)
     return _extreme(plain.__name__, values)
 
@@ -93,7 +93,7 @@ def _reduction(combine: Callable[[list[Any]], Any]) -> Callable[..., Any]:
 
 def _array(values: Any, dtype: Any = None, copy: bool | None = None) -> Any:
     check_double(dtype)
-    return values.copy() if isinstance(values, Symbol) else as_objects(values)
+    return values.copy() if isinstance(values, Tracer) else as_objects(values)
 
 
 def _full_like(model: Any, fill_value: Any, dtype: Any = None) -> Any:
@@ -106,13 +106,13 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
     return a if a_max is None else _extreme("min", [a, a_max])
 
 
-def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Symbol:
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Tracer:
     rows = list(zip(map(tree_of, choicelist), map(tree_of, condlist), strict=True))
-    return Symbol(cases(rows, tree_of(default)))
+    return Tracer(cases(rows, tree_of(default)))
 
 
-def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Symbol:
-    conditions = [condlist] if isinstance(condlist, Symbol) else list(condlist)
+def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Tracer:
+    conditions = [condlist] if isinstance(condlist, Tracer) else list(condlist)
     values = [each(x, *args, **options) if callable(each) else each for each in funclist]
     default = values.pop() if len(values) > len(conditions) else 0
     # Here the last condition that holds wins.
@@ -123,8 +123,8 @@ def _polyval(highest_first: Any, x: Any) -> Any:
     return reduce(lambda total, coefficient: total * x + coefficient, highest_first)
 
 
-def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Symbol:
-    if has_symbol(xp) or not all(a < b for a, b in pairwise(xp)):
+def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Tracer:
+    if has_tracer(xp) or not all(a < b for a, b in pairwise(xp)):
         raise UntraceableError("it interpolates between knots that are not fixed and increasing")
     u, knots, values = tree_of(x), list(map(tree_of, xp)), list(map(tree_of, fp))
     tree = values[-1] if right is None else tree_of(right)
@@ -132,7 +132,7 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Sy
         line = p + (q - p) / (b - a) * (u - a)
         is_last = b is knots[-1]
         tree = apply("where", b - u, tree, line) if is_last else apply("where", u - b, line, tree)
-    return Symbol(apply("where", u - knots[0], values[0] if left is None else tree_of(left), tree))
+    return Tracer(apply("where", u - knots[0], values[0] if left is None else tree_of(left), tree))
 
 
 def _modf(x: Any) -> tuple[Any, Any]:
@@ -146,7 +146,7 @@ def _round(a: Any, decimals: int = 0) -> Any:
 
 _product = partial(reduce, operator.mul)
 _least, _greatest = (_reduction(partial(_extreme, op)) for op in ("min", "max"))
-_ON_SYMBOLS: dict[Any, Any] = {
+_ON_TRACERS: dict[Any, Any] = {
     **dict.fromkeys((np.array, np.asarray, np.asanyarray), _array),
     **dict.fromkeys((np.min, np.amin), _least),
     **dict.fromkeys((np.max, np.amax), _greatest),
@@ -160,9 +160,9 @@ _ON_SYMBOLS: dict[Any, Any] = {
     np.dot: lambda a, b: np.dot(as_objects(a), as_objects(b)),
     np.zeros_like: partial(_full_like, fill_value=0),
     np.ones_like: partial(_full_like, fill_value=1),
-    np.empty_like: lambda model, dtype=None: _full_like(model, Symbol(UNDEFINED), dtype),
+    np.empty_like: lambda model, dtype=None: _full_like(model, Tracer(UNDEFINED), dtype),
     np.full_like: _full_like,
-    np.isscalar: lambda value: isinstance(value, Symbol),
+    np.isscalar: lambda value: isinstance(value, Tracer),
     np.ndim: lambda value: as_objects(value).ndim,
     np.shape: lambda value: as_objects(value).shape,
     np.where: partial(operate, choose),
@@ -185,7 +185,7 @@ STAND_INS: dict[int, Any] = {
         for module, name in _NAMESAKES
         if (plain := getattr(module, name, None))
     },
-    **{id(plain): _Overload(plain, symbolic) for plain, symbolic in _ON_SYMBOLS.items()},
+    **{id(plain): _Overload(plain, traced) for plain, traced in _ON_TRACERS.items()},
     **{
         id(getattr(builtins, name)): refusal(f"it calls {name}")
         for name in ("eval", "exec", "globals", "id", "input", "open", "print", "type", "vars")

@@ -15,7 +15,7 @@ from topent._formula.tree import Expr, X, parameter, parameters
 from topent._formula.vocabulary import UNDEFINED, choose
 from topent._tracing.constants import Constant
 from topent._tracing.copies import Copier, Globals
-from topent._tracing.symbols import PATH, Path, Symbol, UntraceableError, tree_of
+from topent._tracing.tracers import PATH, Path, Tracer, UntraceableError, tree_of
 
 _MOST_PATHS = 512
 
@@ -35,7 +35,7 @@ def trace(function: Callable[..., Any], arguments: Mapping[str, Expr]) -> Expr:
 
 def _trace(function: Callable[..., Any], names: list[str], values: Mapping[str, float]) -> Expr:
     def run() -> Any:
-        return copy(Symbol(X), **{name: Symbol(parameter(name)) for name in names}, **values)
+        return copy(Tracer(X), **{name: Tracer(parameter(name)) for name in names}, **values)
 
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):

@@ -40,7 +40,7 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
     parts = parts_of(f)
     if cobweb != 0:
         check_count(cobweb, "cobweb", _limits.SYMBOLS)
-    model, fit = parts.analysed("drawn").graph, parts.fit
+    model, fit = parts.analysed("drawn").model, parts.fit
     ends = [as_float(end) for end in (model.low, *model.cuts, model.high)]
     limits = [(as_float(a), as_float(b)) for a, b in model.limits]
     low, high = _window(ends, limits)

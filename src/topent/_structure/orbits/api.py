@@ -58,12 +58,12 @@ def periodic_orbits(f: IntervalMap, n: int) -> PeriodicOrbits:
     if isinstance(model, KneadingWords):
         return _listed(parts, n, forced_orbits(model, n), notes=[_FORCED])
     analysis, notes = whole_domain(parts)
-    parts = replace(parts, model=analysis.graph, readings=(*parts.readings, *notes))
-    if isinstance(analysis.graph, Partition):
-        return _of_partition(parts, analysis.graph, analysis.template, n)
+    parts = replace(parts, model=analysis.model, readings=(*parts.readings, *notes))
+    if isinstance(analysis.model, Partition):
+        return _of_partition(parts, analysis.model, analysis.template, n)
     from topent._structure.orbits.sampled import sampled_orbits
 
-    return _listed(parts, n, sampled_orbits(analysis.template, analysis.graph, n))
+    return _listed(parts, n, sampled_orbits(analysis.template, analysis.model, n))
 
 
 def _of_partition(parts: Parts, partition: Partition, template: Template, n: int) -> PeriodicOrbits:

@@ -23,7 +23,7 @@ def whole_domain(parts: Parts) -> tuple[Analysis, list[str]]:
     analysis, given = parts.analysed("iterated"), parts.template("iterated")
     if given.ends == analysis.template.ends:
         return analysis, []
-    if isinstance(analysis.graph, Partition) and given.tree is not None:
+    if isinstance(analysis.model, Partition) and given.tree is not None:
         from topent._maps.invariant import on_natural_domain
 
         with suppress(InputError, UndefinedError, UnprovedError):

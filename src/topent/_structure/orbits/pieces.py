@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import cmp_to_key
 from itertools import pairwise
 
-from flint import arb, fmpq_poly
+from flint import arb
 
 from topent._errors import LimitError, UnprovedError
-from topent._exact.limits import is_singular, limit
+from topent._exact.asymptotics import is_singular, limit
 from topent._exact.order import compare, sign
-from topent._exact.polynomials import coefficients, rational_polynomial
+from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative
-from topent._formula.tree import HALF, ONE, Expr, X, horner, is_infinite, postorder, substitute
+from topent._formula.tree import ONE, Expr, is_infinite
 from topent._maps.branches import Branch, Partition
 
 _BY_VALUE = cmp_to_key(compare)
@@ -48,22 +48,6 @@ def _inner_singularities(branch: Branch) -> list[Expr]:
 def is_affine(piece: Branch) -> bool:
     terms = coefficients(piece.trees[0])
     return terms is not None and len(terms) <= 2
-
-
-def expanded(tree: Expr) -> Expr:
-    """A polynomial in x and one square root, as A(x) + B(x) sqrt(d); any other tree as it is.
-
-    An iterate as written has high powers of the root, which hide this form from `zeros`.
-    """
-    surds = [node for node in postorder(tree) if node.op == "pow" and node.args[1] is HALF]
-    if len(surds) != 1 or not surds[0].args[0].is_number or (terms := coefficients(tree)) is None:
-        return tree
-    modulus, lines = fmpq_poly([-surds[0].args[0].value, 0, 1]), []
-    for term in reversed(terms):
-        if (polynomial := rational_polynomial(substitute(term, {surds[0]: X}))) is None:
-            return tree
-        lines.append(polynomial % modulus)
-    return horner(line[0] for line in lines) + surds[0] * horner(line[1] for line in lines)
 
 
 def slope_at(piece: Branch, x: Expr, side: int) -> Expr:

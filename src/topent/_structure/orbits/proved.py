@@ -9,6 +9,7 @@ from flint import arb
 from topent._errors import InputError, LimitError, UnprovedError
 from topent._exact.balls import approximate, precision, sharp_ball
 from topent._exact.order import between, compare
+from topent._exact.polynomials import with_surd_collected
 from topent._exact.zeros import zeros
 from topent._formula.tree import ONE, Expr, X, is_infinite
 from topent._maps.branches import Partition
@@ -18,7 +19,6 @@ from topent._structure.orbits.necklaces import Tower, Word
 from topent._structure.orbits.pieces import (
     ball_stability,
     exact_stability,
-    expanded,
     is_affine,
     slope_at,
     split_at_joints,
@@ -129,7 +129,7 @@ class Listing:
         if (cylinder := self._cylinder(word)) is None:
             return
         tree, low, high = cylinder
-        roots = zeros(expanded(tree - X), low, high)
+        roots = zeros(with_surd_collected(tree - X), low, high)
         if roots is None:
             name = spell(self._partition, self._symbols(word))
             self.intervals.append(PeriodicInterval(len(word), name, *map(approximate, (low, high))))

@@ -8,7 +8,7 @@ import numpy as np
 from topent._errors import UndecidedError
 from topent._exact.balls import approximate
 from topent._maps.callables import Floats
-from topent._maps.model import Graph
+from topent._maps.model import PointModel
 from topent._maps.sampling import Indices
 from topent._maps.template import Template
 from topent._structure.orbits.domain import before_clamps
@@ -34,7 +34,7 @@ def _bisect(is_left: Callable[[Floats], Floats], a: Floats, b: Floats) -> Floats
 class _Sampler:
     """Works on many words of one length at once, a word to a row."""
 
-    def __init__(self, function: Callable[[Floats], Floats], model: Graph) -> None:
+    def __init__(self, function: Callable[[Floats], Floats], model: PointModel) -> None:
         self._function, self._directions = function, np.array(model.directions)
         self._ends = np.array([model.low, *model.cuts, model.high], float)
         self.width = float(np.ptp(self._ends))
@@ -91,7 +91,7 @@ def _stability(multiplier: float) -> str:
     return "attracting" if abs(multiplier) < 1 else "repelling"
 
 
-def _distinct(sampler: _Sampler, model: Graph, words: Indices) -> Iterator[PeriodicOrbit]:
+def _distinct(sampler: _Sampler, model: PointModel, words: Indices) -> Iterator[PeriodicOrbit]:
     words, x = sampler.fixed_points(words)
     if not len(x):
         return
@@ -117,7 +117,7 @@ def _escapes(unclamped: Template, orbit: PeriodicOrbit, slack: float) -> bool:
     return bool(np.any((values < low - slack) | (values > high + slack)))
 
 
-def sampled_orbits(template: Template, model: Graph, n: int) -> list[PeriodicOrbit]:
+def sampled_orbits(template: Template, model: PointModel, n: int) -> list[PeriodicOrbit]:
     tower, sampler = Tower(model, n), _Sampler(lambda x: template(x, {}), model)
     words = tower.lyndon_words(n)
     words += [word * 2 for word in words if 2 * len(word) <= n and tower.is_falling(word)]

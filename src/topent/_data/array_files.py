@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._data.choice import check_length, choose
+from topent._data.choice import check_length, choose_columns
 from topent._data.gaps import in_time_order, is_clock, without_codes
 from topent._data.rows import Tell
 from topent._errors import InputError
@@ -59,7 +59,7 @@ def from_arrays(
         and len(column) == longest
         and (is_clock(column) if count == 1 else i == 0 and np.all(np.diff(column) == 1))
     ][: len(table) - count]
-    chosen = choose([header] * any(header), list(range(len(table))), clocks, count, names)
+    chosen = choose_columns([header] * any(header), list(range(len(table))), clocks, count, names)
     if len({len(table[i]) for i in chosen}) > 1:
         raise InputError("its two arrays differ in length; for one orbit, use --series")
     if names is None and (len(table) > count or len(set(header)) > 1):

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from topent._data.archives import unpack
-from topent._data.arrays import from_arrays
-from topent._data.body import Columns, from_rows
+from topent._data.array_files import from_arrays
+from topent._data.body import DataColumns, from_rows
 from topent._data.lists import list_rows
 from topent._data.rows import Tell, text_rows, workbook_rows
 from topent._errors import InputError
@@ -20,7 +20,7 @@ _UNREAD = {
 
 def read_columns(
     path: str, count: int, names: list[str] | None, decimal: str | None, tell: Tell = lambda _: None
-) -> Columns:
+) -> DataColumns:
     """One column (a series, with NaN for its gaps) or two (pairs). ``-`` is standard input.
 
     ``tell`` is given a note for whatever is left out, put in order, or taken as a gap.
@@ -38,7 +38,7 @@ def read_columns(
 
 def _from_content(
     content: bytes, count: int, names: list[str] | None, decimal: str | None, tell: Tell
-) -> Columns:
+) -> DataColumns:
     content, members = unpack(content)
     for mark, kind in _UNREAD.items():
         if content.startswith(mark):

@@ -12,18 +12,18 @@ from flint import arb
 from topent._exact.balls import ball, precision
 from topent._formula.tree import Expr
 from topent._maps.branches import Branch, Partition
-from topent._symbolic.proved_orbit import view_of
+from topent._symbolic.proved_orbit import ball_map_of
 
 _LONGEST_RETURN = 4096
 
 
-def punctured(partition: Partition, holes: Collection[Expr], gap: Expr) -> Partition:
+def flattened(partition: Partition, near_cuts: Collection[Expr], gap: Expr) -> Partition:
     """The map with a flat branch of half-width ``gap`` in the place of each of these cuts."""
     cuts, jumps, branches = [], [], [partition.branches[0]]
     for cut, jump, right in zip(
         partition.cuts, partition.jumps, partition.branches[1:], strict=True
     ):
-        if cut not in holes:
+        if cut not in near_cuts:
             cuts.append(cut)
             jumps.append(jump)
             branches.append(right)
@@ -40,38 +40,40 @@ def punctured(partition: Partition, holes: Collection[Expr], gap: Expr) -> Parti
     return replace(partition, cuts=tuple(cuts), jumps=tuple(jumps), branches=tuple(branches))
 
 
-def absorbing(partition: Partition, holes: Collection[Expr], gap: Expr, bits: int) -> set[Expr]:
-    """The holes that the map contracts into one another for ever."""
+def absorbing(partition: Partition, near_cuts: Collection[Expr], gap: Expr, bits: int) -> set[Expr]:
+    """The cuts whose slivers the map contracts into one another for ever."""
     with precision(bits):
-        targets = {hole: _contracts_into(partition, hole, holes, ball(gap), bits) for hole in holes}
-    found = set(holes)
-    while leaking := {hole for hole in found if targets[hole] not in found}:
+        targets = {
+            cut: _contracts_into(partition, cut, near_cuts, ball(gap), bits) for cut in near_cuts
+        }
+    found = set(near_cuts)
+    while leaking := {cut for cut in found if targets[cut] not in found}:
         found -= leaking
     return found
 
 
 def _contracts_into(
-    partition: Partition, hole: Expr, holes: Collection[Expr], gap: arb, bits: int
+    partition: Partition, cut: Expr, near_cuts: Collection[Expr], gap: arb, bits: int
 ) -> Expr | None:
-    """The hole that holds an image of this one, with a derivative below 1 on the way."""
+    """The cut whose sliver holds an image of this one's, with a derivative below 1 on the way."""
 
     def steepness(j: int, x: arb) -> arb:
         return abs(partition.branches[j].slope_enclosure()(x))
 
-    view, i = view_of(partition, bits), partition.cuts.index(hole)
+    f, i = ball_map_of(partition, bits), partition.cuts.index(cut)
     if partition.jumps[i]:
         return None
-    around = view.cuts[i] + gap * arb(0, 1)
+    around = f.cuts[i] + gap * arb(0, 1)
     centre = ball(partition.limits[i][1])
     radius = gap * steepness(i, around).max(steepness(i + 1, around))
-    places = {other: ball(other) for other in holes}
+    places = {other: ball(other) for other in near_cuts}
     for _ in range(_LONGEST_RETURN):
         for other, place in places.items():
             if abs(centre - place) + radius < gap:
                 return other
         around = centre + radius * arb(0, 1)
-        j = view.locate((around, around))
+        j = f.locate((around, around))
         if j is None or not radius.is_finite():
             break
-        centre, radius = view.branches[j](centre), radius * steepness(j, around)
+        centre, radius = f.branches[j](centre), radius * steepness(j, around)
     return None

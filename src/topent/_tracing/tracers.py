@@ -17,7 +17,7 @@ from topent._formula.vocabulary import (
     FUNCTIONS,
     UNDEFINED,
     choose,
-    compare,
+    comparison,
     is_condition,
     mod,
     power,
@@ -63,7 +63,7 @@ PATH: ContextVar[Path] = ContextVar("path")
 def tree_of(value: Any) -> Expr:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
-    if isinstance(value, Symbol):
+    if isinstance(value, Tracer):
         return value.tree
     if isinstance(value, bool | np.bool_):
         return ONE if value else ZERO
@@ -73,7 +73,7 @@ def tree_of(value: Any) -> Expr:
 
 
 def as_objects(value: Any) -> Any:
-    """An array of the numbers and symbols in a nest of lists."""
+    """An array of the numbers and tracers in a nest of lists."""
     if isinstance(value, list | tuple):
         return np.stack([as_objects(each) for each in value])
     if isinstance(value, np.ndarray):
@@ -84,10 +84,10 @@ def as_objects(value: Any) -> Any:
 
 
 def operate(build: Callable[..., Expr], *operands: Any) -> Any:
-    """The symbol for an operation, or an array of them if an operand is an array."""
+    """The tracer for an operation, or an array of them if an operand is an array."""
 
-    def single(*each: Any) -> Symbol:
-        return Symbol(build(*map(tree_of, each)))
+    def single(*each: Any) -> Tracer:
+        return Tracer(build(*map(tree_of, each)))
 
     if any(isinstance(each, np.ndarray | list | tuple) for each in operands):
         return np.frompyfunc(single, len(operands), 1)(*map(as_objects, operands))
@@ -95,7 +95,7 @@ def operate(build: Callable[..., Expr], *operands: Any) -> Any:
 
 
 def _relation(relation: str) -> Callable[[Expr, Expr], Expr]:
-    return lambda a, b: compare(a, relation, b)
+    return lambda a, b: comparison(a, relation, b)
 
 
 def _on_conditions(build: Callable[..., Expr]) -> Callable[..., Expr]:
@@ -172,7 +172,7 @@ def check_double(dtype: Any) -> None:
         raise UntraceableError(f"it converts a number to {np.dtype(dtype)}")
 
 
-class Symbol:
+class Tracer:
     """A number, or an array with no dimensions, that depends on x or on a parameter."""
 
     ndim, shape, size, dtype = 0, (), 1, np.dtype(float)
@@ -216,30 +216,30 @@ class Symbol:
     def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
         return other // self, other % self
 
-    def __round__(self, ndigits: int | None = None) -> Symbol:
+    def __round__(self, ndigits: int | None = None) -> Tracer:
         scale = (ONE * 10) ** (ndigits or 0)
-        return Symbol(_round_to_even(self.tree * scale) / scale)
+        return Tracer(_round_to_even(self.tree * scale) / scale)
 
-    def __getitem__(self, mask: Any) -> Symbol:
+    def __getitem__(self, mask: Any) -> Tracer:
         self._selection(mask)
-        return Symbol(self.tree)
+        return Tracer(self.tree)
 
     def __setitem__(self, mask: Any, value: Any) -> None:
         self.tree = choose(self._selection(mask), tree_of(value), self.tree)
 
     @staticmethod
     def _selection(mask: Any) -> Expr:
-        if isinstance(mask, Symbol) and is_condition(mask.tree):
+        if isinstance(mask, Tracer) and is_condition(mask.tree):
             return mask.tree
         if mask is Ellipsis or (isinstance(mask, tuple) and not mask):
             return ONE
         raise UntraceableError("it indexes its argument")
 
-    def astype(self, dtype: Any) -> Symbol:
+    def astype(self, dtype: Any) -> Tracer:
         if np.dtype(dtype) == np.int64:
-            return Symbol(ELEMENTWISE["trunc"](self.tree))
+            return Tracer(ELEMENTWISE["trunc"](self.tree))
         check_double(dtype)
-        return Symbol(self.tree)
+        return Tracer(self.tree)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
         name = ufunc.__name__
@@ -251,14 +251,14 @@ class Symbol:
         raise UntraceableError(f"it calls {function.__name__}, which has no formula")
 
 
-def has_symbol(value: Any) -> bool:
+def has_tracer(value: Any) -> bool:
     if isinstance(value, np.ndarray):
-        return value.dtype == object and any(map(has_symbol, value.flat))
+        return value.dtype == object and any(map(has_tracer, value.flat))
     if isinstance(value, list | tuple):
-        return any(map(has_symbol, value))
-    return isinstance(value, Symbol)
+        return any(map(has_tracer, value))
+    return isinstance(value, Tracer)
 
 
 def formula_of(tree: Expr) -> Callable[[Any], Any]:
-    """A tree in x, as a function of symbols."""
+    """A tree in x, as a function of tracers."""
     return partial(operate, tree.at)
