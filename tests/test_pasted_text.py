@@ -30,6 +30,13 @@ MEANINGS = {
     "sinpi(x) + sinπx + sinpix + cospi(x)": 3 * np.sin(np.pi * x) + np.cos(np.pi * x),
     "sinπ²x + sind(x)": np.sin(np.pi**2 * x) + np.sin(np.radians(x)),
     "sin x * cos x": np.sin(x) * np.cos(x),
+    r"ln 2 * x + \ln 2 \cdot x + x log a · (2 - 1)": x * np.log(4 * a),
+    r"sin x * (1 - x) + r \sin \pi x \times x": np.sin(x) * (1 - x) + r * np.sin(np.pi * x) * x,
+    r"-x \bmod 1": 1 - x,
+    r"-(x + a)^2 \bmod 1": -((x + a) ** 2) % 1,
+    r"r \quad x \qquad (1 - x)": LOGISTIC,
+    r"(a \quad x if x < 2 else 0) + r \sin \quad (x)": r * np.sin(x) + a * x,
+    "{x^2} - a + {(1 - x)^{3}}": x**2 - a + (1 - x) ** 3,
     "UnitStep[x - 1/10, 9/10 - x] + UnitStep[Floor[x]]": 1 + (abs(x - 0.5) < 0.4),
     "x < 0.5 and 2*x or 2 - 2*x": TENT,
     "(x<0.5).*2.*x + ~(x<0.5).*(2-2*x)": TENT,
@@ -76,6 +83,8 @@ def test_meanings(text):
         *("x a_r", "x rₐ", "x_a + x", "asind(x)", "x eta", r"x \ran", r"\varpi x", "①x", "Ⅹx"),
         *("x + 0.333...", "(1-x).4", r"4x(1-x) \quad (2)", r"2\(x + 1\)", "x, 2", "x, x < 1"),
         r"\begin{cases} x < 1/2 & 2x \\ x > 1/2 & 2-2x \end{cases}",
+        *(r"rx \quad 0 \le x \le 1", r"rx \quad (x > 0)", r"2x \quad 2 - 2x", r"rx \quad (a)"),
+        *("{x + a}", "1 - {ax}", "x - {x}", "{x^2}", "1 - {x^2 + a}"),
         *("βx mod 1", "βθ mod 1", "bx_n mod 1"),
         "u = 1 - x; y = r*x",
         "y = r*x*(1-x); r = 3",
@@ -103,11 +112,30 @@ def test_refusals(text):
         ("3·8x", "decimal"),
         ("a + acos(x)", "a*cos"),
         ("log2x", "log(2*x)"),
+        ("ln 2 * x", "read as log(2)*x; otherwise write log(2*x)"),
+        (r"-x \bmod 1", "-mod(a, b)"),
+        ("1 - {x^2}", "fractional part"),
     ],
 )
 def test_another_fair_reading_gets_a_note(text, words):
     (note,) = read_formula(text, VALUES).notes
     assert words in note
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("ln 2*x", "log(2*x) or log(2)*x"),
+        ("sin pi * x", "sin(pi*x) or sin(pi)*x"),
+        ("sin x * pi", "sin(x*pi) or sin(x)*pi"),
+        ("x exp r * (1 - x)", "exp(r*(1 - x)) or exp(r)*(1 - x)"),
+        ("ln x / 2", "log(x/2) or log(x)/2"),
+    ],
+)
+def test_an_argument_that_may_run_on_is_refused_with_both_readings(text, readings):
+    with pytest.raises(InputError) as refusal:
+        parse_map(text, VALUES)
+    assert f"write {readings}," in str(refusal.value)
 
 
 @pytest.mark.parametrize("text", ["3.8[x(1-x)]", "(2*x)//1", "Sin[x]", r"\frac{x}{2}", CASES])

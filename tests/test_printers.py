@@ -97,6 +97,9 @@ def test_the_same_values_or_a_refusal(printer):
         if printer == "julia" and "//" in text:
             assert any("Julia's fraction" in note for note in reading.notes), text
             continue
+        if any("if SymPy printed it" in note for note in reading.notes):
+            assert tree.has(sympy.Mod), text
+            continue
         # SymPy prints a*Mod(u, v) as a*u % v, so for Python the judge is Python.
         expected = run_as_python(text) if printer == "python" else exact
         values = evaluate(reading.tree, POINTS, VALUES)

@@ -1,16 +1,17 @@
 """The one grammar of formulas, and the tree that each rule builds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from functools import cache, partial, reduce
 from itertools import pairwise
 from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias, cast
 
 from lark import Lark, Token, Transformer, v_args
 from lark.lexer import Lexer
 
 from topent._formula import vocabulary
-from topent._formula.lexer import BRACKETS
+from topent._formula.lexer import BRACKETS, Call, Lexeme
 from topent._formula.printing import show
 from topent._formula.tree import ONE, ZERO, E, Expr, X, apply, node, postorder
 
@@ -55,17 +56,28 @@ class Misreading(Exception):
         self.position, self.problem = position, problem
 
 
-class Call(NamedTuple):
-    """A function's name as typed, with what was attached to it: log_2, sin^2, a root's index."""
-
-    name: str
-    subscript: Expr | None = None
-    power: Expr = ONE
-
-
-# Domain on the variable. None is no bound.
-Domain = tuple[Expr | None, Expr | None]
+# A lower and an upper bound on the variable. None is no bound.
+Domain: TypeAlias = tuple[Expr | None, Expr | None]
 UNBOUNDED: Domain = (None, None)
+
+
+class Reading(NamedTuple):
+    """A tree, the interval on which its text defines it, and notes on other fair readings."""
+
+    tree: Expr
+    domain: Domain = UNBOUNDED
+    notes: tuple[str, ...] = ()
+
+
+# The notes of the formula that is being built. All threads share the one parser.
+_NOTES: ContextVar[list[str]] = ContextVar("notes")
+
+
+class _BareCall(NamedTuple):
+    """A function whose argument has no brackets, as in sin 2x."""
+
+    function: Token
+    argument: Expr
 
 
 class Phrase(NamedTuple):
@@ -77,8 +89,8 @@ class Phrase(NamedTuple):
     parts: tuple["Phrase", ...] = ()
     # The bracket that a group opens with.
     bracket: str = ""
-    # Whether it ends in a function's argument with no brackets, which may be meant to run on.
-    runs_on: bool = False
+    # The call that it ends in, if that has no brackets: its argument may be meant to run on.
+    runs_on: _BareCall | None = None
     # Where a condition can hold, and where a map is said to be defined.
     bounds: Domain = UNBOUNDED
     domain: Domain = UNBOUNDED
@@ -137,12 +149,29 @@ def _check_integer_part(other: Phrase, term: Phrase) -> None:
         raise Misreading(last.position, problem)
 
 
-def _check_run_on(left: Phrase, token: Token) -> None:
-    if left.runs_on:
-        raise Misreading(_at(token), "this is ambiguous: put the function's argument in brackets")
+def _check_run_on(
+    bare: _BareCall, token: Token, right: Expr, combine: Callable[[Expr, Expr], Expr]
+) -> None:
+    """Refuse an operator after a bare call, unless it plainly ends the argument; then note that."""
+    inside = _call(bare.function, [combine(bare.argument, right)])
+    outside = combine(_call(bare.function, [bare.argument]), right)
+    # A dot, or a * between spaces, is wider than the space after the function's name.
+    is_wide = token.type == "TIMES" and token.value not in ("*", ".*")
+    # ln 2 is a usual coefficient. But sin pi * x and sin x * pi may well mean sin(pi*x).
+    is_logarithm = bare.function.value.name.lower() in ("ln", "log", "log2", "log10")
+    if not (is_wide and (right.has_x if bare.argument.has_x else is_logarithm)):
+        raise _ambiguous(_at(token), inside, outside)
+    _NOTES.get().append(
+        f"a function without brackets was read as {show(outside)}; otherwise write {show(inside)}"
+    )
 
 
-def _product(phrases: Any) -> Expr:
+def _phrases(children: Iterable[object]) -> list[Phrase]:
+    """A rule's children without the tokens between them."""
+    return [child for child in children if isinstance(child, Phrase)]
+
+
+def _product(phrases: Iterable[Phrase]) -> Expr:
     return reduce(mul, map(_value, phrases), ONE)
 
 
@@ -179,9 +208,10 @@ def _bare_call(token: Token, operands: list[Phrase]) -> Phrase:
         raise _ambiguous(
             _at(token), whole, _call(token, [operands[0].tree]) * _product(operands[1:])
         )
-    return Phrase(
-        whole, _at(token), "call" if is_root else "bare", tuple(operands), runs_on=not is_root
-    )
+    if is_root:
+        return Phrase(whole, _at(token), "call", tuple(operands))
+    bare = _BareCall(token, _product(operands))
+    return Phrase(whole, _at(token), "bare", tuple(operands), runs_on=bare)
 
 
 def _check_neighbours(phrases: list[Phrase]) -> None:
@@ -203,15 +233,15 @@ class _Builder(Transformer[Token, Phrase]):
     def leaf(self, token: Token) -> Phrase:
         return Phrase(token.value, _at(token), token.type.lower())
 
-    def group(self, opening: Token, *rest: Any) -> Phrase:
-        items: tuple[Phrase, ...] = rest[::2]
+    def group(self, opening: Token, *rest: Phrase | Token) -> Phrase:
+        items = tuple(_phrases(rest))
         function = BRACKETS[opening.value][1]
         if len(items) > 1 and function in (None, "braces"):
             return Phrase(ZERO, _at(opening), "list", items)
         if function is None:
             form = "list" if items[0].form == "list" else "group"
             return items[0]._replace(
-                position=_at(opening), form=form, parts=items, bracket=opening.value, runs_on=False
+                position=_at(opening), form=form, parts=items, bracket=opening.value, runs_on=None
             )
         if function == "braces":
             problem = (
@@ -250,9 +280,10 @@ class _Builder(Transformer[Token, Phrase]):
     def row(self, value: Phrase, _: Token, when: Phrase | Token) -> tuple[Phrase, Phrase]:
         return value, Phrase(ONE, _at(when)) if isinstance(when, Token) else when
 
-    def cases(self, token: Token, *rest: Any) -> Phrase:
-        rows = [(_value(value), _condition(when)) for value, when in rest[::2]]
-        domain = _hull([when for _, when in rest[::2]])
+    def cases(self, token: Token, *rest: tuple[Phrase, Phrase] | Token) -> Phrase:
+        pairs = [child for child in rest if isinstance(child, tuple)]
+        rows = [(_value(value), _condition(when)) for value, when in pairs]
+        domain = _hull([when for _, when in pairs])
         return Phrase(vocabulary.cases(rows, vocabulary.UNDEFINED), _at(token), domain=domain)
 
     def restricted(self, formula: Phrase, comma: Token, condition: Phrase) -> Phrase:
@@ -306,8 +337,9 @@ class _Builder(Transformer[Token, Phrase]):
 
     def multiply(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
         # sin x * cos x is a product of two functions, but sin pi*x may be sin(pi*x).
-        if (right.parts[0] if right.form == "product" else right).form not in ("call", "bare"):
-            _check_run_on(left, token)
+        following = right.parts[0] if right.form == "product" else right
+        if left.runs_on and following.form not in ("call", "bare"):
+            _check_run_on(left.runs_on, token, _value(right), mul)
         return Phrase(_value(left) * _value(right), left.position, runs_on=right.runs_on)
 
     def divide(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
@@ -320,7 +352,8 @@ class _Builder(Transformer[Token, Phrase]):
         if right.form == "product":
             early = quotient(top, right.parts[0].tree) * _product(right.parts[1:])
             raise _ambiguous(_at(token), quotient(top, bottom), early)
-        _check_run_on(left, token)
+        if left.runs_on:
+            _check_run_on(left.runs_on, token, bottom, quotient)
         return Phrase(quotient(top, bottom), left.position, runs_on=right.runs_on)
 
     def add(self, left: Phrase, _: Token, right: Phrase) -> Phrase:
@@ -332,17 +365,26 @@ class _Builder(Transformer[Token, Phrase]):
 
     def modulo(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
         if token.value == r"\bmod" and left.form == "signed":
-            # SymPy writes -(x mod 1) in this way.
-            outside = -vocabulary.mod(-left.tree, _value(right))
-            raise _ambiguous(_at(token), vocabulary.mod(left.tree, right.tree), outside)
+            _NOTES.get().append(
+                r"-a \bmod b was read as mod(-a, b); if SymPy printed it, write -mod(a, b)"
+            )
         return Phrase(vocabulary.mod(_value(left), _value(right)), left.position)
 
-    def chain(self, *items: Any) -> Phrase:
-        relations = [token.value for token in items[1::2]]
-        return self._compared(list(map(_value, items[::2])), relations, items[0].position)
+    def chain(self, *items: Phrase | Token) -> Phrase:
+        sides, relations = _phrases(items), [r.value for r in items if isinstance(r, Token)]
+        return self._compared(list(map(_value, sides)), relations, sides[0].position)
 
-    def member(self, element: Phrase, *interval: Any) -> Phrase:
-        _, opening, low, _, high, closing = interval
+    def member(
+        self,
+        element: Phrase,
+        _in: Token,
+        opening: Token,
+        low: Phrase | Token,
+        _comma: Token,
+        high: Phrase | Token,
+        closing: Token,
+    ) -> Phrase:
+        """An end that is still a token is infinite."""
         sides, relations = [_value(element)], []
         for end, is_lower in ((low, True), (high, False)):
             if isinstance(end, Token) and end.value.startswith("-") != is_lower:
@@ -392,21 +434,24 @@ class _Builder(Transformer[Token, Phrase]):
         tree = vocabulary.choose(_value(left), first, self._outcome(token, right))
         return Phrase(tree, left.position)
 
-    def conditional(self, then: Phrase, *rest: Any) -> Phrase:
-        return Phrase(vocabulary.choose(*map(_value, (rest[1], then, rest[3]))), then.position)
+    def conditional(self, *items: Phrase | Token) -> Phrase:
+        then, test, otherwise = _phrases(items)
+        return Phrase(vocabulary.choose(*map(_value, (test, then, otherwise))), then.position)
 
-    def ternary(self, *items: Any) -> Phrase:
-        return Phrase(vocabulary.choose(*map(_value, items[::2])), items[0].position)
+    def ternary(self, *items: Phrase | Token) -> Phrase:
+        test, then, otherwise = _phrases(items)
+        return Phrase(vocabulary.choose(*map(_value, (test, then, otherwise))), test.position)
 
 
 class _Scanned(Lexer):
-    """The tokens are ready: names cannot be told from products without knowing the parameters."""
+    """Hands Lark tokens that are already made. Its own lexer could not tell the name rx from the
+    product r x, since that depends on the parameters."""
 
-    def __init__(self, _: Any) -> None:
+    def __init__(self, _: object) -> None:
         pass
 
-    def lex(self, tokens: Any) -> Iterator[Token]:  # type: ignore[override]
-        yield from tokens
+    def lex(self, lexemes: list[Lexeme]) -> Iterator[Token]:  # type: ignore[override]
+        return (Token(kind, value, start_pos=position) for kind, value, position in lexemes)
 
 
 @cache
@@ -414,7 +459,10 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_Scanned, transformer=_Builder())
 
 
-def build_tree(tokens: list[Token]) -> tuple[Expr, Domain]:
-    """A formula's tree, and the domain it states. Raises Misreading, or Lark's UnexpectedToken."""
-    phrase: Any = _parser().parse(tokens)
-    return _value(phrase), phrase.domain
+def build_tree(tokens: list[Lexeme]) -> Reading:
+    """The reading of a formula's tokens. Raises Misreading, or Lark's UnexpectedToken."""
+    notes: list[str] = []
+    _NOTES.set(notes)
+    # Lark's annotations allow for neither a lexer nor a transformer of our own.
+    phrase = cast(Phrase, _parser().parse(cast(str, tokens)))
+    return Reading(_value(phrase), phrase.domain, tuple(notes))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -12,13 +12,52 @@ from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._formula.characters import LETTER, LOWERED, RAISED, SUBSCRIPT, on_the_line
 from topent._formula.names import canonical
-from topent._formula.tree import Expr, check_size, number
+from topent._formula.tree import ONE, Expr, check_size, number
+
+
+class Call(NamedTuple):
+    """A function's name as typed, with what was attached to it: log_2, sin^2, a root's index."""
+
+    name: str
+    subscript: Expr | None = None
+    power: Expr = ONE
 
 
 class Lexeme(NamedTuple):
+    """A token. A NUMBER or NAME holds a `tree`, a function a `call`, and the others `text`."""
+
     kind: str
-    value: Any
+    value: str | Expr | Call
     position: int
+
+    @property
+    def text(self) -> str:
+        assert isinstance(self.value, str)
+        return self.value
+
+    @property
+    def tree(self) -> Expr:
+        assert isinstance(self.value, Expr)
+        return self.value
+
+    @property
+    def call(self) -> Call:
+        assert isinstance(self.value, Call)
+        return self.value
+
+    @property
+    def has_x(self) -> bool:
+        return isinstance(self.value, Expr) and self.value.has_x
+
+
+def group_end(tokens: list[Lexeme], start: int) -> int:
+    """The index just past the token at ``start``, or past the group that it opens."""
+    depth = 0
+    for i in range(start, len(tokens)):
+        depth += (tokens[i].kind == "OPEN") - (tokens[i].kind == "CLOSE")
+        if depth <= 0:
+            return i + 1
+    return len(tokens)
 
 
 def formula_error(text: str, position: int, problem: str) -> InputError:
@@ -164,12 +203,15 @@ class _Scanner:
             yield kind, match.group(), offset + position
             position = match.end()
 
-    def _emit(self, kind: str, value: Any, position: int) -> None:
+    def _emit(self, kind: str, value: str | Expr, position: int) -> None:
         self.lexemes.append(Lexeme(kind, value, position))
 
     def _after_operand(self) -> bool:
         kinds = (lexeme.kind for lexeme in reversed(self.lexemes) if lexeme.kind != "GAP")
         return next(kinds, "") in OPERAND_ENDS
+
+    def _is_spaced(self, spelling: str, position: int) -> bool:
+        return position > 0 and self.text.startswith(f" {spelling} ", position - 1)
 
     def _in_interval(self) -> bool:
         return bool(self.brackets) and self.brackets[-1].is_interval
@@ -209,6 +251,9 @@ class _Scanner:
                 if self.brackets:
                     self.brackets[-1].compares = True
                 self._emit(kind, _RELATIONS.get(spelling, spelling), position)
+            case "TIMES" if self._is_spaced(spelling, position):
+                # The grammar tells ln 2 * x from ln 2*x by these spaces.
+                self._emit(kind, f" {spelling} ", position)
             case "MODULO" if not self._after_operand():
                 self._emit("WORD", "mod", position)
             case "bracketed_mod":
@@ -251,7 +296,7 @@ class _Scanner:
             after_condition = (
                 last.kind == "CLOSE" and self.just_closed and self.just_closed.compares
             )
-            is_spaced = self.text[position - 1 : position + 2] == " | "
+            is_spaced = self._is_spaced("|", position)
             in_condition = is_spaced and self.brackets and self.brackets[-1].compares
             if after_condition or in_condition or self.text.startswith("||", position):
                 return self._emit("OR", "|", position)

@@ -3,32 +3,23 @@
 import re
 from collections.abc import Collection, Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
-from lark import Token, UnexpectedToken
+from lark import UnexpectedToken
 
 from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._formula import names
 from topent._formula.characters import plain
-from topent._formula.grammar import UNBOUNDED, Call, Domain, Misreading, build_tree
+from topent._formula.grammar import UNBOUNDED, Misreading, Reading, build_tree
 from topent._formula.heading import without_delimiters
-from topent._formula.lexer import Lexeme, formula_error, read_decimal, scan
-from topent._formula.punctuation import punctuate
-from topent._formula.remarks import group_end, other_readings
+from topent._formula.lexer import Call, Lexeme, formula_error, group_end, read_decimal, scan
+from topent._formula.punctuation import punctuate, without_gaps
+from topent._formula.remarks import other_readings
 from topent._formula.statements import Program, read_program
 from topent._formula.tree import ONE, Expr, X, parameter, parameters, postorder
 from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, UNDEFINED, cases
 
 _NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
-
-
-class Reading(NamedTuple):
-    """A tree, the interval on which its text defines it, and notes on other fair readings."""
-
-    tree: Expr
-    domain: Domain = UNBOUNDED
-    notes: tuple[str, ...] = ()
 
 
 def parse_map(text: str, known: Collection[str] = ()) -> Expr:
@@ -93,7 +84,7 @@ def _variable(text: str, program: Program, given: set[str]) -> str:
     words: list[str] = []
     defined = set(given)
     for name, piece in [*program.assignments, *(("", value) for value, _ in program.cases)]:
-        used = [lexeme.value for lexeme in scan(piece, text, defined) if _is_name(lexeme)]
+        used = [lexeme.text for lexeme in scan(piece, text, defined) if _is_name(lexeme)]
         words += used
         # In x = r*x the name was in use before it was assigned.
         if names.canonical(name) not in map(names.canonical, words):
@@ -125,7 +116,7 @@ def _meanings(known: Collection[str]) -> dict[str, Expr]:
 def _is_name(lexeme: Lexeme) -> bool:
     if lexeme.kind != "WORD":
         return False
-    word = names.canonical(lexeme.value)
+    word = names.canonical(lexeme.text)
     return word != "If" and word.lower() not in _NOT_FINITE and not re.fullmatch(r"log\d+", word)
 
 
@@ -135,10 +126,11 @@ def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Readi
         if not lexemes:
             raise InputError("the formula is empty")
         _check_commas(text, lexemes)
-        tokens = list(_calls([part for lexeme in lexemes for part in _name(lexeme, meanings)]))
-        tree, domain = _build(tokens)
-        notes = [*other_readings(text, tokens), *_other_splits(lexemes, meanings)]
-        return Reading(tree, domain, tuple(notes))
+        resolved = [part for lexeme in lexemes for part in _resolve(lexeme, meanings)]
+        tokens = list(_calls(without_gaps(resolved)))
+        reading = build_tree(tokens)
+        notes = *reading.notes, *other_readings(text, tokens), *_other_splits(lexemes, meanings)
+        return reading._replace(notes=notes)
     except Misreading as error:
         raise formula_error(text, error.position, error.problem) from None
     except UnexpectedToken as error:
@@ -148,12 +140,8 @@ def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Readi
         raise formula_error(text, position, f"{text[position]!r} is not expected here") from None
 
 
-def _build(tokens: list[Lexeme]) -> tuple[Expr, Domain]:
-    return build_tree([Token(kind, value, start_pos=at) for kind, value, at in tokens])
-
-
 def _other_splits(lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Iterator[str]:
-    for word in (lexeme.value for lexeme in lexemes if lexeme.kind == "WORD"):
+    for word in (lexeme.text for lexeme in lexemes if lexeme.kind == "WORD"):
         if word in meanings:
             continue
         if word in FUNCTIONS and word[0] in meanings and word[1:] in FUNCTIONS:
@@ -169,7 +157,7 @@ def _check_commas(text: str, lexemes: list[Lexeme]) -> None:
     finished = []
     for before, lexeme in zip([lexemes[0], *lexemes], lexemes, strict=False):
         if lexeme.kind == "OPEN":
-            groups.append((names.canonical(before.value) if before.kind == "WORD" else "", []))
+            groups.append((names.canonical(before.text) if before.kind == "WORD" else "", []))
         elif lexeme.kind == "COMMA":
             groups[-1][1].append(lexeme.position)
         elif lexeme.kind == "CLOSE":
@@ -191,16 +179,16 @@ def _check_commas(text: str, lexemes: list[Lexeme]) -> None:
                 )
 
 
-def _name(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
+def _resolve(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
     """A word as the names and functions that it is made of."""
-    kind, spelling, position = lexeme
+    kind, _, position = lexeme
     if kind == "ROOT":
         yield Lexeme("BARE", Call("sqrt"), position)
     elif kind in ("INDEXED_ROOT", "LOGARITHM"):
         yield Lexeme("INDEXED", Call("log" if kind == "LOGARITHM" else "nthroot"), position)
     elif kind != "WORD":
         yield lexeme
-    elif (word := names.canonical(spelling)) in meanings:
+    elif (word := names.canonical(spelling := lexeme.text)) in meanings:
         yield Lexeme("NAME", meanings[word], position)
     elif word.lower() in _NOT_FINITE:
         raise InputError(f"numbers must be finite, and {spelling} is not")
@@ -218,21 +206,21 @@ def _calls(lexemes: list[Lexeme]) -> Iterator[Lexeme]:
     """Mark the functions that have a bracket, and move an index or a power into their token."""
     i = 0
     while i < len(lexemes):
-        kind, value, position = lexemes[i]
-        i += 1
-        if kind == "INDEXED":
+        lexeme, i = lexemes[i], i + 1
+        if lexeme.kind not in ("INDEXED", "BARE"):
+            yield lexeme
+            continue
+        call = lexeme.call
+        if lexeme.kind == "INDEXED":
             end = group_end(lexemes, i)
-            index, _ = _build(list(_calls(lexemes[i:end])))
-            kind, value, i = "BARE", value._replace(subscript=index), end
-        if kind == "BARE":
-            ahead = [lexeme.kind for lexeme in lexemes[i : i + 4]]
-            if ahead[:2] == ["POWER", "NUMBER"]:
-                value, i = value._replace(power=lexemes[i + 1].value), i + 2
-            elif ahead == ["POWER", "OPEN", "NUMBER", "CLOSE"]:
-                value, i = value._replace(power=lexemes[i + 2].value), i + 4
-            elif ahead[:1] == ["POWER"]:
-                problem = "this is ambiguous: name the inverse function, or raise the whole call"
-                raise Misreading(lexemes[i].position, problem)
-            if i < len(lexemes) and lexemes[i].kind == "OPEN":
-                kind = "CALL"
-        yield Lexeme(kind, value, position)
+            call, i = call._replace(subscript=build_tree(list(_calls(lexemes[i:end]))).tree), end
+        ahead = [each.kind for each in lexemes[i : i + 4]]
+        if ahead[:2] == ["POWER", "NUMBER"]:
+            call, i = call._replace(power=lexemes[i + 1].tree), i + 2
+        elif ahead == ["POWER", "OPEN", "NUMBER", "CLOSE"]:
+            call, i = call._replace(power=lexemes[i + 2].tree), i + 4
+        elif ahead[:1] == ["POWER"]:
+            problem = "this is ambiguous: name the inverse function, or raise the whole call"
+            raise Misreading(lexemes[i].position, problem)
+        has_bracket = i < len(lexemes) and lexemes[i].kind == "OPEN"
+        yield Lexeme("CALL" if has_bracket else "BARE", call, lexeme.position)

@@ -6,7 +6,7 @@ from flint import fmpq, fmpz
 
 from topent import _limits
 from topent._formula.tree import HALF, ONE, ZERO, Expr, fold, parameters
-from topent._formula.vocabulary import UNDEFINED, acot
+from topent._formula.vocabulary import UNDEFINED, acot, modulus
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {
@@ -31,13 +31,6 @@ def _numeral(value: fmpq) -> tuple[str, int]:
     if not places and whole.endswith("0000000"):
         return f"{sign}{whole.rstrip('0')}e{len(whole) - len(whole.rstrip('0'))}", level
     return sign + whole + ("." + places if places else ""), level
-
-
-def modulus(node: Expr) -> Expr | None:
-    """b, if the node is a - b*floor(a/b)."""
-    a, multiple = node.args
-    b, floor = multiple.args if multiple.op == "mul" else (ONE, multiple)
-    return b if floor.op == "floor" and floor.args[0] is a / b else None
 
 
 def _is_acot(node: Expr) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from topent._formula.grammar import Misreading
-from topent._formula.lexer import OPERAND_ENDS, Lexeme
+from topent._formula.lexer import OPERAND_ENDS, Lexeme, group_end
 
 _OPERAND_STARTS = (
     "NUMBER",
@@ -16,6 +16,7 @@ _OPERAND_STARTS = (
     "INDEXED_ROOT",
     "LOGARITHM",
 )
+_PHRASE_ENDS = ("CLOSE", "COMMA", "IF", "WHEN", "ROW", "END")
 
 
 @dataclass
@@ -69,6 +70,33 @@ def _read_marks(run: list[Lexeme], before: str, after: str, level: _Level) -> li
             level.in_condition = True
             return [run[0]._replace(kind="WHEN")]
     if between_operands and not marks:
-        problem = "this space is ambiguous: write * for a product, or a comma before an interval"
-        raise Misreading(run[0].position, problem)
+        return run[:1]  # `without_gaps` judges it, once the variable is known.
     return marks[:1] if kinds == ["COMMA", "IF"] else marks
+
+
+def without_gaps(tokens: list[Lexeme]) -> list[Lexeme]:
+    r"""The tokens, whose names are resolved, without the wide spaces that stand inside a product.
+
+    A \quad may also set off a remark, such as a domain or an equation's number, which must not be
+    taken for a factor. What follows is a factor if it has the variable and compares nothing.
+    """
+    for i, gap in enumerate(tokens):
+        if gap.kind == "GAP" and not _is_factor(_rest_of_phrase(tokens, i + 1)):
+            raise Misreading(
+                gap.position,
+                "this space is ambiguous: write * for a product, or a comma before an interval",
+            )
+    return [token for token in tokens if token.kind != "GAP"]
+
+
+def _rest_of_phrase(tokens: list[Lexeme], start: int) -> list[Lexeme]:
+    end = start
+    while end < len(tokens) and tokens[end].kind not in _PHRASE_ENDS:
+        end = group_end(tokens, end)
+    return tokens[start:end]
+
+
+def _is_factor(phrase: list[Lexeme]) -> bool:
+    compares = any(token.kind in ("RELATION", "IN") for token in phrase)
+    # In `2x \quad 2 - 2x` a second formula begins.
+    return any(token.has_x for token in phrase) and not compares and phrase[0].kind != "NUMBER"

@@ -3,19 +3,9 @@
 from collections.abc import Iterator
 
 from topent._formula.grammar import Misreading
-from topent._formula.lexer import Lexeme
+from topent._formula.lexer import Lexeme, group_end
 
-_NOTHING = Lexeme("", None, -1)
-
-
-def group_end(tokens: list[Lexeme], start: int) -> int:
-    """The index just past the token at ``start``, or past the group that it opens."""
-    depth = 0
-    for i in range(start, len(tokens)):
-        depth += (tokens[i].kind == "OPEN") - (tokens[i].kind == "CLOSE")
-        if depth <= 0:
-            return i + 1
-    return len(tokens)
+_NOTHING = Lexeme("", "", -1)
 
 
 def other_readings(text: str, tokens: list[Lexeme]) -> Iterator[str]:
@@ -23,10 +13,10 @@ def other_readings(text: str, tokens: list[Lexeme]) -> Iterator[str]:
     padded = [*tokens, _NOTHING, _NOTHING]
     for i, token in enumerate(tokens):
         before, after = padded[i - 1], padded[i + 1]
-        is_constant = before.kind in ("NUMBER", "NAME") and not before.value.has_x
+        is_constant = before.kind in ("NUMBER", "NAME") and not before.has_x
         if token.kind == "FLOOR_DIVIDE" and is_constant:
             yield "a//b was read as floor(a/b), as in Python; for Julia's fraction, write a/b"
-        elif token.value == "·" and before.kind == after.kind == "NUMBER":
+        elif token.value in ("·", " · ") and before.kind == after.kind == "NUMBER":
             yield "a raised dot between digits was read as a product; for a decimal, write a point"
         elif token.kind == "POWER" and token.value in ("^", ".^"):
             following = padded[group_end(tokens, i + 1)]
@@ -34,7 +24,7 @@ def other_readings(text: str, tokens: list[Lexeme]) -> Iterator[str]:
                 yield "a^b^c was read as a^(b^c); for MATLAB's reading, write (a^b)^c"
         elif token.kind == "POWER" and text[token.position :].lstrip("³⁴⁵ⁿ").startswith("√"):
             yield "a superscript before √ was read as a power; for a root, write nthroot(x, n)"
-        elif token.kind == "CALL" and token.value.name == "log" and _is_pair(tokens, i + 1):
+        elif token.kind == "CALL" and token.call.name == "log" and _is_pair(tokens, i + 1):
             yield "log(a, b) was read with base b, as in Python; Julia puts the base first"
         elif token.kind == "OPEN" and before.kind not in ("CALL", "POWER"):
             end = group_end(tokens, i)
@@ -48,11 +38,17 @@ def _is_pair(tokens: list[Lexeme], start: int) -> bool:
     return i < len(tokens) and tokens[i].kind == "COMMA"
 
 
+def _is_power(tokens: list[Lexeme]) -> bool:
+    """Whether the tokens are one base and its exponent."""
+    i = group_end(tokens, 0)
+    return i < len(tokens) and tokens[i].kind == "POWER" and group_end(tokens, i + 1) == len(tokens)
+
+
 def _on_brackets(text: str, group: list[Lexeme], before: Lexeme, after: Lexeme) -> Iterator[str]:
     """Older papers write [x] for the integer part, and {x} for the fractional part."""
     opening, *inside = group
     kinds = {token.kind for token in inside}
-    has_x = any(token.kind == "NAME" and token.value.has_x for token in inside)
+    has_x = any(token.has_x for token in inside)
     if not has_x or kinds & {"RELATION", "IN", "UNTIL"} or _is_pair(group, 0):
         return
     is_term = {before.kind, after.kind} <= {"", "PLUS", "MINUS"}
@@ -60,7 +56,8 @@ def _on_brackets(text: str, group: list[Lexeme], before: Lexeme, after: Lexeme) 
     if opening.value == "[" and (is_term or "OPEN" not in kinds):
         yield "[...] was read as a bracket; for the integer part, write floor(...)"
     elif opening.value == "{" and "\\" not in text and "piecewise" not in text.lower():
-        if is_term:
+        # Equation editors put braces round a power, as in 1 - {x^2}.
+        if is_term and not (_is_power(inside[:-1]) and (before.kind or after.kind)):
             problem = (
                 "{...} is ambiguous: write (...) to group, or frac(...) for the fractional part"
             )

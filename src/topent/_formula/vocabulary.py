@@ -49,6 +49,13 @@ def mod(a: Expr, b: Expr) -> Expr:
     return a - b * apply("floor", a / b)
 
 
+def modulus(difference: Expr) -> Expr | None:
+    """b, if the difference is mod(a, b) = a - b*floor(a/b)."""
+    a, multiple = difference.args
+    b, floor = multiple.args if multiple.op == "mul" else (ONE, multiple)
+    return b if floor.op == "floor" and floor.args[0] is a / b else None
+
+
 def power(base: Expr, exponent: Expr) -> Expr:
     return apply("exp", exponent) if base is E else base**exponent
 

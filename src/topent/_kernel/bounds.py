@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from topent._exact.identities import is_zero
 from topent._formula.operations import SWITCHES, domain_of
-from topent._formula.printing import modulus
 from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
+from topent._formula.vocabulary import modulus
 from topent._kernel import parameters
 from topent._kernel.branches import find_branches
 from topent._kernel.formulas import Box, Span, enclose

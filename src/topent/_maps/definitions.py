@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
+from topent._formula.grammar import Reading
 from topent._formula.names import canonical, nearest
-from topent._formula.parser import Reading, read_constant, read_formula
+from topent._formula.parser import read_constant, read_formula
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters
 from topent._formula.vocabulary import RESERVED
