@@ -96,7 +96,9 @@ def test_a_found_interval_carries_all_the_entropy(formula, wide):
     assert found.value == pytest.approx(given.value, abs=1e-12)
 
 
-@pytest.mark.parametrize("formula", ["mod(1.8x, 1)", "where(x < 0, -2sqrt(-x(1e-10 + x)), x/2)"])
+@pytest.mark.parametrize(
+    "formula", ["mod(1.8x, 1)/(1 + x^2)", "where(x < 0, -2sqrt(-x(1e-10 + x)), x/2)"]
+)
 def test_an_interval_found_by_sampling_is_not_certified(formula):
     h = entropy(IntervalMap(formula))
     assert not h.certified

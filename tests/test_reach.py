@@ -3,6 +3,7 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 
@@ -11,6 +12,8 @@ from topent._exact.asymptotics import last_zero_bound, limit
 from topent._exact.balls import approximate, ball, precision
 from topent._exact.expansions import Expander, term
 from topent._exact.scales import W
+from topent._exact.value_bounds import bounds_on_line
+from topent._formula.arrays import evaluate
 from topent._formula.parser import parse_map
 from topent._formula.tree import INFINITY, ONE, ZERO, number
 
@@ -51,6 +54,54 @@ def test_proved(formula, on, expected):
     h = entropy(IntervalMap(formula, on))
     assert (h.certified, h.status) == (True, "converged")
     assert h.value == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("sin(pi x)", LOG2),
+        ("mod(1.8x, 1)", math.log(1.8)),
+        ("mod(-3x, floor(pi))", math.log(3)),
+        ("pi |sin x|", LOG2),
+        ("sin(pi x)^2", LOG2),
+        ("(1 - cos(3 pi x))/2", math.log(3)),
+    ],
+)
+def test_a_bounded_map_with_endless_branches_is_proved(formula, expected):
+    h = entropy(IntervalMap(formula))
+    assert h.certified
+    assert h.value == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "sin(3x)/(1 + x^2)",
+        # Each has a feature far out that the samples miss: a spike, a gap in the domain, a pole.
+        "sin(pi x) + 2000exp(-10^12 (x - 1000.5)^2)",
+        "sin(pi x + 0 sqrt(|x - 1000.5| - 10^-9))",
+        "sin(pi x + 0/(x - 1000.5))",
+    ],
+)
+def test_samples_alone_prove_no_interval(formula):
+    assert not IntervalMap(formula).certified
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "2 - 3sin(x) cos(x^2)",
+        "exp(sin(x)) - atan(2cos(x)) + sinh(sin(5x))",
+        "|sin(x) - 1/2|/(-3) - tanh(x)",
+        "(sin(x) - 1/4)^2 - (cos(3x) + 2)^3",
+        "-mod(x^2, -2) sin(exp(x/9))",
+    ],
+)
+def test_the_bounds_on_the_line_hold(formula):
+    tree = parse_map(formula)
+    low, high = map(approximate, bounds_on_line(tree))
+    values = evaluate(tree, np.linspace(-50, 50, 100_001))
+    assert low <= values.min() < values.max() <= high
 
 
 def test_a_duopoly_that_just_touches_the_end():

@@ -101,7 +101,8 @@ def _analyse_unbounded(given: Template) -> Analysis:
     for low, high in invariant.candidate_intervals(template, whole):
         with suppress(EscapeError, LimitError, UndefinedError):
             analysis = analyse(replace(template, low=low, high=high))
-            return analysis.doubting(standing if whole else invariant.UNCHECKED_TAIL)
+            carries_all = whole or invariant.holds_all_values(template.tree, low, high)
+            return analysis.doubting(standing if carries_all else invariant.UNCHECKED_TAIL)
     if whole is None:
         raise failure
     model = as_self_map(whole)

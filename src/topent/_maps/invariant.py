@@ -1,8 +1,9 @@
 """A compact invariant interval that carries the entropy of a map on a line or half-line.
 
 An invariant interval carries all the entropy if it holds the values on both sides of every cut:
-each of the two parts outside it then covers at most one of them, and only once. Floats only propose
-intervals; the caller's analysis checks that they are invariant.
+each of the two parts outside it then covers at most one of them, and only once. So does one that
+holds every value of the map. Floats only propose intervals; the caller's analysis checks that they
+are invariant.
 """
 
 import math
@@ -17,6 +18,7 @@ from topent._errors import InputError, LimitError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare, ordered, sign
 from topent._exact.polynomials import coefficients
+from topent._exact.value_bounds import bounds_on_line
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.operations import domain_of
 from topent._formula.tree import ZERO, Expr, is_infinite, number, outside_arms
@@ -159,6 +161,14 @@ def _then_exact(
         # An escaping orbit can make two points too large, or too alike, to be ordered.
         with suppress(LimitError, UnprovedError):
             yield from _exact_hulls(tree, partition)
+
+
+def holds_all_values(tree: Expr | None, low: Expr, high: Expr) -> bool:
+    """Whether the whole line is proved to map into [low, high], as it does under sin or mod."""
+    with suppress(LimitError, UnprovedError):
+        if tree and (bounds := bounds_on_line(tree)):
+            return compare(low, bounds[0]) <= 0 and compare(bounds[1], high) <= 0
+    return False
 
 
 def no_interval_error() -> InputError:
