@@ -153,6 +153,24 @@ def test_points_that_escape_are_in_no_orbit(definition):
     assert periodic_orbits(f, 4).counts == (2, 1, 2, 3)
 
 
+@pytest.mark.parametrize(
+    ("formula", "fixed"),
+    [
+        # The formula has only a limit at 0, beside a rising piece and then beside one that escapes.
+        ("-3x log(x)", [0, math.exp(-1 / 3)]),
+        ("x log(x)", [0]),
+        # The germ on one side of the jump is fixed, and the value on the jump escapes.
+        ("where(x < 1/2, x/2 + 1/4, 3x)", [0.5]),
+        ("where(x <= 1/2, 3x - 2, x/2 + 1/4)", [0.5]),
+        # The ends are fixed only by the clamp.
+        ("3x - 1", [0.5]),
+    ],
+)
+def test_escape_goes_by_one_sided_limits(formula, fixed):
+    found = periodic_orbits(IntervalMap(formula, on=(0, 1), allow_escape=True), 1)
+    assert [orbit.points[0] for orbit in found.orbits] == pytest.approx(fixed)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_traces_agree_with_the_list_at_jumps(seed):
     rng = random.Random(seed)

@@ -10,7 +10,7 @@ import pytest
 import topent
 from topent import entropy_range
 from topent._cli import main
-from topent._parameters.extremes import Search
+from topent._parameters.extremes import BranchAndBound
 from topent._parameters.plateaus import is_trapped
 from topent._parameters.ranges import read_ranges
 
@@ -73,6 +73,14 @@ def test_an_iterate_in_bits():
     assert 4 - 1e-6 <= found.maximum.lower <= 4 <= found.maximum.upper
 
 
+def test_a_formula_with_no_values_left_of_zero():
+    formula = "a x exp(-sqrt(x))"
+    found = entropy_range(formula, params={"a": "200:201"}, tol=1e-3)
+    h = exact(formula, {"a": 200.5}, (0, "inf"))
+    assert found.status == "converged"
+    assert found.minimum.lower <= h.value <= found.maximum.upper
+
+
 def test_a_narrow_escape_inside_the_range_is_named():
     with pytest.raises(topent.InputError, match=r"at a = 0\.31\d*, .*(leaves|outside)"):
         entropy_range("(4 + 1e-8 - (a - 0.3137)^2)*x*(1-x)", (0, 1), params={"a": "0:1"}, tol=0.1)
@@ -101,13 +109,13 @@ def test_a_spent_budget_leaves_true_bounds(monkeypatch, capsys):
 
 
 def test_an_interruption_prints_the_bounds_reached(monkeypatch, capsys):
-    advance = Search.advance
+    advance = BranchAndBound.advance
 
     def interrupted(search):
         advance(search)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Search, "advance", interrupted)
+    monkeypatch.setattr(BranchAndBound, "advance", interrupted)
     assert main(["range", "logistic", "-p", "r=3.7:3.8"]) == 130
     assert "<= min h <= 0.38171" in capsys.readouterr().err
 

@@ -1,19 +1,21 @@
 """Superstable, Misiurewicz and bifurcation parameters, against closed forms and polynomials."""
 
+import math
+
 import pytest
 import sympy
 from flint import fmpq, fmpq_poly
 
-from topent import InputError, IntervalMap, kneading_sequences
+from topent import InputError, IntervalMap, kneading_sequences, solve
 from topent._formula.foreign import to_constant
 from topent._maps.definitions import read_template
 from topent._parameters.by_word import by_period, by_word
-from topent._parameters.roots import Family
+from topent._parameters.family import OneParameterFamily
 
 
 def family(definition, name, low, high, on=None, **params):
     template = read_template([definition], on, params, [name])
-    return Family(template, name, to_constant(low), to_constant(high))
+    return OneParameterFamily(template, name, to_constant(low), to_constant(high))
 
 
 def quietly(_):
@@ -121,3 +123,67 @@ def test_a_solution_everywhere_is_not_called_complete():
 def test_refusals(word, message):
     with pytest.raises(InputError, match=message):
         by_word(LOGISTIC, word, None, None, 60, quietly)
+
+
+@pytest.mark.parametrize(
+    ("limits", "word", "multiplier"),
+    [
+        ("3:3.2360679774997", "RC", None),  # 1 + sqrt(5) = 3.23606797749978...
+        ("3.5:3.82842712474619", "RLC", 1),  # 1 + sqrt(8) = 3.82842712474619009...
+        ("3.00000000000000000001:3.5", "C", -1),
+    ],
+)
+def test_a_solution_just_outside_the_range_is_not_listed(limits, word, multiplier):
+    found = solve("logistic", params={"r": limits}, word=word, multiplier=multiplier)
+    assert (found.solutions, found.complete) == ((), True)
+
+
+def test_a_solution_whose_map_just_escapes_is_not_listed():
+    """At RLC the critical value is 0.957968..."""
+    for high, count in (("0.9579", 0), ("0.9580", 1)):
+        found = solve("r x (1-x)", (0, high), params={"r": "3:4"}, word="RLC")
+        assert (len(found.solutions), found.complete) == (count, True)
+
+
+def test_a_small_jump_is_not_taken_for_a_turning_point():
+    formula = "where(x < 1/2, s x, s (1-x) (1 - max(0, 0.01 - (s - 1.618)^2)/1000))"
+    found = solve(formula, (0, 1), params={"s": "1:2"}, word="RLC")
+    assert (found.solutions, found.complete) == ((), False)
+
+
+def test_a_family_that_turns_over():
+    """x -> -x conjugates the maps of a and -a, and y = -2ax gives y^2 - 2a^2."""
+    family = {"definition": "a (1 - 2x^2)", "on": (-1, 1), "params": {"a": "-1:1"}}
+    found = solve(**family, word="C", multiplier=-1)
+    assert [each.word for each in found.solutions] == ["(L)", "(R)"]
+    assert [each.value for each in found.solutions] == pytest.approx([-(0.375**0.5), 0.375**0.5])
+    for word, side in (("RLC", 1), ("LRC", -1)):
+        [solution] = solve(**family, word=word).solutions
+        assert solution.value == pytest.approx(side * (1.754877666246693 / 2) ** 0.5)
+
+
+@pytest.mark.parametrize(("multiplier", "expected"), [("1/2", 1 + 4.5**0.5), (1, 3)])
+def test_a_cycle_whose_word_repeats_itself(multiplier, expected):
+    """The logistic map's 2-cycle has the multiplier 4 + 2r - r^2."""
+    found = solve("logistic", params={"r": "2:4"}, word="(RR)", multiplier=multiplier)
+    assert [each.value for each in found.solutions] == [pytest.approx(expected)]
+
+
+def test_a_formula_with_no_values_left_of_zero():
+    """The turning point is 4, and its value is 4a/e^2."""
+    found = solve("a x exp(-sqrt(x))", params={"a": "2:20"}, word="C")
+    assert [each.value for each in found.solutions] == [pytest.approx(math.e**2)]
+    assert found.complete
+
+
+@pytest.mark.parametrize("question", [{"word": "C"}, {"entropy": 0.3}])
+def test_maps_that_keep_only_a_smaller_interval_are_refused(question):
+    with pytest.raises(InputError, match="invariant interval"):
+        solve("-a x log(x)", params={"a": "0.5:2.7"}, **question)
+
+
+def test_a_cycle_through_two_turning_points_is_left_open():
+    """At a = 3/2 the turning points of x^3 - ax swap."""
+    found = solve("x^3 - a x", params={"a": "1.2:1.8"}, period=2)
+    assert (found.solutions, found.complete) == ((), False)
+    assert "1.4999" in found.notes[0]

@@ -9,12 +9,13 @@ from flint import fmpq
 
 from topent import _limits
 from topent._errors import InputError, public
-from topent._formula.names import nearest
+from topent._formula import names
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model
 from topent._maps.template import check_count
 from topent._methods.minmax import minmax
-from topent._methods.result import Entropy, fixed, outward
+from topent._methods.result import Entropy, status_of
+from topent._methods.rounding import EXTRA_DIGITS, bits_for_digits, exact, fixed, nearest, outward
 from topent._methods.series import minimal_polynomial, series_bounds
 from topent._methods.units import Unit, unit_of
 
@@ -102,9 +103,9 @@ def entropy(
             found = _by_series(model, method, unit, digits, max_depth)
         else:
             found = _by_bands(model, parts.fit, unit)
-    places = digits + 2
+    places = digits + EXTRA_DIGITS
     return Entropy(
-        value=int(found.value.p) / int(found.value.q),
+        value=nearest(found.value),
         lower=outward(found.lower, -1),
         upper=outward(found.upper, 1),
         decimal=fixed(found.value, places),
@@ -112,7 +113,7 @@ def entropy(
         decimal_upper=fixed(found.upper, places, "ceil"),
         unit=unit.name,
         certified=method == "certified",
-        status="converged" if found.converged else "not-converged",
+        status=status_of(found.converged),
         method=method,
         iterations=found.iterations,
         minimal_polynomial=None if parts.iterate_of else found.polynomial,
@@ -122,7 +123,7 @@ def entropy(
 
 def check_method(method: object, choices: tuple[str, ...]) -> None:
     if method not in choices:
-        hint = nearest(str(method), choices)
+        hint = names.nearest(str(method), choices)
         raise InputError(f"unknown method {method!r}{hint}; choose from {', '.join(choices)}")
 
 
@@ -131,13 +132,9 @@ def check_positive(value: object, name: str) -> None:
         raise InputError(f"{name} must be a positive, finite number, not {value!r}")
 
 
-def _rational(value: float) -> fmpq:
-    return fmpq(*value.as_integer_ratio())
-
-
 def _by_series(model: Model, method: str, unit: Unit, digits: int, depth: int | None) -> _Finding:
-    # Three more digits, so that those asked for can be rounded and the two extra ones are right.
-    goal = math.ceil((digits + 3) * math.log2(10) - math.log2(min(1.0, float(unit))))
+    # A unit under one nat magnifies the bounds, which then need more bits.
+    goal = math.ceil(bits_for_digits(digits) - math.log2(min(1.0, float(unit))))
     outcome = series_bounds(model, goal, depth)
     lower, upper = unit.convert(*outcome.bounds[:2], goal)
     converged = upper - lower <= fmpq(1, 10**digits)
@@ -154,7 +151,7 @@ def _by_bands(model: Model, fit: "Fit", unit: Unit) -> _Finding:
     ceiling = math.log(len(model.directions))
     least, most = (min(fit.repeats * h, ceiling) for h in entropy_bracket(fit.bands))
     fitted = min(max(float(below + above) / 2, least), most)
-    lower, value, upper = (_rational(h / float(unit)) for h in (least, fitted, most))
+    lower, value, upper = (exact(h / float(unit)) for h in (least, fitted, most))
     note = f"the fit has entropy {float(value):.5f}; the bounds cover the maps that the data allow"
     return _Finding(lower, value, upper, depth, True, (note,))
 
@@ -169,7 +166,7 @@ def _by_minmax(model: Model, method: str, unit: Unit, eps: float, loops: int | N
         f"the estimate is {found.value:.6f}; it falls towards h, and eps does not bound its error"
     )
     failure = "not converged: the algorithm failed to halt; raise --max-loops or --eps"
-    value = _rational(found.value)
+    value = exact(found.value)
     # Lap numbers are submultiplicative, so each estimate is an upper bound, up to its rounding.
     upper = value * (1 + fmpq(1, 10**15))
     notes = (note,) if found.halted else (note, failure)

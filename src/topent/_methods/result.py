@@ -1,12 +1,23 @@
-"""The result type, and the rounding of exact bounds to floats and decimals."""
+"""What `entropy` returns, and the status that every result has."""
 
 import html
-import math
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeAlias
 
-from flint import fmpq, fmpz_poly
+from flint import fmpz_poly
+
+from topent._methods.rounding import EXTRA_DIGITS, exact, fixed
+
+Status: TypeAlias = Literal["converged", "not-converged"]
+
+
+def status_of(is_converged: bool) -> Status:
+    return "converged" if is_converged else "not-converged"
+
+
+def qualifier(is_proved: bool, status: Status) -> str:
+    """What a printed result says of itself in parentheses."""
+    return ("proved" if is_proved else "estimated") + ", not converged" * (status != "converged")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,7 +65,7 @@ class Entropy:
     decimal_upper: str
     unit: str
     certified: bool
-    status: Literal["converged", "not-converged"]
+    status: Status
     method: str
     iterations: int
     minimal_polynomial: tuple[int, ...] | None
@@ -71,17 +82,18 @@ class Entropy:
         return "<br>".join([f"<strong>{first}</strong>", *rest])
 
     def _lines(self) -> list[str]:
-        standing = "proved" if self.certified else "estimated"
-        standing += "" if self.status == "converged" else ", not converged"
+        standing = qualifier(self.certified, self.status)
         if self.method.startswith("minmax"):
             standing += f", {self.method} after {self.iterations} loops"
             return [f"h <= {self._rounded_bounds(6)[1]} {self.unit} ({standing})", *self.notes]
         if self.upper == 0:
             return [f"h = 0 {self.unit}, exactly ({standing})", *self.notes]
         places = len(self.decimal.partition(".")[2])
-        low, high = _exact(self.decimal_lower), _exact(self.decimal_upper)
+        low, high = exact(self.decimal_lower), exact(self.decimal_upper)
         # Digits are shown only if both bounds round to them.
-        digits = next((n for n in range(places - 2, 0, -1) if fixed(low, n) == fixed(high, n)), 0)
+        asked = places - EXTRA_DIGITS
+        digits = next((n for n in range(asked, 0, -1) if fixed(low, n) == fixed(high, n)), 0)
+        # Three more places of the bounds show where they part.
         bounds = "{} <= h <= {}".format(*self._rounded_bounds(min(places, digits + 3)))
         if not digits or low == 0:
             lines = [f"{bounds} {self.unit} ({standing})"]
@@ -94,23 +106,5 @@ class Entropy:
         return [*lines, *self.notes]
 
     def _rounded_bounds(self, places: int) -> tuple[str, str]:
-        low, high = _exact(self.decimal_lower), _exact(self.decimal_upper)
+        low, high = exact(self.decimal_lower), exact(self.decimal_upper)
         return fixed(low, places, "floor"), fixed(high, places, "ceil")
-
-
-def _exact(number: str | float) -> fmpq:
-    return fmpq(*Fraction(number).as_integer_ratio())
-
-
-def fixed(value: fmpq, places: int, rounding: Literal["floor", "round", "ceil"] = "round") -> str:
-    """A non-negative rational as a decimal with this many places."""
-    digits = str(getattr(value * 10**places, rounding)()).rjust(places + 1, "0")
-    return f"{digits[:-places]}.{digits[-places:]}"
-
-
-def outward(value: fmpq, direction: int) -> float:
-    """The nearest double that lies on the given side of a rational, and prints on that side too."""
-    bound = int(value.p) / int(value.q)
-    while any((_exact(form) - value) * direction < 0 for form in (bound, repr(bound))):
-        bound = math.nextafter(bound, direction * math.inf)
-    return bound

@@ -19,6 +19,11 @@ from topent._symbolic.flattening import absorbing, flattened
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.proved_orbit import ProvedOrbit, sliver
 
+# The precision up to which an orbit is followed, before it counts as lost.
+ORBIT_BITS = 4096
+# The default budget of symbols: for one orbit, for all together, and the least for each.
+_MOST_DEPTH, _MOST_SYMBOLS, _LEAST_DEPTH = 1 << 16, 1 << 17, 256
+
 
 class Outcome(NamedTuple):
     """``search`` is on kneading data with the map's own entropy; ``obstacle`` limits the bounds."""
@@ -46,10 +51,12 @@ def series_bounds(model: Model, goal: int, max_depth: int | None) -> Outcome:
 def _search(model: Model, goal: int, max_depth: int | None) -> Outcome:
     if has_plainly_zero_entropy(model):
         return Outcome(Bounds(fmpq(0), fmpq(0), 0), None)
-    most_bits = 4096 + 8 * goal
+    # An orbit loses bits at its own rate, which may be several times the entropy.
+    most_bits = ORBIT_BITS + 8 * goal
     kneading = kneading_of(model, most_bits)
     if max_depth is None:
-        max_depth = min(1 << 16, max(2 * goal, 256, (1 << 17) // max(1, len(kneading.critical))))
+        share = _MOST_SYMBOLS // max(1, len(kneading.critical))
+        max_depth = min(_MOST_DEPTH, max(2 * goal, _LEAST_DEPTH, share))
     search = Search(kneading, goal, max_depth)
     bounds = search.run()
     if isinstance(model, Partition) and (near_cuts := _unplaced(model, search)):

@@ -1,55 +1,56 @@
 """From a word or a period, as the user gives it, to the search that it calls for."""
 
-from collections.abc import Callable
-from math import prod
-
 from flint import fmpq
 
 from topent._errors import EscapeError, InputError, UndefinedError
 from topent._exact.order import sign
-from topent._formula.tree import ONE, Expr, number
-from topent._maps.analysis import analyse
+from topent._formula.tree import ONE, Expr
 from topent._maps.model import require_multimodal
 from topent._maps.template import check_count
 from topent._maps.word_text import read_symbols
 from topent._maps.words import Word, read_words
 from topent._parameters.critical import Target, critical_parameters
-from topent._parameters.cycles import multiplier_parameters
-from topent._parameters.roots import Family, Roots
+from topent._parameters.cycles import WantedCycle, multiplier_parameters
+from topent._parameters.family import OneParameterFamily
+from topent._parameters.progress import Report
+from topent._parameters.ranges import OFF_CENTRE, self_map
+from topent._parameters.roots import Roots
 from topent._symbolic.itinerary import shortest_period
 
-# The number of solutions doubles with each period.
-LONGEST_PERIOD = 16
-LONGEST_WORD = 1024
-# Where the family is looked at, as shares of the range, to learn its shape.
-_GLANCES = (fmpq(509, 1021), fmpq(31, 1021), fmpq(997, 1021))
+# The working precision, and so the time of each step, grows with the word's length.
+_LONGEST_WORD = 1024
+# The shares of the range at which the family's shape is read: near its middle, and near each end.
+_SAMPLES = (OFF_CENTRE, fmpq(31, 1021), fmpq(997, 1021))
 
 
 def by_period(
-    family: Family, period: int, start: int | None, bits: int, report: Callable[[str], None]
+    family: OneParameterFamily, period: int, start: int | None, bits: int, report: Report
 ) -> Roots:
     """The parameters at which a turning point has this least period, and meets no other."""
-    check_count(period, "the period", LONGEST_PERIOD, "; a longer orbit can be found by its word")
-    target = Target(None, period, _index(start, _shape(family)))
+    target = Target(None, period, _index(start, _shapes(family)[0]))
     return critical_parameters(family, target, bits, report)
 
 
 def by_word(
-    family: Family,
+    family: OneParameterFamily,
     text: str,
     start: int | None,
     multiplier: Expr | None,
     bits: int,
-    report: Callable[[str], None],
+    report: Report,
 ) -> Roots:
-    directions = _shape(family)
-    word, first = _read(text, directions), _index(start, directions)
+    """The parameters that have the word, or at which its cycle has the multiplier."""
+    shapes = _shapes(family)
+    word, first = _read_for_any(text, shapes), _index(start, shapes[0])
     if multiplier is not None and sign(multiplier):
-        return multiplier_parameters(family, *_cycle(word, directions, multiplier), bits, report)
+        return multiplier_parameters(family, _cycles(word, multiplier), bits, report)
     if multiplier is not None and word.cycle is not None:
         raise InputError(
             "the multiplier is 0 where the cycle holds a turning point: end the word with it"
         )
+    if word.cycle is not None:
+        head, tail = word.places[: word.cycle], word.places[word.cycle :]
+        word = Word(head + tail[: shortest_period(tail * 2)], word.cycle)
     if word.cycle == 0:
         raise InputError(
             f"the word {text!r} holds on whole intervals of parameters: end it with a turning "
@@ -60,13 +61,12 @@ def by_word(
     return critical_parameters(family, Target(word, 0, first), bits, report)
 
 
-def _shape(family: Family) -> tuple[int, ...]:
-    """The branches' directions where the family has the most of them."""
-    shapes, refusals = [], []
-    for share in _GLANCES:
-        value = number(family.range[0] + share * (family.range[1] - family.range[0]))
+def _shapes(family: OneParameterFamily) -> list[tuple[int, ...]]:
+    """The branches' directions in those of a few sample maps that have the most branches."""
+    (low, high), shapes, refusals = family.range, [], []
+    for share in _SAMPLES:
         try:
-            model = analyse(family.template.at({family.name: value})).model
+            model = self_map(family.at(low + share * (high - low)))
         except (EscapeError, UndefinedError) as error:
             refusals.append(error)
             continue
@@ -74,19 +74,31 @@ def _shape(family: Family) -> tuple[int, ...]:
         shapes.append(tuple(model.directions))
     if not shapes:
         raise refusals[0]
-    return max(shapes, key=len)
+    return [shape for shape in shapes if len(shape) == max(map(len, shapes))]
 
 
 def _index(start: int | None, directions: tuple[int, ...]) -> int | None:
-    if start is not None:
-        check_count(start, "the turning point to start from", len(directions) - 1)
-    return start and start - 1
+    if start is None:
+        return None
+    check_count(start, "the turning point to start from", len(directions) - 1)
+    return start - 1
+
+
+def _read_for_any(text: str, shapes: list[tuple[int, ...]]) -> Word:
+    """The family may turn over within the range, so a word need suit only one of its shapes."""
+    refusals = []
+    for directions in shapes:
+        try:
+            return _read(text, directions)
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
 
 
 def _read(text: str, directions: tuple[int, ...]) -> Word:
-    """The word in its shortest form."""
+    """The word up to its first turning point, or with its tail begun as early as possible."""
     head, tail = read_symbols(text, directions)
-    check_count(len(head + tail), "the length of the word", LONGEST_WORD)
+    check_count(len(head + tail), "the length of the word", _LONGEST_WORD)
     hit = next((n for n, place in enumerate(head + tail) if place % 2), None)
     if hit is None and not tail:
         raise InputError(
@@ -94,24 +106,30 @@ def _read(text: str, directions: tuple[int, ...]) -> Word:
             "repeating tail in parentheses (RL(R))"
         )
     if len(directions) == 2 and (head or hit is not None):
-        read_words(text, "+" if directions[0] > 0 else "-")
+        read_words(text, "+" if directions[0] > 0 else "-")  # Refuses an inadmissible word.
     if hit is not None:
         return Word((head + tail)[: hit + 1], None)
-    tail = tail[: shortest_period(tail * 2)]
     while head and head[-1] == tail[-1]:
         head, tail = head[:-1], (tail[-1], *tail[:-1])
     return Word(head + tail, len(head))
 
 
-def _cycle(word: Word, directions: tuple[int, ...], multiplier: Expr) -> tuple[list[int], Expr]:
-    """The branches of the cycle that has a multiplier of this sign, from its last point on."""
+def _cycles(word: Word, multiplier: Expr) -> list[WantedCycle]:
+    """The cycles that the word may mean, each from its last point on.
+
+    A final turning point stands for the branches on both of its sides. In any one map, only one of
+    them gives the multiplier its sign.
+    """
     if word.cycle:
         raise InputError("a multiplier needs a periodic word, such as RLC or (RLL)")
-    *branches, last = (place // 2 for place in word.places)
-    if word.cycle is None and prod(directions[j] for j in (*branches, last)) != sign(multiplier):
-        last += 1
-    cycle, period = [last, *branches], shortest_period([*branches, last] * 2)
-    if 2 * period == len(cycle) and multiplier is ONE:
-        # The window opens where the cycle of half its period doubles.
-        return cycle[:period], -ONE
-    return cycle, multiplier
+    *others, last = (place // 2 for place in word.places)
+    cycles = []
+    for first in (last, last + 1) if word.cycle is None else (last,):
+        branches = (first, *others)
+        period = shortest_period(branches * 2)
+        if 2 * period == len(branches) and multiplier is ONE:
+            # The window opens where the cycle of half its period doubles.
+            cycles.append(WantedCycle(branches[:period], -ONE))
+        else:
+            cycles.append(WantedCycle(branches, multiplier))
+    return cycles

@@ -4,7 +4,7 @@ The kernel's outer and inner words rule out most of the range. In what is left t
 symbols, and Newton's method then proves that there is one solution or none.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -12,27 +12,35 @@ import numpy as np
 from flint import fmpq
 
 from topent._errors import UnprovedError
-from topent._exact.balls import precision
+from topent._exact.balls import edges, precision
 from topent._kernel.formulas import Span
 from topent._kernel.orbits import INNER, OUTER, FormulaStep, starts
 from topent._maps.words import Word
-from topent._parameters.local import Neighbourhood
-from topent._parameters.newton import WORKING_BITS, sharpened
-from topent._parameters.roots import Family, Roots, Stretch, as_ball, spelled
+from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
+from topent._parameters.local import CriticalOrbit, branch_symbols
+from topent._parameters.newton import BITS_PER_STEP, WORKING_BITS, sharpened
+from topent._parameters.progress import Report
+from topent._parameters.roots import Roots
+from topent._structure import display
 
 # The kernel's symbols, side * (branch + 1), whose order is that of the points. A turning point is
 # halfway between its two branches.
 _Signed: TypeAlias = tuple[float, ...]
 
-MOST_BOXES = 200_000
-# A level with more boxes than this for each possible solution is not closing in on anything.
-_CROWD = 1024
-# A box that allows more words than this is divided without trying them.
-_FEW = 4
-# The kernel's pairs resolve this share of a parameter.
+# The budget of stretches. The longest period that is allowed needs a small part of it.
+_MOST_STRETCHES = 200_000
+# More open stretches than this, beyond one for each possible solution, mean that the solutions
+# fill an interval, so the search stops.
+_MOST_OPEN = 1024
+# Newton's method is tried for each word that a stretch allows, so with more it is divided first.
+_FEW_WORDS = 4
+# The kernel's double-doubles resolve this share of a parameter.
 _FINEST = fmpq(1, 2**96)
-# Off the round numbers, where solutions lie.
-_CUTS = (0, fmpq(63, 256), fmpq(127, 256), fmpq(193, 256), 1)
+# Until a stretch is this share of the range, dividing it is cheaper than solving for an orbit whose
+# symbols change within it.
+_NARROW = fmpq(1, 1000)
+# Near the quarters, but off the round numbers at which solutions often lie.
+_SHARES = (0, fmpq(63, 256), fmpq(127, 256), fmpq(193, 256), 1)
 
 
 class Target(NamedTuple):
@@ -43,8 +51,19 @@ class Target(NamedTuple):
     start: int | None
 
 
-class _Orbits(NamedTuple):
-    """The words that bound each critical orbit, over one box."""
+class _Case(NamedTuple):
+    """The orbit of turning point ``start``, whose first ``known`` symbols are the same throughout a
+    stretch. ``span`` encloses the stretch, and ``cuts`` the turning points."""
+
+    stretch: Stretch
+    span: Span
+    cuts: Span
+    start: int
+    known: int
+
+
+class _Itineraries(NamedTuple):
+    """The outer and inner words that bound each critical itinerary, over one stretch."""
 
     directions: list[int]
     outer: list[_Signed]
@@ -58,13 +77,14 @@ class _Orbits(NamedTuple):
         return tuple(word)
 
     def allows(self, start: int, word: _Signed) -> bool:
-        """Whether a map in the box may have a critical orbit that begins so."""
+        """Whether a map of the stretch may have a critical orbit that begins so."""
         if not self.outer[start][: len(word)] <= word <= self.inner[start][: len(word)]:
             return False
         for n, symbol in enumerate(word[:-1]):
             # The image of a point lies between those of the turning points beside it.
             rest, j = word[n + 1 :], int(abs(symbol)) - 1
             for k in range(max(j - 1, 0), min(j + 1, len(self.outer))):
+                # The wanted word is itself the itinerary of its own turning point.
                 bound = (word if k == start else self.outer[k])[: len(rest)]
                 facing = rest if rest[0] * bound[0] > 0 else tuple(-each for each in rest)
                 if facing < bound:
@@ -74,7 +94,7 @@ class _Orbits(NamedTuple):
     def periodic(
         self, start: int, period: int, head: tuple[int, ...] = ()
     ) -> Iterator[tuple[int, ...]]:
-        """The words of this least period that the box allows."""
+        """The words of this least period that the stretch allows."""
         is_last = len(head) == period - 1
         for place in [2 * start + 1] if is_last else range(0, 2 * len(self.directions), 2):
             if self.allows(start, self.signed(start, (*head, place))):
@@ -84,18 +104,19 @@ class _Orbits(NamedTuple):
 
 
 def critical_parameters(
-    family: Family, target: Target, bits: int, report: Callable[[str], None]
+    family: OneParameterFamily, target: Target, bits: int, report: Report
 ) -> Roots:
     """Each solution to ``bits`` binary places."""
     found, unresolved, spent = Roots(), list[Stretch](), 0
     stretches = _quartered(_quartered([family.range]))
     finest = max(map(abs, family.range)) * _FINEST
-    crowd = _CROWD if target.word else _CROWD + 3**target.period
+    # A map with three branches has about 3^n words of period n.
+    most_open = _MOST_OPEN + (0 if target.word else 3**target.period)
     try:
         while (
             stretches
-            and len(stretches) <= crowd
-            and (spent := spent + len(stretches)) <= MOST_BOXES
+            and len(stretches) <= most_open
+            and (spent := spent + len(stretches)) <= _MOST_STRETCHES
         ):
             report(f"{len(found.roots):,} found, {len(stretches):,} stretches to examine")
             is_open = _examine(family, target, stretches, bits, found)
@@ -104,87 +125,81 @@ def critical_parameters(
             stretches = _quartered([(a, b) for a, b in rest if b - a > finest])
     except KeyboardInterrupt:
         found.interrupted = True
-    return found.finish(unresolved + stretches)
+    return found.finish(family, unresolved + stretches)
 
 
 def _quartered(stretches: list[Stretch]) -> list[Stretch]:
-    return [part for a, b in stretches for part in pairwise(a + (b - a) * cut for cut in _CUTS)]
+    return [
+        part for a, b in stretches for part in pairwise(a + (b - a) * share for share in _SHARES)
+    ]
 
 
 def _examine(
-    family: Family, target: Target, stretches: list[Stretch], bits: int, found: Roots
+    family: OneParameterFamily, target: Target, stretches: list[Stretch], bits: int, found: Roots
 ) -> list[bool]:
     """Add the solutions that can be proved, and say which stretches are still open."""
-    span, word = family.span(stretches), target.word
+    span, word = as_span(stretches), target.word
     length = len(word.places) if word else target.period
+    # A tail is followed for a few more rounds, which rules out stretches that only begin with it.
     depth = length if word is None or word.cycle is None else 3 * length + 16
-    narrow = (family.range[1] - family.range[0]) / 1000
-    shapes, is_void = family.shapes(span, found)
+    multimodal, is_void = family.shapes(span)
+    found.has_void |= bool(is_void.any())
     is_open, step = ~is_void, FormulaStep(family.tree, {family.name: span})
-    for maps in shapes:
+    for maps in multimodal:
         is_open[maps.lanes] = False
-        if not (maps.cuts and len(maps.lanes)) or (word and max(word.places) > 2 * maps.cuts):
+        if not maps.cuts or (word and max(word.places) > 2 * maps.cuts):
             continue
         outer, inner = np.empty((2, maps.cuts, depth, len(maps.lanes)), np.int16)
         step.follow(maps, starts(maps, OUTER), OUTER, outer)
         step.follow(maps, starts(maps, INNER), INNER, inner)
         known = np.cumprod(outer == inner, axis=1).sum(axis=1)
+        wanted = [k for k in range(maps.cuts) if target.start in (None, k)]
         for i, lane in enumerate(maps.lanes.tolist()):
-            orbits = _Orbits(
+            bounds = _Itineraries(
                 maps.directions[:, i].astype(int).tolist(),
                 *([tuple(each) for each in words[..., i].tolist()] for words in (outer, inner)),
             )
-            for start in (
-                range(maps.cuts) if target.start is None else range(maps.cuts)[target.start :][:1]
-            ):
-                words = list(islice(_candidates(orbits, start, target, depth), _FEW + 1))
-                if not words:
-                    continue
+            cuts = maps.edges[:, 1:-1, i]
+            for start in wanted:
+                words = list(islice(_candidates(bounds, start, target, depth), _FEW_WORDS + 1))
+                case = _Case(stretches[lane], span[:, lane], cuts, start, int(known[start, i]))
                 try:
-                    a, b = stretches[lane]
-                    is_known = known[start, i] >= length - (words[0].cycle is None)
-                    if not (is_known or b - a < narrow):
-                        raise UnprovedError("the orbit's symbols change within the box")
-                    own = maps.edges[:, 1:-1, i], span[:, lane]
-                    _prove(family, *own, start, words, int(known[start, i]), bits, found)
+                    if words:
+                        _prove(family, case, words, bits, found)
                 except UnprovedError:
                     is_open[lane] = True
     return list(is_open.tolist())
 
 
-def _candidates(orbits: _Orbits, start: int, target: Target, depth: int) -> Iterator[Word]:
-    """The words that are wanted and that the box allows."""
+def _candidates(bounds: _Itineraries, start: int, target: Target, depth: int) -> Iterator[Word]:
+    """The words that are wanted and that the stretch allows."""
     if target.word is None:
-        yield from (Word(places, None) for places in orbits.periodic(start, target.period))
-    elif orbits.allows(start, orbits.signed(start, [target.word.at(n) or 0 for n in range(depth)])):
+        yield from (Word(places, None) for places in bounds.periodic(start, target.period))
+    elif bounds.allows(start, bounds.signed(start, [target.word.at(n) or 0 for n in range(depth)])):
         yield target.word
 
 
 def _prove(
-    family: Family,
-    cuts: Span,
-    span: Span,
-    start: int,
-    words: list[Word],
-    known: int,
-    bits: int,
-    found: Roots,
+    family: OneParameterFamily, case: _Case, words: list[Word], bits: int, found: Roots
 ) -> None:
-    """Add the box's solutions. The first ``known`` symbols of the words hold throughout it."""
+    """Add the stretch's solutions, or raise `UnprovedError`. The words are equally long."""
+    (low, high), span, cuts, start, known = case
     length, count = len(words[0].places), cuts.shape[1]
-    # Each step may lose this many bits.
-    spare = 16 * length
+    is_fixed = known >= branch_symbols(words[0])
+    if not is_fixed and high - low >= _NARROW * (family.range[1] - family.range[0]):
+        raise UnprovedError("the orbit's symbols change within the stretch")
+    spare = BITS_PER_STEP * length
     with precision(WORKING_BITS + spare):
-        near = Neighbourhood(family.tree, as_ball(span), [as_ball(cut) for cut in cuts.T], start)
-        if known < length - (words[0].cycle is None) and near.is_trapped(known + 1):
+        orbit = CriticalOrbit(family.tree, as_ball(span), [as_ball(cut) for cut in cuts.T], start)
+        if not is_fixed and orbit.is_trapped(known + 1):
             return
-        if words[_FEW:]:
-            raise UnprovedError("the box allows too many words")
-        solved = [(word, near.solve(word, known)) for word in words]
-    for word, result in solved:
-        if result is not None:
+        if len(words) > _FEW_WORDS:
+            raise UnprovedError("the stretch allows too many words")
+        solved = [(word, result) for word in words if (result := orbit.solve(word, known))]
+    for word, (system, solution) in solved:
+        # The ball round the stretch is a little wider, and the known symbols need not hold there.
+        least, greatest = edges(solution[-1])
+        if least <= high and low <= greatest:
             prefix = f"c{start + 1}: " if count > 1 and word.places[-1] != 2 * start + 1 else ""
-            found.add(
-                sharpened(*result, bits, spare)[-1],
-                prefix + spelled(word.places, count, word.cycle),
-            )
+            name = display.word(word.places, word.cycle, is_unimodal=count == 1)
+            found.add(sharpened(system, solution, bits, spare)[-1], prefix + name)

@@ -11,14 +11,23 @@ from flint import fmpq
 
 from topent._exact.balls import edges, sharp_ball
 from topent._formula.tree import Expr
+from topent._methods.rounding import EXTRA_DIGITS
 from topent._parameters.levels import Level, Probe, Side
 from topent._parameters.progress import Report
+from topent._parameters.ranges import OFF_CENTRE
 
+# The kernel bounds this many maps in about the time of one exact proof.
 SCAN_STEPS = 1024
 # Of a run of points that the kernel leaves open, at most this many are tried in exact arithmetic.
 _RETRIES = 9
 # The undecided probes allowed for one crossing. Those for the level 0 each spend a long orbit.
 _FAILURES, _FAILURES_AT_ONSET = 24, 3
+# A probe is expected to be at most this many bits closer to the level than the crossing's ends are.
+_GAIN_BITS = 24
+# A trial passes the chord's root by at least this share of the crossing.
+_OVERSHOOT = fmpq(1, 2**20)
+# Enough bits for the whole part of any double, beyond those of its decimal places.
+_WHOLE_BITS = 1100
 
 
 @dataclass
@@ -46,7 +55,8 @@ class Crossing:
 
 @dataclass
 class Crossings:
-    """``loose`` holds the runs of undecided points that lie in no crossing."""
+    """Every point that was tried has at most this many decimal ``places``. ``loose`` holds the runs
+    of undecided points that lie in no crossing."""
 
     places: int
     crossings: list[Crossing] = field(default_factory=list)
@@ -58,8 +68,9 @@ class Crossings:
 def find_crossings(level: Level, ends: tuple[Expr, Expr], digits: int, report: Report) -> Crossings:
     """Each crossing is narrowed to 10^-``digits``, if the budget allows."""
     length = edges(sharp_ball(ends[1] - ends[0]))[0]
+    # The places that the points of the scan need, to differ from one another.
     coarse = max(0, math.ceil(_bits(length / SCAN_STEPS) * math.log10(2)) + 1)
-    found = Crossings(max(digits + 2, coarse))
+    found = Crossings(max(digits + EXTRA_DIGITS, coarse))
     try:
         report("scanning")
         found.scan = _retried(level, level.scan(_grid(ends, coarse, found.places)))
@@ -84,7 +95,7 @@ def _rounded(value: fmpq, places: int) -> fmpq:
 def _grid(ends: tuple[Expr, Expr], coarse: int, places: int) -> list[fmpq]:
     """The ends, rounded inward, and evenly spaced short decimals between them."""
     low, high = (
-        end.rational if end.is_number else edges(sharp_ball(end, 4 * places + 1100))[inner]
+        end.rational if end.is_number else edges(sharp_ball(end, 4 * places + _WHOLE_BITS))[inner]
         for end, inner in zip(ends, (1, 0), strict=True)
     )
     scale = 10**places
@@ -94,6 +105,7 @@ def _grid(ends: tuple[Expr, Expr], coarse: int, places: int) -> list[fmpq]:
 
 
 def _retried(level: Level, scan: list[Probe]) -> list[Probe]:
+    """The scan, with each run of open points replaced by a few that are tried exactly."""
     probes: list[Probe] = []
     for side, group in groupby(scan, lambda probe: probe.side):
         run = list(group)
@@ -107,8 +119,8 @@ def _retried(level: Level, scan: list[Probe]) -> list[Probe]:
 def _pair_up(found: Crossings) -> None:
     """A crossing lies between two decided points that differ, unless a void point parts them."""
     scan = found.scan
-    firm = [i for i, probe in enumerate(scan) if probe.is_decided or probe.side is Side.VOID]
-    for i, j in pairwise([-1, *firm, len(scan)]):
+    known = [i for i, probe in enumerate(scan) if probe.is_decided or probe.side is Side.VOID]
+    for i, j in pairwise([-1, *known, len(scan)]):
         between = scan[i + 1 : j]
         if i >= 0 and j < len(scan) and {scan[i].side, scan[j].side} == {Side.BELOW, Side.ABOVE}:
             found.crossings.append(Crossing(scan[i], scan[j], between))
@@ -129,7 +141,7 @@ def _close_in(
         if trial is None:
             return
         known = [_bits(end.excess) for end in (crossing.left, crossing.right) if end.excess]
-        probe = level.probe(_rounded(trial, places), max([0, *known]) + 24)
+        probe = level.probe(_rounded(trial, places), max([0, *known]) + _GAIN_BITS)
         crossing.record(probe)
         failures -= not probe.is_decided
         # The entropy is seldom smooth, so a chord that gains little is followed by a halving.
@@ -139,22 +151,21 @@ def _close_in(
 def _inside(crossing: Crossing, width: fmpq, may_interpolate: bool) -> fmpq:
     left, right = crossing.left, crossing.right
     if not (may_interpolate and left.excess and right.excess):
-        # Off the middle, since round numbers are often the very parameters that cannot be decided.
-        return left.at + crossing.width * fmpq(503, 1021)
+        return left.at + crossing.width * OFF_CENTRE
     root = left.at + crossing.width * left.excess / (left.excess - right.excess)
     # Aim past the chord's root, so that a good guess moves the far end too.
-    margin = max(width / 4, crossing.width / 2**20)
+    margin = max(width / 4, crossing.width * _OVERSHOOT)
     return root + margin if root - left.at < right.at - root else root - margin
 
 
 def _beside_undecided(crossing: Crossing, width: fmpq) -> fmpq | None:
-    """A point in the wider of the gaps around the undecided probes, while that is worth having."""
+    """A point in the wider of the two gaps beside the undecided probes; None if both are small."""
     first, last = crossing.undecided[0].at, crossing.undecided[-1].at
     left, right = first - crossing.left.at, crossing.right.at - last
     gap, is_spread = max(left, right), last - first > width / 4
     if gap <= width / 3:
         return None
-    # A lone tie may be the solution itself. Anything else is better halved.
+    # A single tie may be the solution itself, so try just beside it. Otherwise halve the gap.
     is_lone_tie = not is_spread and crossing.undecided[0].side is Side.TIED
     step = width / 4 if is_lone_tie else gap / 2
     return first - step if left > right else last + step

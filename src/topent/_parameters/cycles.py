@@ -4,67 +4,89 @@ The plane of points and parameters is bisected in the kernel's interval arithmet
 then proves one solution or none in each cluster of the boxes that are left.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb
 from numpy.typing import NDArray
 
 from topent._errors import UnprovedError
 from topent._exact.balls import ball, edges, precision
+from topent._exact.order import sign
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr, X, number, parameter
 from topent._kernel.formulas import Span, enclose, span_of
 from topent._kernel.maps import Maps, hull
 from topent._kernel.signs import halfway
+from topent._methods.rounding import exact
+from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.jets import Jet, evaluate, unknowns
-from topent._parameters.newton import WORKING_BITS, Box, only_solution, sharpened
-from topent._parameters.roots import Family, Roots, as_ball, spelled
+from topent._parameters.newton import BITS_PER_STEP, WORKING_BITS, Box, only_solution, sharpened
+from topent._parameters.progress import Report
+from topent._parameters.roots import Roots
+from topent._structure import display
 
-MOST_BOXES = 100_000
+# More open boxes than this mean a degenerate solution, or a curve of them, so the search stops.
+_MOST_OPEN = 50_000
+# Enough halvings to take both sides of a box to the resolution of doubles.
 _MOST_LEVELS = 150
+# Newton's method costs more than a level of bisection, so it is tried once in this many.
+_NEWTON_EVERY = 4
+# A box is halved along its parameter if that alone spreads a point's image by this share of it.
+_PARAMETER_SHARE = 0.3
+
+
+class WantedCycle(NamedTuple):
+    """A cycle that visits these branches in turn, and has this multiplier, which is not zero."""
+
+    branches: tuple[int, ...]
+    multiplier: Expr
 
 
 def multiplier_parameters(
-    family: Family,
-    branches: Sequence[int],
-    multiplier: Expr,
-    bits: int,
-    report: Callable[[str], None],
+    family: OneParameterFamily, cycles: Sequence[WantedCycle], bits: int, report: Report
 ) -> Roots:
-    """Each solution to ``bits`` binary places. The cycle visits these ``branches`` in turn."""
-    found = Roots()
+    """Each parameter at which the map has one of the cycles, to ``bits`` binary places."""
+    found, unresolved = Roots(), list[Stretch]()
+    for cycle in cycles:
+        if found.interrupted:
+            unresolved.append(family.range)
+        else:
+            unresolved += _search(family, cycle, bits, report, found)
+    return found.finish(family, unresolved)
+
+
+def _search(
+    family: OneParameterFamily, cycle: WantedCycle, bits: int, report: Report, found: Roots
+) -> list[Stretch]:
+    """Add the solutions that can be proved, and give the stretches that are left open."""
     p = np.array([[span_of(number(end), "d")[k]] for k, end in enumerate(family.range)])
     x = np.array([[-np.inf], [np.inf]])
     try:
-        for level in range(_MOST_LEVELS):
+        for level in range(1, _MOST_LEVELS + 1):
             report(f"{len(found.roots):,} found, {p.shape[1]:,} boxes to examine")
             with np.errstate(all="ignore"):
-                x, p, along_p = _narrowed(family, branches, multiplier, x, p, found)
-                # Newton's method costs more than a level of bisection.
-                clusters = (each[part] for each in _clusters(p) for part in _clusters(x[:, each]))
-                for cluster in list(clusters) if level % 4 == 3 else ():
-                    with suppress(UnprovedError):
-                        _prove(
-                            family, branches, multiplier, x[:, cluster], p[:, cluster], bits, found
-                        )
-                        p[:, cluster] = np.nan
-                is_open = ~np.isnan(p[0])
+                x, p, along_p = _narrowed(family, cycle, x, p, found)
+                is_open = np.ones(len(along_p), bool)
+                if level % _NEWTON_EVERY == 0:
+                    for cluster in (c[part] for c in _clusters(p) for part in _clusters(x[:, c])):
+                        with suppress(UnprovedError):
+                            _prove(family, cycle, x[:, cluster], p[:, cluster], bits, found)
+                            is_open[cluster] = False
                 x, p, along_p = x[:, is_open], p[:, is_open], along_p[is_open]
-                if not 0 < len(along_p) <= MOST_BOXES // 2:
+                if not 0 < len(along_p) <= _MOST_OPEN:
                     break
                 x, p = _halved(x, ~along_p), _halved(p, along_p)
     except KeyboardInterrupt:
         found.interrupted = True
-    rest = (p[:, cluster] for cluster in _clusters(p[:, ~np.isnan(p[0])]))
-    return found.finish(
-        [(fmpq(*own.min().as_integer_ratio()), fmpq(*own.max().as_integer_ratio())) for own in rest]
-    )
+    return [(exact(p[:, each].min()), exact(p[:, each].max())) for each in _clusters(p)]
 
 
 def _halved(span: Span, is_split: NDArray[np.bool_]) -> Span:
+    """Each interval twice: its two halves if it is split, and otherwise whole."""
     middle = np.clip(halfway(span), *span)
     first = np.array([span[0], np.where(is_split, middle, span[1])])
     return np.hstack([first, np.array([np.where(is_split, middle, span[0]), span[1]])])
@@ -78,27 +100,32 @@ def _clusters(span: Span) -> Iterator[NDArray[np.intp]]:
 
 
 def _narrowed(
-    family: Family, branches: Sequence[int], multiplier: Expr, x: Span, p: Span, found: Roots
+    family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, found: Roots
 ) -> tuple[Span, Span, NDArray[np.bool_]]:
     """The boxes that may hold a solution, and whether each is better split along its parameter."""
-    shapes, is_void = family.shapes(p, found)
+    (branches, multiplier), (multimodal, is_void) = cycle, family.shapes(p)
+    found.has_void |= bool(is_void.any())
     x, is_kept, along_p = x.copy(), ~is_void, np.ones(len(is_void), bool)
     wanted = span_of(multiplier, "d")
-    for maps in shapes:
+    for maps in multimodal:
         if max(branches) > maps.cuts:
             is_kept[maps.lanes] = False
             continue
         box, j = {family.name: p[:, maps.lanes]}, branches[0]
         start = _meet(x[:, maps.lanes], maps.edges[0, j], maps.edges[1, j + 1])
-        back, slope, is_possible = _round(family, maps, branches, start, box)
-        spread = np.diff(
-            _round(family, maps, branches, np.array([halfway(start)] * 2), box)[0], axis=0
-        )[0]
+        back, slope, is_possible = _after_period(family.tree, maps, branches, start, box)
         own = x[:, maps.lanes] = _meet(start, *back)
         is_kept[maps.lanes] = (
-            is_possible & (own[0] <= own[1]) & (slope[0] <= wanted[1]) & (wanted[0] <= slope[1])
+            is_possible
+            & (maps.directions[list(branches)].prod(axis=0) == sign(multiplier))
+            & (own[0] <= own[1])
+            & (slope[0] <= wanted[1])
+            & (wanted[0] <= slope[1])
         )
-        along_p[maps.lanes] = spread > 0.3 * np.maximum(start[1] - start[0], back[1] - back[0])
+        centre = np.array([halfway(start)] * 2)
+        low, high = _after_period(family.tree, maps, branches, centre, box)[0]
+        width = np.maximum(start[1] - start[0], back[1] - back[0])
+        along_p[maps.lanes] = high - low > _PARAMETER_SHARE * width
     return x[:, is_kept], p[:, is_kept], along_p[is_kept]
 
 
@@ -106,8 +133,8 @@ def _meet(x: Span, low: Span, high: Span) -> Span:
     return np.array([np.maximum(x[0], low), np.minimum(x[1], high)])
 
 
-def _round(
-    family: Family, maps: Maps, branches: Sequence[int], x: Span, box: dict[str, Span]
+def _after_period(
+    tree: Expr, maps: Maps, branches: Sequence[int], x: Span, box: dict[str, Span]
 ) -> tuple[Span, Span, NDArray[np.bool_]]:
     """The image after one period of the points that keep to the branches, the derivative on the
     way, and whether there may be any such points."""
@@ -116,14 +143,14 @@ def _round(
         start, end = maps.edges[:, j], maps.edges[:, j + 1]
         is_possible &= (x[0] <= end[1]) & (start[0] <= x[1])
         x = np.clip(x, start[0], end[1])
-        own = enclose(derivative(family.tree), x, box)
+        own = enclose(derivative(tree), x, box)
         slope = enclose(X * parameter("slope"), own, {"slope": slope})
         # The branch is monotone, so its values at the two ends bound the rest.
         values = (
             np.where(
                 a <= start[1],
                 maps.first[:, j],
-                np.where(a >= end[0], maps.last[:, j], enclose(family.tree, np.array([a, a]), box)),
+                np.where(a >= end[0], maps.last[:, j], enclose(tree, np.array([a, a]), box)),
             )
             for a in x
         )
@@ -132,15 +159,11 @@ def _round(
 
 
 def _prove(
-    family: Family,
-    branches: Sequence[int],
-    multiplier: Expr,
-    x: Span,
-    p: Span,
-    bits: int,
-    found: Roots,
+    family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, bits: int, found: Roots
 ) -> None:
-    tree, spare = family.tree, 16 * len(branches)
+    """Add the one solution that the hull of these boxes may hold, or raise `UnprovedError`."""
+    branches, multiplier = cycle
+    tree, spare = family.tree, BITS_PER_STEP * len(branches)
 
     def orbit(box: Box) -> list[Jet]:
         start, value = unknowns(box)
@@ -166,20 +189,20 @@ def _prove(
             if point.values.overlaps(solution[0]):
                 shorter = only_solution(partial(system, period=period), solution)
                 if shorter is None or len(branches) % period:
-                    raise UnprovedError("the cycle all but closes early")
+                    raise UnprovedError("the cycle cannot be told from a shorter one")
                 return
-        shapes = family.shapes(family.span([edges(solution[1])]), found)[0]
-        maps = next(
-            (each for each in shapes if len(each.lanes) and each.cuts >= max(branches)), None
-        )
-        if maps is None:
+        multimodal, is_void = family.shapes(as_span([edges(solution[1])]))
+        if is_void[0]:
+            found.has_void = True
+            return
+        if not multimodal or (maps := multimodal[0]).cuts < max(branches):
             raise UnprovedError("the map's branches are not known at the solution")
-        cuts = [as_ball(maps.edges[:, k, 0]) for k in range(maps.cuts + 2)]
+        ends = [as_ball(maps.edges[:, k, 0]) for k in range(maps.cuts + 2)]
         for j, point in zip(branches, orbit(solution), strict=False):
-            low, high = (None if k in (0, maps.cuts + 1) else cuts[k] for k in (j, j + 1))
-            if point.values < cuts[j] or point.values > cuts[j + 1]:
+            if point.values < ends[j] or point.values > ends[j + 1]:
                 return
-            if any(cut is not None and cut.overlaps(point.values) for cut in (low, high)):
+            if any(ends[k].overlaps(point.values) for k in (j, j + 1) if 1 <= k <= maps.cuts):
                 raise UnprovedError("the cycle passes too close to a turning point")
     places = [2 * j for j in (*branches[1:], branches[0])]
-    found.add(sharpened(system, solution, bits, spare)[-1], spelled(places, maps.cuts, 0))
+    name = display.word(places, 0, is_unimodal=maps.cuts == 1)
+    found.add(sharpened(system, solution, bits, spare)[-1], name)

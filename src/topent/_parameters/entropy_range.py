@@ -5,22 +5,26 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from numbers import Real
 
-from flint import fmpq
-
 from topent._errors import EscapeError, InputError, UndefinedError, public
 from topent._exact.balls import approximate
 from topent._exact.order import compare
 from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr
 from topent._maps.template import Template
-from topent._methods.result import outward
+from topent._methods.result import status_of
+from topent._methods.rounding import exact, outward
 from topent._methods.units import Unit, unit_of
-from topent._parameters.extremes import BOXES, ROUNDING, ROUNDS, Reached, Search
+from topent._parameters.extremes import BOXES, ROUNDING, ROUNDS, BranchAndBound, Reached
 from topent._parameters.progress import progress
 from topent._parameters.range_result import EntropyRange, Extreme
 from topent._parameters.ranges import Ranges, read_ranges
 
+# Boxes have doubles for ends, so the brackets cannot close much further.
 _FINEST_TOLERANCE = 1e-12
+# The search aims for this share of the tolerance. The rest covers the change of unit and rounding.
+_AIM = 0.98
+# The change of unit is taken to more bits than a double has.
+_UNIT_BITS = 64
 
 
 @public
@@ -39,30 +43,48 @@ def entropy_range(
 
     Parameters
     ----------
-    definition, on
-        A formula, a family's name or a Python function that can be traced, and its interval.
-    params
+    definition : str or callable
+        A formula, a family's name, or a Python function that can be traced.
+    on : pair, optional
+        The interval. By default a family's own, or else the whole line.
+    params : mapping
         Each parameter's value, or its closed range as "a:b" or a pair.
-    tol
+    tol : float, optional
         The width to reach for both brackets, at least 1e-12.
-    base
-        The base of the logarithm.
-    then, iterate, allow_escape
+    base : number or str, optional
+        The base of the logarithm: 2 gives bits.
+    then, iterate, allow_escape : optional
         As for `sweep`.
 
     Returns
     -------
     EntropyRange
-        If the work is interrupted, the bounds reached are a note on the `KeyboardInterrupt`.
+        ``minimum`` and ``maximum`` each have the bounds ``lower`` and ``upper``, and ``at``: the
+        parameters of a map whose entropy is within them. ``certified``, ``status`` and ``notes``
+        are as for `Entropy`.
 
     Raises
     ------
     InputError
         If a map in the box is found to leave its interval, or to be undefined. It is named.
+    KeyboardInterrupt
+        After Ctrl-C, with the bounds reached as its note.
+
+    See Also
+    --------
+    sweep : The entropy at each point of a grid.
+
+    Notes
+    -----
+    The search is a branch and bound [1]_. Over each box, orbits that are rounded outward and inward
+    give words on either side of every critical itinerary, and the entropy is monotone in those
+    words [2]_. It need not be monotone or continuous in the parameters.
 
     References
     ----------
-    R. E. Moore, R. B. Kearfott and M. J. Cloud, Introduction to Interval Analysis, SIAM (2009).
+    .. [1] R. E. Moore, R. B. Kearfott and M. J. Cloud, Introduction to Interval Analysis, SIAM
+       (2009).
+    .. [2] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps" (2000).
 
     Examples
     --------
@@ -90,8 +112,7 @@ def _search(template: Template, ranges: Ranges, tol: float, unit: Unit) -> Entro
     for name, (low, high) in inner.items():
         if low > high:
             raise InputError(f"the range of {name!r} is too narrow for doubles: give it one value")
-    # The share of the tolerance that is held back covers the last roundings.
-    search = Search(template, outer, inner, 0.98 * tol * float(unit))
+    search = BranchAndBound(template, outer, inner, _AIM * tol * float(unit))
     try:
         with progress() as report:
             while search.advance():
@@ -99,13 +120,13 @@ def _search(template: Template, ranges: Ranges, tol: float, unit: Unit) -> Entro
                 width = max(least.bound - floor, ceiling - greatest.bound) / float(unit)
                 report(f"{boxes:,} boxes of at most {BOXES:,}: the brackets are {width:.1e} wide")
     except KeyboardInterrupt as error:
-        error.add_note(repr(_result(search.reached, tol, unit, ranges.template.notes)))
+        error.add_note(repr(_result(search.reached, tol, unit, ranges)))
         raise
-    return _result(search.reached, tol, unit, ranges.template.notes, has_ended=True)
+    return _result(search.reached, tol, unit, ranges, has_ended=True)
 
 
 def _beside(end: Expr, side: int) -> float:
-    """A double next to the number whose shortest decimal is that number, or on this side of it."""
+    """The nearest double whose shortest decimal is ``end``, or lies on this side of it."""
     value = approximate(end)
     while compare(to_constant(value), end) * side < 0:
         value = math.nextafter(value, side * math.inf)
@@ -113,12 +134,13 @@ def _beside(end: Expr, side: int) -> float:
 
 
 def _result(
-    reached: Reached, tol: float, unit: Unit, notes: tuple[str, ...], *, has_ended: bool = False
+    reached: Reached, tol: float, unit: Unit, ranges: Ranges, *, has_ended: bool = False
 ) -> EntropyRange:
     floor, least, greatest, ceiling, overshoot, boxes = reached
     minimum = _extreme(floor, least.bound, least.at, unit)
     maximum = _extreme(greatest.bound, ceiling, greatest.at, unit)
     is_converged = all(each.upper - each.lower <= tol for each in (minimum, maximum))
+    notes = ranges.template.notes
     if has_ended and not is_converged:
         notes += (
             f"The brackets did not close within the budget ({BOXES:,} boxes, {ROUNDS} rounds, and "
@@ -137,16 +159,16 @@ def _result(
         unit=unit.name,
         tol=tol,
         certified=True,
-        status="converged" if is_converged else "not-converged",
+        status=status_of(is_converged),
         boxes=boxes,
+        map=ranges.description,
         notes=notes,
     )
 
 
 def _extreme(lower: float, upper: float, at: dict[str, float], unit: Unit) -> Extreme:
     is_bounded = math.isfinite(upper)
-    ends = (fmpq(*end.as_integer_ratio()) for end in (lower, upper if is_bounded else lower))
-    low, high = unit.convert(next(ends), next(ends), 64)
+    low, high = unit.convert(exact(lower), exact(upper if is_bounded else lower), _UNIT_BITS)
     return Extreme(
         lower=outward(low, -1), upper=outward(high, 1) if is_bounded else math.inf, at=dict(at)
     )

@@ -16,30 +16,39 @@ from topent._errors import InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
 from topent._kernel import parameters
 from topent._kernel.bounds import BOUNDED, ESCAPES, at_points, over_boxes
-from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template
-from topent._methods.result import outward
+from topent._methods.rounding import outward
 from topent._methods.series import series_bounds
 from topent._parameters.plateaus import by_slope, is_trapped
 from topent._parameters.range_result import place
+from topent._parameters.ranges import self_map
 
-# The budgets: boxes in all, rounds, and boxes cut only to see whether their maps keep the interval.
-BOXES, ROUNDS, _DOUBTFUL_BOXES = 1 << 19, 200, 1 << 11
-# Points that go to exact arithmetic, and corners that are tried first.
-_EXACT_POINTS, _CORNERS = 16, 256
+# The budgets of boxes and of rounds, which docs/range.md states.
+BOXES, ROUNDS = 1 << 19, 200
+# The boxes that may be cut only to rule out an escape. Where maps touch an end along a whole side,
+# no number of cuts does.
+_ESCAPE_BOXES = 1 << 11
+# Exact arithmetic is slow, so it takes few points: in all, and in one round.
+_EXACT_POINTS, _EXACT_PER_ROUND = 16, 4
+# Extremes often lie at corners, so those are tried first: all of them, up to eight parameters.
+_CORNERS = 256
 # A call of the kernel has a fixed cost, so a round makes at least this many boxes.
 _LEAST_BATCH = 128
-# The boxes that one round may cut for each of its three aims.
-_MOST_CUT = 2048
+# The boxes that a round may cut for each aim: the least entropy, the greatest, and escapes. The
+# rest wait, since a better point may yet settle them.
+_MOST_CUT = (2048, 2048, _LEAST_BATCH)
+_GREATEST, _ESCAPE = 1, 2
 # Symbols of each orbit. The depth doubles in each round, since wide boxes gain nothing from it.
 _FIRST_DEPTH, _DEPTH = 128, 1 << 12
+# Cutting has stalled if a round leaves more than this share of the greatest entropy's bracket.
+_STALLED = 0.9
 # A smaller overshoot is only rounding.
 ROUNDING = 1e-12
 
 
 class Witness(NamedTuple):
-    """A map whose entropy is proved to reach ``bound``: from above for the least entropy."""
+    """A map with a proved bound: an upper one for the least entropy, a lower for the greatest."""
 
     bound: float
     at: dict[str, float]
@@ -67,9 +76,10 @@ class _Boxes(NamedTuple):
         return _Boxes(*(each[..., chosen] for each in self))
 
 
-class Search:
-    """``outer`` encloses each range, and ``inner`` lies in it. A double means its shortest decimal.
+class BranchAndBound:
+    """A cover of the ranges by boxes, each with bounds, and the best points that have been found.
 
+    ``outer`` encloses each range, and ``inner`` lies in it. A double means its shortest decimal.
     ``reached`` is replaced whole after each round, so it holds whenever the work is interrupted.
     """
 
@@ -81,13 +91,15 @@ class Search:
         tol: float,
     ) -> None:
         self._template, self._names, self._tol = template, list(outer), tol
+        # A bracket holds the errors of a box and of a point, and the true spread over the box.
+        self._kernel_tol = tol / 4
         self._outer, self._inner = (
             np.array([box[name] for name in outer], float).T[..., None] for box in (outer, inner)
         )
         self._boxes = _Boxes(self._outer, np.zeros(1), np.full(1, np.inf), np.full(1, np.inf))
         first = {name: ends[0] for name, ends in inner.items()}
         self._least, self._greatest = Witness(math.inf, first), Witness(0.0, first)
-        self._count = self._rounds = self._doubtful_count = self._exact_count = 0
+        self._count = self._rounds = self._escape_count = self._exact_count = 0
         self._publish()
 
     def advance(self) -> bool:
@@ -100,9 +112,8 @@ class Search:
             return False
         depth = min(_DEPTH, _FIRST_DEPTH << self._rounds)
         parts = self._bounded(self._cut(self._boxes.take(is_cut)), depth)
-        # Cutting has stalled if it has not taken a tenth off the greatest entropy's bracket.
         reached = self._greatest.bound
-        if parts.upper.max() - reached > 0.9 * (self.reached.ceiling - reached):
+        if parts.upper.max() - reached > _STALLED * (self.reached.ceiling - reached):
             self._sharpen(parts, depth)
         is_promising = (self._gains(parts) > 0).any(axis=0)
         if is_promising.any():
@@ -124,29 +135,29 @@ class Search:
         )
 
     def _gains(self, boxes: _Boxes) -> Floats:
-        """How far each box is from settling the least entropy, the greatest, and the interval."""
-        may_doubt = self._doubtful_count < _DOUBTFUL_BOXES
+        """How far each box is from each aim: the least entropy, the greatest, and no escape."""
+        may_cut = self._escape_count < _ESCAPE_BOXES
         return np.array(
             [
                 self._least.bound - boxes.lower - self._tol,
                 boxes.upper - self._greatest.bound - self._tol,
-                boxes.overshoot - ROUNDING if may_doubt else np.zeros(len(boxes.lower)),
+                boxes.overshoot - ROUNDING if may_cut else np.zeros(len(boxes.lower)),
             ]
         )
 
     def _choose(self) -> NDArray[np.bool_]:
         """The boxes to cut: for each aim, those that are farthest from it."""
         low, high = self._boxes.ends
-        is_whole = (high - low <= 4 * np.spacing(np.maximum(abs(low), abs(high)))).all(axis=0)
-        is_whole &= self._rounds > 0
-        is_cut = np.zeros(len(is_whole), bool)
+        # A box a few doubles wide cannot be cut. The first box is, so that it gets its bounds.
+        is_tiny = (high - low <= 4 * np.spacing(np.maximum(abs(low), abs(high)))).all(axis=0)
+        is_tiny &= self._rounds > 0
+        is_cut = np.zeros(len(is_tiny), bool)
         for aim, gain in enumerate(self._gains(self._boxes)):
-            # No work elsewhere can better the bound of a box that is too small to cut.
-            wanted = np.flatnonzero(gain > gain[is_whole].max(initial=0))
-            most = _LEAST_BATCH if aim == 2 else _MOST_CUT
-            best = wanted[np.argsort(-gain[wanted], kind="stable")[:most]]
-            if aim == 2:
-                self._doubtful_count += int(np.count_nonzero(~is_cut[best]))
+            # No work elsewhere can improve the bound of a box that is too small to cut.
+            wanted = np.flatnonzero(gain > gain[is_tiny].max(initial=0))
+            best = wanted[np.argsort(-gain[wanted], kind="stable")[: _MOST_CUT[aim]]]
+            if aim == _ESCAPE:
+                self._escape_count += int(np.count_nonzero(~is_cut[best]))
             is_cut[best] = True
         return is_cut
 
@@ -165,7 +176,7 @@ class Search:
     def _bounded(self, boxes: _Boxes, depth: int) -> _Boxes:
         """The boxes with their own bounds, where those are better than the ones they inherit."""
         spans = {name: boxes.ends[:, k] for k, name in enumerate(self._names)}
-        found = over_boxes(self._template, spans, self._tol / 4, depth)
+        found = over_boxes(self._template, spans, self._kernel_tol, depth)
         overshoot = np.where(found.outcome == BOUNDED, found.overshoot, np.inf)
         return _Boxes(
             boxes.ends,
@@ -175,11 +186,11 @@ class Search:
         )
 
     def _sharpen(self, boxes: _Boxes, depth: int) -> None:
-        """Better the bounds of boxes whose slopes are gentle, or whose entropy is constant."""
-        lanes = np.flatnonzero((self._gains(boxes)[1] > 0) & np.isfinite(boxes.overshoot))
+        """Improve the bounds of boxes whose slopes are gentle, or whose entropy is constant."""
+        lanes = np.flatnonzero((self._gains(boxes)[_GREATEST] > 0) & np.isfinite(boxes.overshoot))
         if not len(lanes):
             return
-        lanes = lanes[np.argsort(-boxes.upper[lanes], kind="stable")[:_MOST_CUT]]
+        lanes = lanes[np.argsort(-boxes.upper[lanes], kind="stable")[: _MOST_CUT[_GREATEST]]]
         sides = boxes.ends[..., lanes].swapaxes(0, 1)
         box = {k: parameters.in_doubles(*ends) for k, ends in zip(self._names, sides, strict=True)}
         boxes.upper[lanes] = np.fmin(boxes.upper[lanes], by_slope(self._template, box))
@@ -187,7 +198,7 @@ class Search:
             # Two corners, since one may be the superstable parameter itself.
             for points in (boxes.ends[0][:, lanes], boxes.ends[1][:, lanes]):
                 values = dict(zip(self._names, points, strict=True))
-                found = at_points(self._template, values, self._tol / 4, depth, strict=True)
+                found = at_points(self._template, values, self._kernel_tol, depth, strict=True)
                 boxes.lower[lanes] = np.fmax(boxes.lower[lanes], found.lower)
                 boxes.upper[lanes] = np.fmin(boxes.upper[lanes], found.upper)
 
@@ -195,15 +206,16 @@ class Search:
         points = np.clip(points, *self._inner)
         values = dict(zip(self._names, points, strict=True))
         lower, upper, outcome, _ = at_points(
-            self._template, values, self._tol / 4, depth, strict=True
+            self._template, values, self._kernel_tol, depth, strict=True
         )
 
         def at(i: int | np.intp) -> dict[str, float]:
             return dict(zip(self._names, points[:, i].tolist(), strict=True))
 
+        # One map that escapes or is undefined is enough for exact arithmetic to refuse the range.
         suspects = np.flatnonzero(outcome >= ESCAPES)[:1].tolist()
         unsettled = np.flatnonzero((outcome != BOUNDED) & (outcome < ESCAPES))
-        unsettled = unsettled[: min(4, _EXACT_POINTS - self._exact_count)]
+        unsettled = unsettled[: min(_EXACT_PER_ROUND, _EXACT_POINTS - self._exact_count)]
         self._exact_count += len(unsettled)
         for i in (*suspects, *unsettled.tolist()):
             low, high = self._exactly(at(i))
@@ -218,8 +230,8 @@ class Search:
         try:
             with suppress(LimitError, UndecidedError, UnprovedError):
                 values = {name: to_constant(value) for name, value in at.items()}
-                model = analyse(self._template.at(values)).model
-                bits = max(8, math.ceil(-math.log2(self._tol)) + 3)
+                model = self_map(self._template.at(values))
+                bits = max(8, math.ceil(-math.log2(self._kernel_tol)) + 1)
                 bounds = series_bounds(model, bits, _DEPTH).bounds
                 if model.standing.proved:
                     return outward(bounds.lower, -1), outward(bounds.upper, 1)

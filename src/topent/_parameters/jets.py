@@ -35,13 +35,14 @@ class Jet(NamedTuple):
         return Jet(value, value, (arb(0),) * len(self.slopes))
 
     def sharpened(self, box: Sequence[arb]) -> Jet:
-        """The mean value theorem keeps the values from spreading faster than they truly do."""
+        """The jet with its values in the mean value form, where that is narrower."""
         spread = sum((s * (b - b.mid()) for s, b in zip(self.slopes, box, strict=True)), arb(0))
         sharp = self.centre + spread
         return self._replace(values=sharp) if sharp.rad() < self.values.rad() else self
 
 
 def unknowns(box: Sequence[arb]) -> list[Jet]:
+    """The box's coordinates, as functions on it."""
     size = range(len(box))
     return [Jet(box[i].mid(), box[i], tuple(arb(int(i == k)) for k in size)) for i in size]
 
@@ -105,6 +106,7 @@ def _smooth(node: Expr, *args: Jet) -> Jet:
 
 
 def _switch(node: Expr, u: Jet, *rest: Jet) -> Jet:
+    """The arm that holds throughout the box, or at a corner the hull of both."""
     zero, unknown = u.constant(arb(0)), Jet(arb.nan(), arb.nan(), (arb.nan(),) * len(u.slopes))
     if node.op == "floor":
         whole = u.values.floor()

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from enum import Enum
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +9,19 @@ from flint import fmpq
 
 from topent._errors import EscapeError, LimitError, UndefinedError, UnprovedError
 from topent._exact.balls import edges, sharp_ball
-from topent._formula.tree import ZERO, Expr, number
+from topent._formula.tree import ZERO, Expr
 from topent._kernel.bounds import BOUNDED, UNSETTLED, at_points
 from topent._maps.analysis import analyse
 from topent._maps.branches import Partition
-from topent._maps.template import Template
+from topent._methods.rounding import exact, nearest
 from topent._methods.series import series_bounds
+from topent._parameters.family import OneParameterFamily
 from topent._parameters.onset import is_chaotic
 
+# The scan need only place most points. Those that it leaves open are tried in exact arithmetic.
 _SCAN_TOLERANCE, _SCAN_DEPTH = 1e-9, 2048
+# The bits of h that a probe asks for first, if nothing is known of its distance from the level.
+_FIRST_GOAL = 32
 
 
 class Side(Enum):
@@ -46,17 +49,17 @@ class Probe(NamedTuple):
 class Level:
     """The level is in nats. Bounds on h are narrowed to 2^-``finest`` before a tie is declared."""
 
-    def __init__(self, template: Template, name: str, nats: Expr, finest: int) -> None:
-        self._template, self._name, self.finest = template, name, finest
+    def __init__(self, family: OneParameterFamily, nats: Expr, finest: int) -> None:
+        self._family, self.finest = family, finest
         self.is_zero = nats is ZERO
         self._low, self._high = edges(sharp_ball(nats, finest + 64))
 
     def scan(self, points: Sequence[fmpq]) -> list[Probe]:
         """What the kernel can tell, all at once."""
-        values = [int(point.p) / int(point.q) for point in points]
+        values = [nearest(point) for point in points]
         found = at_points(
-            self._template,
-            {self._name: np.array(values)},
+            self._family.template,
+            {self._family.name: np.array(values)},
             _SCAN_TOLERANCE,
             _SCAN_DEPTH,
             strict=True,
@@ -64,19 +67,18 @@ class Level:
         probes = []
         for point, value, lower, upper, outcome in zip(points, values, *found[:3], strict=True):
             # The kernel takes a double for its shortest decimal.
-            if outcome == UNSETTLED or fmpq(*Fraction(repr(value)).as_integer_ratio()) != point:
+            if outcome == UNSETTLED or exact(repr(value)) != point:
                 probes.append(Probe(point, Side.UNKNOWN))
             elif outcome == BOUNDED:
-                bounds = (fmpq(*float(bound).as_integer_ratio()) for bound in (lower, upper))
-                probes.append(self._judge(point, *bounds))
+                probes.append(self._judge(point, exact(lower), exact(upper)))
             else:
                 probes.append(Probe(point, Side.VOID))
         return probes
 
-    def probe(self, point: fmpq, goal: int = 32) -> Probe:
+    def probe(self, point: fmpq, goal: int = _FIRST_GOAL) -> Probe:
         """The side in exact arithmetic, from bounds 2^-``goal`` apart at first."""
         try:
-            model = analyse(self._template.at({self._name: number(point)})).model
+            model = analyse(self._family.at(point)).model
             if not (isinstance(model, Partition) and model.standing.proved):
                 return Probe(point, Side.UNKNOWN)
             if self.is_zero:
@@ -86,6 +88,7 @@ class Level:
                 goal = min(goal, self.finest)
                 lower, upper, _ = series_bounds(model, goal, None).bounds
                 found = self._judge(point, lower, upper)
+                # Bounds well short of their goal have spent the budget, so a finer one is futile.
                 if found.is_decided or upper - lower > fmpq(4, 2**goal):
                     return found
                 if goal == self.finest:

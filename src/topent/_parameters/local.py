@@ -13,13 +13,26 @@ from topent._parameters.jets import Jet, evaluate, unknowns
 from topent._parameters.newton import Box, System, only_solution
 from topent._parameters.turning import TurningPoint, turning_point
 
+# Each turning point's enclosure is widened by this share, so that it holds the balls of a solution.
+_MARGIN = math.ldexp(1, -120)
+# A trap reaches this many times as far as the orbit's first return, which leaves room to contract.
+_TRAP_SIZE = 4
 
-class Neighbourhood:
-    """The maps over ``parameter``, whose turning points lie in the ``zones``."""
+
+def branch_symbols(word: Word) -> int:
+    """How many of its symbols are branches: all but a final turning point."""
+    return len(word.places) - (word.cycle is None)
+
+
+class CriticalOrbit:
+    """The orbit of turning point ``start``, for all parameters in the ball ``parameter``.
+
+    ``zones`` enclose the turning points. The unknowns are that turning point and the parameter.
+    """
 
     def __init__(self, tree: Expr, parameter: arb, zones: Sequence[arb], start: int) -> None:
         self._tree, self._parameter, self._start = tree, parameter, start
-        self._zones = [zone + (abs(zone) + 1) * arb(0, math.ldexp(1, -120)) for zone in zones]
+        self._zones = [zone + (abs(zone) + 1) * arb(0, _MARGIN) for zone in zones]
         self._box = [self._zones[start], parameter]
         self._begin = turning_point(tree, *self._box)
 
@@ -35,7 +48,8 @@ class Neighbourhood:
         """Whether f^period contracts an interval round the turning point into itself, and keeps it
         off the turning points on the way. The orbit then converges to the one cycle there."""
         zone, back = self._box[0], self._orbit(self._box, [self._tree] * (period - 1))[-1].values
-        box = [zone.mid() + 4 * (abs(back - zone.mid()) + zone.rad()) * arb(0, 1), self._parameter]
+        radius = _TRAP_SIZE * (abs(back - zone.mid()) + zone.rad())
+        box = [zone.mid() + radius * arb(0, 1), self._parameter]
         point, p = unknowns(box)
         for n in range(period):
             if n and any(point.values.overlaps(each) for each in self._zones):
@@ -47,7 +61,7 @@ class Neighbourhood:
     def solve(self, word: Word, known: int) -> tuple[System, Box] | None:
         """The equations and their solution, if the box holds one. The word's first ``known``
         symbols are the orbit's throughout the box."""
-        steps = len(word.places) - (word.cycle is None)
+        steps = branch_symbols(word)
         trees, passes = [self._tree] * min(known, steps), {}
         for n in range(len(trees), steps):
             # Beside a turning point, the word says which side's formula to take.
@@ -64,6 +78,7 @@ class Neighbourhood:
         system, solution = self._only_solution(word, trees)
         if solution is None:
             return None
+        # The solution counts only if it passes each turning point on the side that was assumed.
         points = self._orbit(solution, trees)
         for n, (k, cut) in passes.items():
             side = ball_sign(evaluate(cut.equation, points[n], unknowns(solution)[1]).values)
@@ -72,7 +87,7 @@ class Neighbourhood:
                 return None
             if (side * cut.rise > 0) != (word.places[n] // 2 > k):
                 return None
-        # Two turning points may share an equation.
+        # Two turning points may share an equation, so check which one the orbit has reached.
         ends_there = word.cycle is not None or points[-1].values.overlaps(
             self._zones[word.places[-1] // 2]
         )

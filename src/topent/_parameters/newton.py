@@ -1,4 +1,7 @@
-"""The interval Newton method for two equations in a point x and a parameter p."""
+"""The interval Newton method for two equations in a point x and a parameter p.
+
+See Moore, Kearfott and Cloud (2009), in docs/bibliography.md.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -12,14 +15,21 @@ from topent._parameters.jets import Jet
 Box: TypeAlias = Sequence[arb]
 System: TypeAlias = Callable[[Box], Sequence[Jet]]
 
-WORKING_BITS = 320
-# A solution is first enclosed this closely.
+# A solution is first enclosed this closely, which is far finer than any stretch.
 _FIRST_BITS = 150
+# A Newton step squares the error, so it needs over twice as many bits.
+WORKING_BITS = 320
+# Each step of an orbit may lose this many more, as a slope of 65,536 would.
+BITS_PER_STEP = 16
+# The correct digits double with each step, so only a failing iteration takes as many.
 _MOST_STEPS = 30
 
 
 def _newton(system: System, box: Box) -> list[arb]:
-    """A box that holds every solution in this one. It exists only if there is at most one."""
+    """A box that holds every solution in this one.
+
+    It raises `UnprovedError` unless the Jacobian is regular, and so there is at most one.
+    """
     values = system(box)
     jacobian, residual = (
         arb_mat([list(v.slopes) for v in values]),
@@ -38,12 +48,12 @@ def _meet(a: Box, b: Box) -> bool:
 
 def only_solution(system: System, box: Box) -> Box | None:
     """An enclosure of the one solution that the box may hold, or None if it holds none."""
-    if not all(value.values.contains(0) for value in system(box)) or not _meet(
-        _newton(system, box), box
-    ):
+    if not all(value.values.contains(0) for value in system(box)):
+        return None
+    if not _meet(_newton(system, box), box):
         return None
     found = _enclosed(system, box, _FIRST_BITS)
-    # The equations are regular on the hull, so it holds no second solution.
+    # This raises unless the equations are regular on the hull, which then has no second solution.
     _newton(system, [a.union(b) for a, b in zip(box, found, strict=True)])
     return found if _meet(found, box) else None
 

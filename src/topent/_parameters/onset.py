@@ -6,29 +6,33 @@ from itertools import pairwise
 from topent._exact.balls import ball, precision
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
-from topent._methods.series import series_bounds
+from topent._methods.series import ORBIT_BITS, series_bounds
 from topent._symbolic.covering import components, forks
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.markov import CoveringGraph
 from topent._symbolic.orbit import BallMap, Span
 from topent._symbolic.proved_orbit import ball_map_of
 
-# The symbols of all orbits together, and the precision with which a horseshoe is sought.
-_FIRST_DEPTH, _MOST_SYMBOLS, _BITS = 256, 1 << 17, 512
+# The depth doubles from the first until all orbits together pass the budget of symbols.
+_FIRST_DEPTH, _MOST_SYMBOLS = 256, 1 << 17
+# Near the onset orbits hardly expand, so this fixed precision follows them for thousands of steps.
+_BITS = 512
+# A rough bracket settles most maps, which are far from the onset.
+_ROUGH_BITS = 8
 
 
 def is_chaotic(partition: Partition) -> bool | None:
     """Whether h > 0, proved either way; None if the budget is spent first."""
-    lower, upper, _ = series_bounds(partition, 8, _FIRST_DEPTH).bounds
+    lower, upper, _ = series_bounds(partition, _ROUGH_BITS, _FIRST_DEPTH).bounds
     if lower > 0 or upper == 0:
         return bool(lower > 0)
-    kneading, depth = kneading_of(partition, 8 * _BITS), _FIRST_DEPTH
+    kneading, depth = kneading_of(partition, ORBIT_BITS), _FIRST_DEPTH
     while depth * len(kneading.critical) <= _MOST_SYMBOLS:
         for orbit in kneading.critical:
             orbit.extend(depth)
         if kneading.is_finite:
             return not CoveringGraph(kneading).has_zero_entropy
-        # A horseshoe shows within a few turns of its bands; a slow cycle takes many more to trap.
+        # A horseshoe shows in far fewer steps than it takes to prove that an orbit settles.
         if has_horseshoe(partition, depth // 4):
             return True
         depth *= 2
@@ -36,7 +40,10 @@ def is_chaotic(partition: Partition) -> bool | None:
 
 
 def has_horseshoe(partition: Partition, steps: int) -> bool:
-    """Whether the cells between the cuts and their first images cover one another with a fork."""
+    """Whether the cuts and ``steps`` points of their orbits prove h > 0 (proof, step 15).
+
+    They do if some cell between them covers two cells from which it is covered in turn.
+    """
     f = ball_map_of(partition, _BITS)
     with precision(_BITS):
         spans, images = _orbits(partition, f, steps)

@@ -1,7 +1,7 @@
-"""Two facts about boxes of continuous maps, for where outer words stay too wide (proof, step 14).
+"""Two more bounds for boxes of continuous maps, where outer words stay too wide (proof, step 14).
 
-The entropy is constant while every turning point falls into a trap, however large the box is. And
-a map that never stretches has none, even where its turning point is fixed, as the tent's at s = 1.
+The entropy is constant on a box in which every turning point falls into an attracting interval,
+however large the box is. And h <= log max |f'|, which settles the tent map at s = 1.
 """
 
 import numpy as np
@@ -17,12 +17,17 @@ from topent._kernel.signs import TooManyRowsError
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 
-# The radii that are tried for a trap, as shares of the interval, and the steps at which one is set.
+# The radii that are tried for a trap, as shares of the interval. Longer cycles need smaller ones.
 _RADII = 2.0 ** -np.array([7, 12, 18, 25])
-_SETTINGS, _STEPS = (0, 128, 256), 384
+# A trap is placed round the orbit at these steps, since an orbit may take long to settle.
+_PLACEMENTS, _STEPS = (0, 128, 256), 384
 # Far more than the roundings of one step, or of a product of slopes.
 _MARGIN = 2.0**-30
-_CORNERS, _MOST_SELECTIONS = ("abs", "min", "max"), 16
+# A product of slopes is kept above this, since one that underflowed could never grow again.
+_LEAST_STRETCH = 1e-100
+_CORNERS = ("abs", "min", "max")
+# Each corner doubles the formulas, and each formula is compiled.
+_MOST_SELECTIONS = 16
 
 
 def _is_smooth(*trees: Expr) -> bool:
@@ -74,22 +79,24 @@ def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
                 continue
             shape = len(_RADII), maps.cuts, len(maps.lanes)
             radius, cut, lane = np.indices(shape).reshape(3, -1)
-            room = np.array([maps.edges[1, 0, lane], maps.edges[0, -1, lane]])
+            interval = np.array([maps.edges[1, 0, lane], maps.edges[0, -1, lane]])
             own = {name: span[:, maps.lanes[lane]] for name, span in box.items()}
-            falls = _falls(template.tree, own, maps.edges[:, cut + 1, lane], room, _RADII[radius])
-            found[maps.lanes] = falls.reshape(shape).any(axis=0).all(axis=0)
+            is_caught = _reaches_trap(
+                template.tree, own, maps.edges[:, cut + 1, lane], interval, _RADII[radius]
+            )
+            found[maps.lanes] = is_caught.reshape(shape).any(axis=0).all(axis=0)
     return np.asarray(found & (survey.overshoot == 0))
 
 
-def _falls(tree: Expr, box: Box, x: Span, room: Span, share: Span) -> NDArray[np.bool_]:
-    """Whether x's images stay in the room, and reach an interval that an iterate contracts."""
-    slope, size = derivative(tree), share * (room[1] - room[0])
-    has_fallen, is_open = np.zeros(len(size), bool), np.ones(len(size), bool)
+def _reaches_trap(tree: Expr, box: Box, x: Span, interval: Span, share: Span) -> NDArray[np.bool_]:
+    """Whether x's images stay in the interval, and reach a trap that an iterate contracts."""
+    slope, size = derivative(tree), share * (interval[1] - interval[0])
+    is_caught, is_open = np.zeros(len(size), bool), np.ones(len(size), bool)
     for step in range(_STEPS):
-        if step in _SETTINGS:
+        if step in _PLACEMENTS:
             x = trap = _widened(x, size + (x[1] - x[0]))
             stretch = np.ones(len(size))
-        is_open &= (room[0] < x[0]) & (x[1] < room[1])
+        is_open &= (interval[0] < x[0]) & (x[1] < interval[1])
         if not is_open.any():
             break
         # The mean value form, since a plain enclosure would not see the contraction.
@@ -97,11 +104,10 @@ def _falls(tree: Expr, box: Box, x: Span, room: Span, share: Span) -> NDArray[np
         steepest = abs(enclose(slope, x, box)).max(axis=0) * (1 + _MARGIN)
         reach = steepest * np.maximum(middle - x[0], x[1] - middle)
         x = _widened(enclose(tree, np.array([middle, middle]), box), reach)
-        # A product that underflowed could never grow again.
-        stretch = np.maximum(stretch * steepest, 1e-100)
-        has_fallen |= is_open & (trap[0] < x[0]) & (x[1] < trap[1]) & (stretch < 1)
-        is_open &= ~has_fallen
-    return has_fallen
+        stretch = np.maximum(stretch * steepest, _LEAST_STRETCH)
+        is_caught |= is_open & (trap[0] < x[0]) & (x[1] < trap[1]) & (stretch < 1)
+        is_open &= ~is_caught
+    return is_caught
 
 
 def _widened(x: Span, reach: Span) -> Span:

@@ -9,14 +9,15 @@ from typing import TypeAlias
 
 Report: TypeAlias = Callable[[str], None]
 
-_PATIENCE, _PAUSE = 1.0, 0.1
+# In seconds: quick work shows nothing, and a faster line could not be read.
+_DELAY, _PAUSE = 1.0, 0.1
 
 
 @contextmanager
 def progress() -> Iterator[Report]:
     """Gives a function to call with each new state of the work. The line is wiped at the end."""
     is_terminal = sys.stderr and sys.stderr.isatty()
-    due, shown = time.monotonic() + _PATIENCE, 0
+    due, shown = time.monotonic() + _DELAY, 0
 
     def report(text: str) -> None:
         nonlocal due, shown

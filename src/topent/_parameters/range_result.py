@@ -4,12 +4,9 @@ import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Literal
 
-from flint import fmpq
-
-from topent._methods.result import fixed
+from topent._methods.result import Status, qualifier
+from topent._methods.rounding import EXTRA_DIGITS, Rounding, exact, fixed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +32,7 @@ class EntropyRange:
 
     Attributes
     ----------
-    minimum, maximum
+    minimum, maximum : Extreme
         The infimum and the supremum, each with bounds ``lower`` and ``upper``, and with ``at``: the
         parameters of a map whose entropy is within those bounds.
     unit : str
@@ -48,6 +45,8 @@ class EntropyRange:
         "converged", or "not-converged" if a bracket is wider than ``tol``. The bounds still hold.
     boxes : int
         How many boxes of parameters were bounded.
+    map : str
+        The description of the family and its ranges.
     notes : tuple of str
         What limits the result, and what would help.
 
@@ -64,8 +63,9 @@ class EntropyRange:
     unit: str
     tol: float
     certified: bool
-    status: Literal["converged", "not-converged"]
+    status: Status
     boxes: int
+    map: str
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -75,11 +75,10 @@ class EntropyRange:
         return "<br>".join(map(html.escape, self._lines()))
 
     def _lines(self) -> list[str]:
-        standing = "proved" if self.certified else "estimated"
-        standing += "" if self.status == "converged" else ", not converged"
+        standing = qualifier(self.certified, self.status)
         if self.maximum.upper == 0:
             return [f"h = 0 {self.unit}, exactly, for every map ({standing})", *self.notes]
-        places, lines = max(2, 2 + math.ceil(-math.log10(self.tol))), []
+        places, lines = EXTRA_DIGITS + math.ceil(-math.log10(self.tol)), []
         for name, extreme in (("min", self.minimum), ("max", self.maximum)):
             low = _decimal(extreme.lower, places, "floor")
             high = _decimal(extreme.upper, places, "ceil")
@@ -94,7 +93,5 @@ def place(at: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value!r}" for name, value in at.items())
 
 
-def _decimal(bound: float, places: int, rounding: Literal["floor", "ceil"]) -> str:
-    if math.isinf(bound):
-        return "inf"
-    return fixed(fmpq(*Fraction(bound).as_integer_ratio()), places, rounding)
+def _decimal(bound: float, places: int, rounding: Rounding) -> str:
+    return "inf" if math.isinf(bound) else fixed(exact(bound), places, rounding)

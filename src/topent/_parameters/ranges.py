@@ -2,22 +2,31 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 
-from topent._errors import InputError, UnprovedError
+from topent._errors import InputError, LimitError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare
 from topent._exact.pieces import settle
 from topent._formula.arrays import evaluate
 from topent._formula.foreign import to_constant
-from topent._formula.tree import Expr, parameters
+from topent._formula.printing import show
+from topent._formula.tree import Expr, number, parameters
 from topent._maps.agreement import difference, disagreement, spread
 from topent._maps.analysis import analyse
+from topent._maps.branches import as_self_map, find_branches
 from topent._maps.definitions import Definition, read_definition
+from topent._maps.invariant import on_natural_domain
+from topent._maps.model import Model
 from topent._maps.template import Template
 
+# A share of a range near its middle, but off the round numbers at which maps are often special.
+OFF_CENTRE = fmpq(509, 1021)
 # A trace is compared with its function at this many points, and in full for the first few maps.
 _POINTS, _MAPS = 8192, 6
 
@@ -27,6 +36,11 @@ class Ranges(NamedTuple):
 
     template: Template
     ends: dict[str, tuple[Expr, Expr]]
+
+    @property
+    def description(self) -> str:
+        limits = (f"{name} from {show(a)} to {show(b)}" for name, (a, b) in self.ends.items())
+        return ", ".join([self.template.description, *limits])
 
 
 def read_ranges(
@@ -41,7 +55,8 @@ def read_ranges(
     """A range is "a:b" or a pair, with a <= b. There is at least one."""
     if not isinstance(params, Mapping):
         raise InputError(f"params maps names to values, as in {{'r': '3:4'}}; not {params!r}")
-    ends = {name: _read_range(name, value) for name, value in params.items() if _is_range(value)}
+    given_ends = {name: _parts_of_range(value) for name, value in params.items()}
+    ends = {name: _read_range(name, own) for name, own in given_ends.items() if own is not None}
     if not ends:
         raise InputError(
             "no parameter has a range: give one as -p r=3:4 (in Python, params={'r': '3:4'})"
@@ -53,17 +68,44 @@ def read_ranges(
     if given.is_bounded and not parameters(*given.ends) and compare(*given.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
     template = _formula(read.changed(Template.clamped) if allow_escape else read, ends)
-    return Ranges(template.iterated(iterate), ends)
+    return Ranges(_on_half_line(template, ends).iterated(iterate), ends)
 
 
-def _is_range(value: object) -> bool:
+def self_map(template: Template) -> Model:
+    """One map's branches. It is refused unless it is a self-map of the template's whole interval.
+
+    On a line or half-line `analyse` may accept a map for a smaller interval, but the kernel never
+    does, and so the searches cannot.
+    """
+    model = analyse(template).model
+    if not template.is_bounded and template.tree is not None:
+        with suppress(LimitError, UnprovedError):
+            as_self_map(find_branches(template.tree, *template.ends))
+    return model
+
+
+def _on_half_line(template: Template, ends: Mapping[str, tuple[Expr, Expr]]) -> Template:
+    """A formula with no values left of 0 is taken from 0 on, as it is for a single map."""
+    if template.low is not None:
+        return template
+    inside = {name: low + (high - low) * number(OFF_CENTRE) for name, (low, high) in ends.items()}
+    with suppress(InputError, UnprovedError):
+        natural, standing = on_natural_domain(template.at(inside))
+        if natural.low is not None and standing.proved:
+            note = "the formula has no values left of 0, so the maps' interval starts there"
+            return replace(template, low=natural.low, notes=(*template.notes, note))
+    return template
+
+
+def _parts_of_range(value: object) -> list[object] | None:
+    """None for a single value, such as the conditional "a < 1 ? 2 : 3"."""
     if isinstance(value, str):
-        return ":" in value and "?" not in value
-    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+        return [*value.split(":")] if ":" in value and "?" not in value else None
+    is_sequence = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return list(value) if is_sequence and isinstance(value, Iterable) else None
 
 
-def _read_range(name: str, value: Any) -> tuple[Expr, Expr]:
-    parts = value.split(":") if isinstance(value, str) else list(value)
+def _read_range(name: str, parts: list[object]) -> tuple[Expr, Expr]:
     if len(parts) != 2:
         raise InputError(
             f"the range of {name!r} has two ends and nothing else, as in {name}=3:4; "
@@ -117,6 +159,6 @@ def _objection(
             formula = traced.at(at)
             if reason := disagreement(formula, sampled.at(at), analyse(formula)):
                 return reason
-        except (InputError, UnprovedError):
+        except (InputError, LimitError, UnprovedError):
             continue  # What a bad parameter means is for the search to say.
     return None

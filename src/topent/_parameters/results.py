@@ -1,16 +1,28 @@
 """What `solve` returns."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from flint import fmpq
 
-from topent._methods.result import fixed, outward
+from topent._methods.result import Status
+from topent._methods.rounding import fixed, nearest, outward
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solution:
-    """An interval of parameters, as listed by `Solutions`. ``float(solution)`` is its ``value``."""
+    """An interval of parameters, as listed by `Solutions`.
+
+    Attributes
+    ----------
+    value, lower, upper : float
+        Its middle, and its ends rounded outward. ``float(solution)`` is the value.
+    decimal, decimal_lower, decimal_upper : str
+        The same, with at least two digits more than were asked for.
+    word : str or None
+        The solution's word, if a word or a period was asked for.
+    rising : bool or None
+        Whether the entropy is above the level at the upper end, if an entropy was asked for.
+    """
 
     value: float
     lower: float
@@ -31,32 +43,46 @@ class Solution:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solutions:
-    """The answer of `solve`, which describes the attributes."""
+    """The values of a parameter, as returned by `solve`.
+
+    Attributes
+    ----------
+    parameter : str
+        The parameter's name.
+    solutions : tuple of Solution
+        In increasing order.
+    complete : bool
+        Whether it is proved that there are no others. It never is for an entropy.
+    certified : bool
+        Whether each solution is proved.
+    status : str
+        "converged", or "not-converged" if part of the range is left open, or an interval is wider
+        than was asked.
+    map : str
+        The description of the family and its range.
+    notes : tuple of str
+        What is claimed, what is left out, and what is left open.
+    """
 
     parameter: str
     solutions: tuple[Solution, ...]
     complete: bool
     certified: bool
-    status: Literal["converged", "not-converged"]
+    status: Status
     map: str
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
         count = len(self.solutions)
-        standing = ["proved"] if count else []
-        standing += ["the list is complete" if self.complete else "there may be others"]
-        if not count:
-            standing = ["proved" if self.complete else "there may be some"]
-        standing += [] if self.status == "converged" else ["not converged"]
+        if count:
+            standing = "proved, the list is complete"
+            standing = standing if self.complete else "proved, there may be others"
+        else:
+            standing = "proved" if self.complete else "there may be some"
+        standing += "" if self.status == "converged" else ", not converged"
         found = f"{count or 'no'} solution{'s' * (count > 1)}{'' if self.complete else ' found'}"
         lines = (f"{self.parameter} in {each}" for each in self.solutions)
-        return "\n".join([f"{found} ({', '.join(standing)})", *lines, *self.notes])
-
-
-def decimal(value: fmpq, places: int, rounding: Literal["floor", "round", "ceil"] = "round") -> str:
-    """A rational of either sign as a decimal with this many places."""
-    units = getattr(value * 10**places, rounding)()
-    return ("-" if units < 0 else "") + fixed(fmpq(abs(units), 10**places), places)
+        return "\n".join([f"{found} ({standing})", *lines, *self.notes])
 
 
 def solution(
@@ -64,12 +90,12 @@ def solution(
 ) -> Solution:
     middle = (lower + upper) / 2
     return Solution(
-        value=int(middle.p) / int(middle.q),
+        value=nearest(middle),
         lower=outward(lower, -1),
         upper=outward(upper, 1),
-        decimal=decimal(middle, places),
-        decimal_lower=decimal(lower, places, "floor"),
-        decimal_upper=decimal(upper, places, "ceil"),
+        decimal=fixed(middle, places),
+        decimal_lower=fixed(lower, places, "floor"),
+        decimal_upper=fixed(upper, places, "ceil"),
         word=word,
         rising=rising,
     )

@@ -12,21 +12,23 @@ from topent._exact.order import compare, sign
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._formula.printing import show
-from topent._formula.tree import ZERO, Expr, number
-from topent._maps.analysis import analyse
+from topent._formula.tree import ZERO, Expr
 from topent._maps.template import check_count
+from topent._methods.result import status_of
+from topent._methods.rounding import EXTRA_DIGITS, bits_for_digits, fixed
 from topent._methods.units import unit_of
 from topent._parameters.by_word import by_period, by_word
 from topent._parameters.crossings import SCAN_STEPS, find_crossings
+from topent._parameters.family import OneParameterFamily, Stretch
 from topent._parameters.levels import Level, Probe, Side
 from topent._parameters.progress import Report, progress
-from topent._parameters.ranges import Ranges, read_ranges
-from topent._parameters.results import Solution, Solutions, decimal, solution
-from topent._parameters.roots import Family, Roots
+from topent._parameters.ranges import Ranges, read_ranges, self_map
+from topent._parameters.results import Solution, Solutions, solution
 
+# Each further digit of the onset of chaos needs cycles about three times as long.
 _DIGITS, _DIGITS_AT_ONSET = 12, 7
-# The most stretches that one note names.
-_NAMED = 5
+# A note names this many stretches, to about the precision of a double.
+_NAMED_STRETCHES, _NAMED_PLACES = 5, 15
 
 
 class Question(NamedTuple):
@@ -70,25 +72,29 @@ def solve(
 
     Parameters
     ----------
-    definition, on, then, iterate, allow_escape
-        As for `sweep`. A Python function must be one that can be traced.
-    params
-        One parameter has a closed range, "a:b" or a pair. The rest are fixed.
-    word
+    definition : str or callable
+        A formula, a family's name, or a Python function that can be traced.
+    on : pair, optional
+        The interval. By default a family's own, or else the whole line.
+    params : mapping
+        One parameter has a closed range, "a:b" or a pair. The rest have values.
+    word : str, optional
         The kneading word of a turning point: "RLC" is superstable, and "RL(R)" lands on a cycle.
-    multiplier
+    multiplier : number or str, optional
         With a periodic word, the multiplier of its cycle: 1 where its window opens, and -1 where
         it first doubles.
-    period
-        Find every superstable parameter of this least period.
-    entropy
+    period : int, optional
+        Find every superstable parameter of this least period, which is at most 16.
+    entropy : number or str, optional
         Find where the entropy passes this level. 0 asks for the onset of chaos.
-    start
+    start : int, optional
         The turning point from which the word or cycle starts, counted from 1.
-    digits
+    digits : int, optional
         Each interval is at most 10^-digits wide: by default 12, or 7 for the onset of chaos.
-    base
-        The base of the logarithm in which ``entropy`` is given.
+    base : number or str, optional
+        The base of the logarithm in which `entropy` is given.
+    then, iterate, allow_escape : optional
+        As for `sweep`.
 
     Returns
     -------
@@ -100,8 +106,31 @@ def solve(
 
     Raises
     ------
+    InputError
+        Unless exactly one of `word`, `period` and `entropy` is given, and one range.
     KeyboardInterrupt
         After Ctrl-C, with what was reached as its note.
+
+    See Also
+    --------
+    entropy_range : The least and the greatest entropy over a range.
+
+    Notes
+    -----
+    For a word or a period, bounds on the critical itineraries rule out most of the range, and the
+    interval Newton method [1]_ proves one solution or none in each part that is left. Unimodal
+    words are written as in [2]_.
+
+    For an entropy, the range is scanned, and each change of side is narrowed. It is proved that h
+    is below the level at one end of each interval and above it at the other. The scan can miss
+    crossings, so that list is never complete.
+
+    References
+    ----------
+    .. [1] R. E. Moore, R. B. Kearfott and M. J. Cloud, Introduction to Interval Analysis, SIAM
+       (2009).
+    .. [2] N. Metropolis, M. L. Stein and P. R. Stein, "On finite limit sets for transformations on
+       the unit interval", Journal of Combinatorial Theory A 15 (1973), 25-44.
 
     Examples
     --------
@@ -130,14 +159,13 @@ def answer(ranges: Ranges, question: Question) -> tuple[Solutions, bool]:
         search = _by_orbit if question.entropy is None else _by_entropy
         found = search(family, question, report)
     notes = ["interrupted: this is what was reached"] * found.interrupted + found.notes
-    limits = f"{family.name} from {show(family.low)} to {show(family.high)}"
     result = Solutions(
         parameter=family.name,
         solutions=tuple(found.solutions),
         complete=found.complete and not found.interrupted,
         certified=True,
-        status="converged" if found.converged and not found.interrupted else "not-converged",
-        map=f"{family.template.description}, {limits}",
+        status=status_of(found.converged and not found.interrupted),
+        map=ranges.description,
         notes=(*notes, *family.template.notes),
     )
     return result, found.interrupted
@@ -156,23 +184,23 @@ def _check(question: Question) -> None:
         raise InputError("start names the turning point of a word or period, not of an entropy")
     if question.entropy is None and unit_of(question.base).name != "nats":
         raise InputError("base is the unit of an entropy, and does not go with a word or period")
-    for name, value, limit in (
-        ("digits", question.digits, _limits.DIGITS),
-        ("the period", question.period, _limits.PERIOD),
-        ("start", question.start, _limits.TURNING_POINTS),
+    for name, value, limit, advice in (
+        ("digits", question.digits, _limits.DIGITS, ""),
+        ("the period", question.period, _limits.PERIOD, "; a longer orbit is found by its word"),
+        ("start", question.start, _limits.TURNING_POINTS, ""),
     ):
         if value is not None:
-            check_count(value, name, limit)
+            check_count(value, name, limit, advice)
 
 
-def _family(ranges: Ranges) -> Family:
+def _family(ranges: Ranges) -> OneParameterFamily:
     if len(ranges.ends) > 1:
         names = " and ".join(ranges.ends)
         raise InputError(f"solve finds one parameter, but {names} have ranges: fix all but one")
     [(name, (low, high))] = ranges.ends.items()
     if compare(low, high) == 0:
         raise InputError(f"the range of {name!r} is a single value, so there is nothing to search")
-    return Family(ranges.template, name, low, high)
+    return OneParameterFamily(ranges.template, name, low, high)
 
 
 def _constant(name: str, value: object) -> Expr:
@@ -182,52 +210,46 @@ def _constant(name: str, value: object) -> Expr:
         raise type(error)(f"the {name}: {error}") from None
 
 
-def _bits(digits: int) -> int:
-    # Three more digits, so that the two extra ones that are shown are right.
-    return math.ceil((digits + 3) * math.log2(10))
-
-
-def _by_orbit(family: Family, question: Question, report: Report) -> _Finding:
+def _by_orbit(family: OneParameterFamily, question: Question, report: Report) -> _Finding:
     digits = int(question.digits or _DIGITS)
-    found: Roots
+    bits = math.ceil(bits_for_digits(digits))
     if question.word is not None:
         given = question.multiplier
         multiplier = None if given is None else _constant("multiplier", given)
-        found = by_word(family, question.word, question.start, multiplier, _bits(digits), report)
+        found = by_word(family, question.word, question.start, multiplier, bits, report)
     else:
         assert question.period is not None
-        found = by_period(family, int(question.period), question.start, _bits(digits), report)
-    notes = list(found.notes)
+        found = by_period(family, int(question.period), question.start, bits, report)
+    notes = [_void_note(family)] if found.has_void else []
     if found.unresolved:
         notes.append(f"other solutions are not ruled out for {_named(family, found.unresolved)}")
-    solutions = [solution(root.lower, root.upper, digits + 2, root.word) for root in found.roots]
+    places = digits + EXTRA_DIGITS
+    solutions = [solution(root.lower, root.upper, places, root.word) for root in found.roots]
     complete = not found.unresolved
     return _Finding(solutions, complete, complete, found.interrupted, notes)
 
 
-def _by_entropy(family: Family, question: Question, report: Report) -> _Finding:
+def _by_entropy(family: OneParameterFamily, question: Question, report: Report) -> _Finding:
     given = _constant("entropy", question.entropy)
     if sign(given) < 0:
         raise InputError(f"an entropy cannot be negative, as {show(given)} is")
     nats = given * unit_of(question.base).nats if sign(given) else ZERO
     digits = int(question.digits or (_DIGITS if sign(given) else _DIGITS_AT_ONSET))
-    # Where h is very flat, it must be known to many more digits than the parameter.
-    level = Level(family.template, family.name, nats, 3 * _bits(digits) + 128)
+    # Where h is as flat as a cubic, it must be known to three times the parameter's digits.
+    level = Level(family, nats, 3 * math.ceil(bits_for_digits(digits)) + 128)
     found = find_crossings(level, (family.low, family.high), digits, report)
     sides = {probe.side for probe in found.scan}
     if sides == {Side.VOID}:
         _refuse(family, found.scan[0].at, found.places)
 
     low_side = "h = 0 exactly" if level.is_zero else f"h < {show(given)}"
-    notes = [f"{low_side} at one end of each interval, and h > {show(given)} at the other"]
-    notes *= bool(found.crossings)
+    claim = f"{low_side} at one end of each interval, and h > {show(given)} at the other"
+    notes = [claim] if found.crossings else []
     wide = [each for each in found.crossings if each.width > fmpq(1, 10**digits)]
     for run in [*(each.undecided for each in wide), *found.loose]:
         notes += _undecided(family, run, show(given), level.finest)
     if Side.VOID in sides:
-        notes.append(
-            "the parameters for which the map is undefined or leaves its interval are left out"
-        )
+        notes.append(_void_note(family))
     notes.append(
         f"other crossings may lie between the points of the scan, which takes {SCAN_STEPS:,} steps"
     )
@@ -238,15 +260,22 @@ def _by_entropy(family: Family, question: Question, report: Report) -> _Finding:
     return _Finding(solutions, False, not (wide or found.loose), found.interrupted, notes)
 
 
-def _refuse(family: Family, at: fmpq, places: int) -> None:
+def _void_note(family: OneParameterFamily) -> str:
+    # A single map on an unbounded interval may be given a smaller one, so this one is named.
+    low, high = map(show, family.template.ends)
+    interval = "its interval" if family.template.is_bounded else f"[{low}, {high}]"
+    return f"the parameters for which the map is undefined or leaves {interval} are left out"
+
+
+def _refuse(family: OneParameterFamily, at: fmpq, places: int) -> None:
     """No map of the scan is a self-map. The analysis of one says why."""
     try:
-        analyse(family.template.at({family.name: number(at)}))
+        self_map(family.at(at))
     except InputError as error:
-        raise type(error)(f"at {family.name} = {_plain(decimal(at, places))}, {error}") from None
+        raise type(error)(f"at {family.name} = {_plain(fixed(at, places))}, {error}") from None
 
 
-def _undecided(family: Family, run: list[Probe], level: str, bits: int) -> list[str]:
+def _undecided(family: OneParameterFamily, run: list[Probe], level: str, bits: int) -> list[str]:
     """A note on each kind of probe in the run."""
     notes = []
     for side in (Side.TIED, Side.UNKNOWN, Side.VOID):
@@ -255,8 +284,9 @@ def _undecided(family: Family, run: list[Probe], level: str, bits: int) -> list[
         where = f"at the {len(points)} values tried of " if len(points) > 1 else "at "
         where += _named(family, [(points[0], points[-1])])
         if side is Side.TIED:
+            # Tied bounds are under 2^(3 - bits) from the level.
             closeness = f"1e-{math.floor((bits - 3) * math.log10(2))} nats"
-            plateau = "a plateau, to all appearances: " * (len(points) > 1)
+            plateau = "this looks like a plateau: " * (len(points) > 1)
             notes.append(f"{plateau}h is proved within {closeness} of {level} {where}")
         elif side is Side.UNKNOWN:
             notes.append(f"h could not be told from {level} within the budget {where}")
@@ -265,15 +295,15 @@ def _undecided(family: Family, run: list[Probe], level: str, bits: int) -> list[
     return notes
 
 
-def _named(family: Family, stretches: list[tuple[fmpq, fmpq]]) -> str:
-    places = 15
+def _named(family: OneParameterFamily, stretches: list[Stretch]) -> str:
+    places = _NAMED_PLACES
     if len(stretches) == 1 and stretches[0][0] == stretches[0][1]:
-        return f"{family.name} = {_plain(decimal(stretches[0][0], places))}"
+        return f"{family.name} = {_plain(fixed(stretches[0][0], places))}"
     shown = (
-        f"[{_plain(decimal(low, places, 'floor'))}, {_plain(decimal(high, places, 'ceil'))}]"
-        for low, high in stretches[:_NAMED]
+        f"[{_plain(fixed(low, places, 'floor'))}, {_plain(fixed(high, places, 'ceil'))}]"
+        for low, high in stretches[:_NAMED_STRETCHES]
     )
-    rest = len(stretches) - _NAMED
+    rest = len(stretches) - _NAMED_STRETCHES
     more = f" and {rest:,} more stretches" if rest > 0 else ""
     return f"{family.name} in {', '.join(shown)}{more}"
 

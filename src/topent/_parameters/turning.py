@@ -14,7 +14,7 @@ from topent._parameters.jets import evaluate, unknowns
 
 
 class TurningPoint(NamedTuple):
-    """It is the only zero of ``equation`` in its enclosure, and there the map is ``value``."""
+    """The only zero of ``equation`` in an enclosure. There the map has the formula ``value``."""
 
     equation: Expr
     value: Expr
@@ -30,6 +30,7 @@ def turning_point(tree: Expr, zone: arb, parameter: arb) -> TurningPoint:
     vanishing: set[Expr] = set()
 
     def sign(wanted: Expr, side: int) -> int:
+        """The sign, on the side of the turning point where the vanishing factor has ``side``."""
         total = 1
         for factor, power in sign_factors(wanted):
             found = ball_sign(evaluate(factor, x, p).values)

@@ -17,7 +17,7 @@ from topent._maps.interval_map import IntervalMap, map_of, parts_of
 from topent._maps.parts import Parts
 from topent._maps.points import broken_line
 from topent._maps.template import Template
-from topent._methods.result import outward
+from topent._methods.rounding import outward
 from topent._structure import display
 from topent._structure.coordinate import BITS, Coordinate, find_coordinate
 

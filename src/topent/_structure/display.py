@@ -1,4 +1,4 @@
-"""Results as mathematics: LaTeX for a paper, and Markdown around it for a notebook.
+"""Results as mathematics: words, LaTeX for a paper, and Markdown for a notebook.
 
 A result's ``_repr_markdown_`` is a `notebook` of `text`, `math` and `table` blocks. Whatever a user
 wrote goes through `text`.
@@ -6,6 +6,8 @@ wrote goes through `text`.
 
 import re
 from collections.abc import Iterable, Sequence
+
+from topent._maps.words import symbol_name
 
 
 def text(words: object) -> str:
@@ -45,3 +47,10 @@ def polynomial(terms: Iterable[tuple[int, int]], variable: str, *, latex: bool =
             written += (plus if coefficient > 0 else minus) + size
             written += variable + exponent if power else ""
     return written or "0"
+
+
+def word(places: Sequence[int], cycle: int | None = None, *, is_unimodal: bool) -> str:
+    """A word in L, C and R, or else in I1, c1, I2, ... It repeats from index ``cycle`` on."""
+    names = ["LCR"[place] if is_unimodal else symbol_name(place) for place in places]
+    gap = "" if is_unimodal else " "
+    return gap.join(names if cycle is None else [*names[:cycle], f"({gap.join(names[cycle:])})"])

@@ -20,7 +20,7 @@ from topent._kernel.formulas import enclose
 from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template
-from topent._methods.result import outward
+from topent._methods.rounding import outward
 from topent._methods.series import series_bounds
 from topent._methods.units import Unit
 from topent._sweeps.status import Status

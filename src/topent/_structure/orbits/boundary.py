@@ -15,7 +15,7 @@ from topent._exact.pieces import settle
 from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
 from topent._maps.branches import Partition
 from topent._maps.template import Template
-from topent._structure.orbits.domain import before_clamps, escapes
+from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes
 from topent._structure.orbits.pieces import exact_stability, slope_at
 from topent._symbolic.proved_orbit import ProvedOrbit
 from topent._symbolic.sequences import bits_for, decided_word
@@ -107,7 +107,25 @@ class Boundary:
             yield x
 
     def _escapes(self, cycle: Sequence[Visit]) -> bool:
-        return any(escapes(part, x) for part in self._unclamped for x in self._exact_points(cycle))
+        if not self._unclamped:
+            return False
+        return not all(map(self._stays, cycle, self._exact_points(cycle)))
+
+    def _stays(self, visit: Visit, x: Expr) -> bool:
+        """Whether the map keeps this point in the interval without a clamp. On an end of a piece,
+        a one-sided limit is enough. A clamp acts only on flat pieces."""
+        branches = self.pieces.branches
+        if visit.end is None:
+            is_sloping = bool(branches[visit.piece].direction)
+            return is_sloping or not any(escapes(part, x) for part in self._unclamped)
+        beside = {self.piece_at(visit.end, side) for side in (-1, 1)}
+        return any(
+            branches[j].direction
+            or not any(
+                limit_escapes(part, branches[j].ends, visit.end - j) for part in self._unclamped
+            )
+            for j in ({visit.piece} if self.is_jump(visit.end) else beside)
+        )
 
     def _name(self, visit: Visit) -> tuple[int | None, int | None]:
         return visit.end, visit.piece if self.is_jump(visit.end) else None

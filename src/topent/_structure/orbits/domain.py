@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from topent._errors import InputError, UndefinedError, UnprovedError
+from topent._exact.asymptotics import limit
 from topent._exact.order import compare
-from topent._exact.pieces import settle
+from topent._exact.pieces import pieces, settle
 from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.analysis import Analysis
@@ -26,7 +27,7 @@ def whole_domain(parts: Parts) -> tuple[Analysis, list[str]]:
     if isinstance(analysis.model, Partition) and given.tree is not None:
         from topent._maps.invariant import on_natural_domain
 
-        with suppress(InputError, UndefinedError, UnprovedError):
+        with suppress(InputError, UnprovedError):
             template, standing = on_natural_domain(given)
             graph = as_self_map(find_branches(given.tree, *template.ends))
             whole = Analysis(template, graph).doubting(standing & parts.model.standing)
@@ -47,10 +48,21 @@ def before_clamps(template: Template) -> list[Template]:
 
 
 def escapes(unclamped: Template, x: Expr) -> bool:
+    """Whether the value at x is outside the interval, or there is none."""
     assert unclamped.tree is not None
-    low, high = unclamped.ends
     try:
-        value = settle(unclamped.tree.at(x))
+        return _is_outside(settle(unclamped.tree.at(x)), unclamped)
     except UndefinedError:
         return True
+
+
+def limit_escapes(unclamped: Template, ends: tuple[Expr, Expr], end: int) -> bool:
+    """Whether the limit at one of these ends, 0 or 1, from between them is outside the interval."""
+    assert unclamped.tree is not None
+    nearest = pieces(unclamped.tree, *ends)[-end]
+    return _is_outside(limit(nearest.tree, ends[end], -1 if end else 1), unclamped)
+
+
+def _is_outside(value: Expr, template: Template) -> bool:
+    low, high = template.ends
     return compare(value, low) < 0 or compare(value, high) > 0

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from flint import arb
 
 from topent._maps.model import Model, is_multimodal
-from topent._maps.words import symbol_name
 from topent._structure import display
 
 _SHOWN_ORBITS = 40
@@ -115,9 +114,7 @@ class PeriodicOrbits:
 
 def spell(model: Model, places: Sequence[int]) -> str:
     """A word from the places of its symbols: in L, C and R if the map is unimodal."""
-    if len(model.directions) == 2 and is_multimodal(model):
-        return "".join("LCR"[place] for place in places)
-    return " ".join(map(symbol_name, places))
+    return display.word(places, is_unimodal=len(model.directions) == 2 and is_multimodal(model))
 
 
 def _bounds(value: arb) -> tuple[float, float]:

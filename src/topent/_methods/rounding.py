@@ -1,0 +1,41 @@
+"""Exact rationals as floats and decimals, rounded the way that is asked (proof, step 8)."""
+
+import math
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from flint import fmpq
+
+Rounding: TypeAlias = Literal["floor", "round", "ceil"]
+
+# A result's decimals have this many digits more than were asked for.
+EXTRA_DIGITS = 2
+
+
+def bits_for_digits(digits: int) -> float:
+    """The bits that make the extra digits right too, with one digit to spare for rounding."""
+    return (digits + EXTRA_DIGITS + 1) * math.log2(10)
+
+
+def exact(number: str | float) -> fmpq:
+    """The value of a decimal, or the binary value of a double."""
+    return fmpq(*Fraction(number).as_integer_ratio())
+
+
+def nearest(value: fmpq) -> float:
+    return int(value.p) / int(value.q)
+
+
+def fixed(value: fmpq, places: int, rounding: Rounding = "round") -> str:
+    """A rational as a decimal with this many places."""
+    units = getattr(value * 10**places, rounding)()
+    digits = str(abs(units)).rjust(places + 1, "0")
+    return f"{'-' * (units < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+def outward(value: fmpq, direction: int) -> float:
+    """The nearest double that lies on the given side of a rational, and prints on that side too."""
+    bound = nearest(value)
+    while any((exact(form) - value) * direction < 0 for form in (bound, repr(bound))):
+        bound = math.nextafter(bound, direction * math.inf)
+    return bound
