@@ -13,22 +13,20 @@ from topent._errors import InputError, LimitError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.order import compare
 from topent._exact.pieces import settle
-from topent._formula.arrays import evaluate
 from topent._formula.foreign import to_constant
 from topent._formula.printing import show
 from topent._formula.tree import Expr, number, parameters
-from topent._maps.agreement import difference, disagreement, spread
 from topent._maps.analysis import analyse
 from topent._maps.branches import as_self_map, find_branches
+from topent._maps.callables import Floats
 from topent._maps.definitions import Definition, read_definition
+from topent._maps.family_agreement import MEMBERS, family_disagreement
 from topent._maps.invariant import on_natural_domain
 from topent._maps.model import Model
 from topent._maps.template import Template
 
 # A share of a range near its middle, but off the round numbers at which maps are often special.
 OFF_CENTRE = fmpq(509, 1021)
-# A trace is compared with its function at this many points, and in full for the first few maps.
-_POINTS, _MAPS = 8192, 6
 
 
 class Ranges(NamedTuple):
@@ -124,7 +122,9 @@ def _read_range(name: str, parts: list[object]) -> tuple[Expr, Expr]:
 
 def _formula(definition: Definition, ends: Mapping[str, tuple[Expr, Expr]]) -> Template:
     if definition.traced is not None:
-        cause = _objection(definition.traced, definition.sampled, ends)
+        cause = family_disagreement(
+            definition.traced, definition.sampled, _members(ends), may_sample=False
+        )
         if cause is None:
             return definition.traced
         definition = definition.rejected(cause)
@@ -136,29 +136,8 @@ def _formula(definition: Definition, ends: Mapping[str, tuple[Expr, Expr]]) -> T
     return definition.sampled
 
 
-def _objection(
-    traced: Template, sampled: Template, ends: Mapping[str, tuple[Expr, Expr]]
-) -> str | None:
-    """Where the trace differs from the function: at two corners, or at random parameters."""
+def _members(ends: Mapping[str, tuple[Expr, Expr]]) -> dict[str, Floats]:
+    """Two corners, where maps most often touch an end, and then random parameters."""
     random = np.random.default_rng(0)
-    spans = {name: [approximate(end) for end in pair] for name, pair in ends.items()}
-    values = {name: np.append(s, random.uniform(s[0], s[1], _POINTS)) for name, s in spans.items()}
-    low, high = (evaluate(end, params=values) for end in sampled.ends)
-    share = spread(_POINTS + 2)
-    if sampled.is_bounded:
-        x, size = low + (high - low) * share, np.maximum(abs(low), abs(high))
-    else:
-        first, last = np.arctan(low), np.arctan(high)
-        x = np.tan(first + (last - first) * share)
-        size = np.maximum(1, abs(x))
-    if reason := difference(traced, sampled, x, values, size, not sampled.is_bounded):
-        return reason
-    for i in range(_MAPS):
-        at = {name: to_constant(column[i]) for name, column in values.items()}
-        try:
-            formula = traced.at(at)
-            if reason := disagreement(formula, sampled.at(at), analyse(formula)):
-                return reason
-        except (InputError, LimitError, UnprovedError):
-            continue  # What a bad parameter means is for the search to say.
-    return None
+    spans = {name: (approximate(low), approximate(high)) for name, (low, high) in ends.items()}
+    return {name: np.append(span, random.uniform(*span, MEMBERS)) for name, span in spans.items()}

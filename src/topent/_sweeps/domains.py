@@ -13,18 +13,6 @@ from topent._maps.invariant import linear_bounds_on_x
 from topent._sweeps.job import Columns, Job
 
 
-def scattered_over(low: Floats, high: Floats, shares: Floats) -> Floats:
-    """Points of the intervals for ``shares`` in (0, 1). Fewer lie towards an infinite end."""
-    with np.errstate(all="ignore"):
-        reach = np.tan(np.pi / 2 * shares)
-        has_low, has_high = np.isfinite(low), np.isfinite(high)
-        return np.select(
-            [has_low & has_high, has_low, has_high],
-            [low + (high - low) * shares, low + reach, high - reach],
-            np.tan(np.pi * (shares - 0.5)),
-        )
-
-
 def _lanes_needing_positive_x(tree: Expr, points: Mapping[str, Floats]) -> NDArray[np.bool_]:
     """Where a root or logarithm of a positive multiple of x is taken, whichever arms are chosen."""
     one = np.ones(len(next(iter(points.values()))))

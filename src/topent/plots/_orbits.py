@@ -7,8 +7,8 @@ import numpy as np
 
 from topent._formula.arrays import evaluate
 from topent._maps.callables import Floats
+from topent._maps.family_agreement import scattered_over
 from topent._maps.template import Template
-from topent._sweeps.domains import scattered_over
 
 _SEEDS, _TRANSIENT, _KEPT = 12, 500, 300
 # On an unbounded interval many orbits escape, so more are started. One beyond _FAR has escaped.

@@ -1,0 +1,70 @@
+"""Whether the trace of a Python function with open parameters agrees with that function."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from topent._errors import InputError, LimitError, UnprovedError
+from topent._formula.arrays import evaluate
+from topent._formula.foreign import to_constant
+from topent._formula.tree import Expr
+from topent._maps.agreement import difference, disagreement, spread
+from topent._maps.analysis import analyse
+from topent._maps.callables import Floats
+from topent._maps.template import Template
+from topent._maps.traced import refused
+
+# The members of a family that are compared, at one x each. That costs one call on arrays.
+MEMBERS = 8192
+# The first few are also analysed, which is slow, and then checked as a single map is.
+_ANALYSED = 6
+
+
+def family_disagreement(
+    traced: Template, sampled: Template, values: Mapping[str, Floats], *, may_sample: bool
+) -> str | None:
+    """Why the trace cannot stand for the function at these parameters, if it cannot.
+
+    If the caller ``may_sample``, a member that only sampling accepts is such a reason too.
+    """
+    low, high = (evaluate(end, params=values) for end in sampled.ends)
+    x = scattered_over(low, high, spread(low.size))
+    size = np.maximum(abs(low), abs(high)) if sampled.is_bounded else np.maximum(1, abs(x))
+    if reason := difference(traced, sampled, x, values, size, not sampled.is_bounded):
+        return reason
+    members = dict.fromkeys(zip(*(column.tolist() for column in values.values()), strict=True))
+    for member in list(members)[:_ANALYSED]:
+        at = dict(zip(values, map(to_constant, member), strict=True))
+        if reason := _disagreement_at(traced, sampled, at, may_sample):
+            return reason
+    return None
+
+
+def _disagreement_at(
+    traced: Template, sampled: Template, at: Mapping[str, Expr], may_sample: bool
+) -> str | None:
+    try:
+        formula = traced.at(at)
+        return disagreement(formula, sampled.at(at), analyse(formula))
+    except (LimitError, UnprovedError):
+        return None
+    except InputError as error:
+        if may_sample:
+            # A map that sampling refuses too is simply a bad member of the family.
+            with suppress(InputError, UnprovedError):
+                analyse(sampled.at(at))
+                return refused(error)
+    return None
+
+
+def scattered_over(low: Floats, high: Floats, shares: Floats) -> Floats:
+    """Points of the intervals for ``shares`` in (0, 1). Fewer lie towards an infinite end."""
+    with np.errstate(all="ignore"):
+        reach = np.tan(np.pi / 2 * shares)
+        has_low, has_high = np.isfinite(low), np.isfinite(high)
+        return np.select(
+            [has_low & has_high, has_low, has_high],
+            [low + (high - low) * shares, low + reach, high - reach],
+            np.tan(np.pi * (shares - 0.5)),
+        )
