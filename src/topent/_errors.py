@@ -2,7 +2,11 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -37,7 +41,7 @@ class LimitError(InputError):
 class RefusedDataError(InputError):
     """Data show no interval map. ``x`` and ``y`` are the pairs, for a picture of the cause."""
 
-    def __init__(self, reason: str, x: Any = (), y: Any = ()) -> None:
+    def __init__(self, reason: str, x: "NDArray[np.float64]", y: "NDArray[np.float64]") -> None:
         super().__init__(reason)
         self.x, self.y = x, y
 
@@ -49,7 +53,7 @@ class UnprovedError(ArithmeticError):
 class UndecidedError(InputError):
     """The input is good, but the answer could not be decided within topent's budgets.
 
-    It is an `InputError` only so that programs that catch that go on catching it.
+    It is a subclass of `InputError`, so that one ``except`` clause catches every refusal.
 
     Examples
     --------
@@ -63,7 +67,7 @@ class UndecidedError(InputError):
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
-    """Mark a way in to the library: a step that stays unproved leaves it as `UndecidedError`."""
+    """Decorate a public function, so that an `UnprovedError` reaches users as `UndecidedError`."""
 
     @wraps(function)
     def reporting(*args: P.args, **keywords: P.kwargs) -> T:

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 from threading import Event
-from typing import Any, TypeVar
+from typing import ParamSpec, TypeVar
 
+_Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
@@ -21,11 +22,16 @@ def check() -> None:
         raise _Stopped
 
 
-def until(stop: Event, work: Callable[..., _Result], *arguments: Any) -> _Result:
+def until(
+    stop: Event,
+    work: Callable[_Arguments, _Result],
+    *args: _Arguments.args,
+    **keywords: _Arguments.kwargs,
+) -> _Result:
     """Do the work, unless ``stop`` is set before one of its calls of `check`."""
     token = _stop.set(stop)
     try:
         check()
-        return work(*arguments)
+        return work(*args, **keywords)
     finally:
         _stop.reset(token)

@@ -11,7 +11,10 @@ from typing import IO
 from topent import _limits
 from topent._errors import InputError, LimitError
 
+# A generous length for a row of text. It turns the limit on rows into one on unpacked bytes.
 _BYTES_PER_ROW = 200
+# The size is checked after each block, so a huge file is refused before it fills the memory.
+_BLOCK = 1 << 24
 
 
 def _check_size(size: int) -> None:
@@ -22,7 +25,7 @@ def _check_size(size: int) -> None:
 def _drain(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     content = io.BytesIO()
     with stream:
-        while block := stream.read(1 << 24):
+        while block := stream.read(_BLOCK):
             _check_size(content.tell() + content.write(block))
     return content.getvalue()
 
@@ -30,6 +33,7 @@ def _drain(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
 def unpack(content: bytes) -> tuple[bytes, list[str]]:
     """The file within; or a workbook or an .npz as it is, with the names of its members."""
     source = io.BytesIO(content)
+    # Each format is told by its magic number: gzip, bzip2, xz, and then zip.
     try:
         if content.startswith(b"\x1f\x8b"):
             content = _drain(gzip.GzipFile(fileobj=source))
@@ -50,7 +54,5 @@ def unpack(content: bytes) -> tuple[bytes, list[str]]:
         if len(names) > 1:
             raise InputError(f"it is an archive of {len(names)} files; unpack it and give one")
         return _drain(archive.open(names[0])), []
-    except (InputError, LimitError):
-        raise
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as e:
         raise InputError(f"it is a damaged compressed file or workbook ({e})") from None

@@ -1,7 +1,6 @@
 """NumPy's and MATLAB's files."""
 
 import io
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from topent._data.rows import Tell
 from topent._errors import InputError
 
 
-def _variables(content: bytes) -> dict[str, Any]:
+def _variables(content: bytes) -> dict[str, object]:
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("it is a version 7.3 MAT-file; save it with MATLAB's -v7 option")
     try:
@@ -26,7 +25,7 @@ def _variables(content: bytes) -> dict[str, Any]:
         raise InputError(f"it is not an array of real numbers ({error})") from None
 
 
-def _columns(name: str, value: Any) -> list[tuple[str, NDArray[np.float64]]]:
+def _columns(name: str, value: object) -> list[tuple[str, NDArray[np.float64]]]:
     """The columns of a variable, with their names. Settings and text have none."""
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {field: value[field] for field in value.dtype.names}
@@ -47,6 +46,7 @@ def _columns(name: str, value: Any) -> list[tuple[str, NDArray[np.float64]]]:
 def from_arrays(
     content: bytes, count: int, names: list[str] | None, tell: Tell
 ) -> list[NDArray[np.float64]]:
+    """``count`` columns from the file's arrays, as for `files.read_columns`."""
     found = _columns("", _variables(content))
     if not found:
         raise InputError("it holds no array of real numbers")

@@ -13,11 +13,20 @@ from topent._data.choice import check_length, choose_columns
 from topent._data.dates import is_date, to_seconds
 from topent._data.gaps import in_time_order, with_gaps, without_codes
 from topent._data.layout import Layout
-from topent._data.number_formats import NumberReader, is_number, is_text
+from topent._data.number_formats import EXCERPT, NumberReader, is_number, is_text
 from topent._data.rows import HEAD, Row, Tell
 from topent._errors import InputError
 
 DataColumns = list[NDArray[np.float64]]
+
+# If this many sampled rows start with a word such as `max`, it labels data and is no summary.
+_MANY_SUMMARIES = 10
+# The limit on rows is checked this often, which costs nothing beside reading them.
+_CHECK_EVERY = 4096
+# With fewer values, their range says nothing on whether the first or last row is far outside it.
+_FEWEST_VALUES = 8
+# A column of dates must be readable, and a clock must move, in this share of the rows.
+_NEARLY_ALL = 0.9
 
 _SUMMARY = re.compile(
     r"\s*(?:(?:grand |sub-?)?totals?|sum(?:me|a)?|gesamt|somme|mean|average|avg|median"
@@ -28,6 +37,8 @@ _SUMMARY = re.compile(
 
 @dataclass
 class _Body:
+    """What the rows held. ``values`` runs row by row through the columns that are read."""
+
     values: "array[float]" = field(default_factory=lambda: array("d"))
     dates: list[str] = field(default_factory=list)
     after_empty_row: list[int] = field(default_factory=list)
@@ -42,12 +53,14 @@ def from_rows(
     decimal: str | None,
     tell: Tell,
 ) -> DataColumns:
+    """``count`` columns from the rows, as for `files.read_columns`."""
     first = list(islice(rows, HEAD))
     filled = [row for row in first if any(map(is_number, row[1]))]
     if not filled:
         raise InputError("it holds no numbers")
     if count <= len(filled) <= 3 and len(filled[0][1]) > 2 * len(filled) + 2:
-        # Saved along the rows, as MATLAB saves a row vector.
+        # A few rows that are far longer than they are many: the data were saved along the rows,
+        # as MATLAB saves a row vector.
         across = zip_longest(*(cells for _, cells in filled), fillvalue="")
         turned = ((filled[0][0], list(cells)) for cells in across)
         return from_rows(turned, [], count, names, decimal, tell)
@@ -68,7 +81,7 @@ def from_rows(
     if body.left_out:
         line, cells = body.left_out[0]
         more = f", with {len(body.left_out) - 1:,} more" * (len(body.left_out) > 1)
-        tell(f"line {line} ({' '.join(cells).strip()[:40]!r}) is left out as not data{more}")
+        tell(f"line {line} ({' '.join(cells).strip()[:EXCERPT]!r}) is left out as not data{more}")
 
     table = dict(zip(readers, np.frombuffer(body.values).reshape(-1, len(readers)).T, strict=True))
     kept = _without_ends([table[i] for i in chosen], head[layout.start], tell)
@@ -77,11 +90,11 @@ def from_rows(
         return columns
     if body.dates:
         times = to_seconds(body.dates[kept])
-        if np.isfinite(times).mean() > 0.9:
+        if np.isfinite(times).mean() > _NEARLY_ALL:
             return [in_time_order(columns[0], times, tell)]
         tell(
-            f"dates such as {body.dates[0][:40]!r} are not understood, so the rows are taken to "
-            "run oldest first with none skipped; dates such as 2024-01-31 would be checked"
+            f"dates such as {body.dates[0][:EXCERPT]!r} are not understood, so the rows are taken "
+            "to run oldest first with none skipped; dates such as 2024-01-31 would be checked"
         )
     if clock:
         return [in_time_order(columns[0], _as_times(table[clock[0]][kept]), tell)]
@@ -89,8 +102,8 @@ def from_rows(
 
 
 def _best_clock(layout: Layout, clocks: list[int]) -> list[int]:
-    """The last that moves at every row: a time says more than the row number before it."""
-    moving = [i for i in clocks if len(set(layout.sample[i])) > 0.9 * len(layout.sample[i])]
+    """The last clock that moves at nearly every row. A time says more than a row number does."""
+    moving = [i for i in clocks if len(set(layout.sample[i])) > _NEARLY_ALL * len(layout.sample[i])]
     return moving[-1:] or clocks[:1]
 
 
@@ -107,11 +120,11 @@ def _read(
     rows: Iterator[Row], layout: Layout, readers: dict[int, NumberReader], dates: list[int]
 ) -> _Body:
     body, width, length = _Body(), layout.width, 0
-    # Words such as `max` mark a summary only where they do not label the data.
-    has_summaries = sum(bool(_SUMMARY.match(cell)) for cell in layout.sample[0]) < 10
+    has_summaries = sum(bool(_SUMMARY.match(cell)) for cell in layout.sample[0]) < _MANY_SUMMARIES
     # Text is a footer if no data follow it, and a fault if they do.
     fault: InputError | None = None
     for line, cells in rows:
+        # Most rows are full and start with a digit, and skip these slower checks.
         if len(cells) != width or not cells[0].lstrip(" +-")[:1].isdigit():
             if not (text := " ".join(cells).strip()):
                 if body.after_empty_row[-1:] != [length]:
@@ -123,7 +136,7 @@ def _read(
             if length and _is_remark(cells, layout):
                 fault = fault or InputError(
                     f"line {line}, column {next(iter(readers)) + 1}: "
-                    f"{text[:40]!r} is not a finite number"
+                    f"{text[:EXCERPT]!r} is not a finite number"
                 )
                 body.left_out.append((line, cells))
                 continue
@@ -139,7 +152,7 @@ def _read(
         if dates:
             body.dates.append(" ".join([cells[i].strip() for i in dates]))
         length += 1
-        if not length % 4096:
+        if not length % _CHECK_EVERY:
             check_length(length)
     check_length(length)
     if not length:
@@ -157,11 +170,11 @@ def _is_remark(cells: list[str], layout: Layout) -> bool:
 
 
 def _without_ends(columns: DataColumns, first: Row, tell: Tell) -> slice:
-    """The rows between a heading of numbers and a total with no label."""
+    """The rows of data, without a first that is a numeric heading, or a last that is a total."""
     line, cells = first
     cells, length = [cell.strip() for cell in cells if cell.strip()], len(columns[0])
     inner = [column[1:-1][np.isfinite(column[1:-1])] for column in columns]
-    if min(map(len, inner)) < 8:
+    if min(map(len, inner)) < _FEWEST_VALUES:
         return slice(0, length)
 
     def is_far(row: int) -> bool:
@@ -177,9 +190,12 @@ def _without_ends(columns: DataColumns, first: Row, tell: Tell) -> slice:
     if cells == [str(i) for i in range(len(cells))] and not is_on_grid:
         tell(f"line {line} is taken as the column numbers that pandas writes, and left out")
         start = 1
-    elif whole and (whole == length - 1 or (len(cells) == 1 and whole > 8 and is_far(0))):
+    elif whole and (
+        whole == length - 1 or (len(cells) == 1 and whole > _FEWEST_VALUES and is_far(0))
+    ):
         tell(f"line {line} is taken as a count of the rows, and left out")
         start = 1
+    # The tolerance allows for a total that was printed with few digits.
     if is_far(-1) and np.isclose(columns[-1][-1], np.nansum(columns[-1][start:-1]), rtol=1e-3):
         tell("the last row is the total of the others, and is left out")
         stop -= 1

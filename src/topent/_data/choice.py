@@ -5,6 +5,9 @@ import re
 from topent import _limits
 from topent._errors import InputError, LimitError
 
+# A message lists this many columns.
+_MOST_LISTED = 20
+
 
 def check_length(rows: int) -> None:
     if rows > _limits.DATA_ROWS:
@@ -28,13 +31,19 @@ def choose_columns(
     count: int,
     names: list[str] | None,
 ) -> list[int]:
-    """``clocks`` only number or time the rows. ``headers`` has the likeliest first."""
+    """The indices of ``count`` columns: those with these ``names``, or else the only candidates.
+
+    ``headers`` are the rows that may name the columns, the likeliest first. ``numeric`` are the
+    columns of numbers, and ``clocks`` those of them that only number or time the rows.
+    """
     header = headers[0] if headers else []
-    labels = ", ".join(f"{i + 1}" + (f" ({header[i]})" if header[i:] else "") for i in numeric[:20])
+    labels = ", ".join(
+        f"{i + 1}" + (f" ({header[i]})" if header[i:] else "") for i in numeric[:_MOST_LISTED]
+    )
     if names is None and count == 2 and {"x", "y"} <= {label.lower() for label in header}:
         names = ["x", "y"]
     if names is None:
-        # A pair's x may well be 0, 1, 2, ...
+        # Two columns of pairs are both kept, even if x looks like a clock.
         rest = numeric if len(numeric) == count == 2 else [i for i in numeric if i not in clocks]
         if len(rest) > count:
             raise InputError(f"choose {count} of its columns with --columns: {labels}")

@@ -38,17 +38,22 @@ _FORMATS = (
         for time in ("", " %H:%M", " %H:%M:%S")
     ),
 )
-_DAY = 86400
+_SECONDS_PER_DAY = 86400
+# No date is longer, and the patterns are slow on long text.
+_LONGEST_DATE = 80
+# Formats are compared on this many cells, and pandas guesses one from a few cells among them.
+_SAMPLE, _GUESSES = 1000, 5
 
 
 def is_date(cell: str) -> bool:
-    return _DATE.search(cell[:80]) is not None
+    return _DATE.search(cell[:_LONGEST_DATE]) is not None
 
 
 def join_dates(text: str) -> str:
     """`January 5, 2024` as `5-Jan-2024`, which no delimiter cuts up."""
 
     def joined(date: re.Match[str]) -> str:
+        # _WRITTEN's groups are day, month, year; or month, day, year; or month, year.
         month = (date[2] or date[4] or date[7])[:3]
         return "-".join(filter(None, (date[1] or date[5], month, date[3] or date[6] or date[8])))
 
@@ -65,24 +70,26 @@ def to_seconds(cells: list[str]) -> NDArray[np.float64]:
         seconds = np.array((dates - dates.min()).total_seconds() if dates.notna().any() else [])
         if not len(seconds):
             return np.full(len(texts), np.nan)
-        if form.startswith(("%H", "%I")):
+        if form.startswith(("%H", "%I")):  # Times of day alone start again at midnight.
             is_known = np.isfinite(seconds)
-            seconds[is_known] = np.unwrap(seconds[is_known], period=_DAY)
+            seconds[is_known] = np.unwrap(seconds[is_known], period=_SECONDS_PER_DAY)
         return seconds
 
     def faults(form: str) -> tuple[int, int]:
+        """How many cells the format cannot read, and how many steps it makes irregular."""
         seconds = read(sample, form)
         steps = np.diff(seconds[np.isfinite(seconds)])
         usual = np.median(steps) if len(steps) else 0
         return int(np.isnan(seconds).sum()), int(np.sum(np.abs(steps - usual) > np.abs(usual) / 2))
 
+    # The first few cells show whether months are named.
     if any(map(MONTH.search, cells[:9])):
         cells = [join_dates(cell) for cell in cells]
-    sample = cells[:1000]
+    sample = cells[:_SAMPLE]
     with warnings.catch_warnings(action="ignore"):  # pandas remarks on the order of the fields.
         guesses = [
             guess_datetime_format(cell, dayfirst=is_day_first)
-            for cell in sample[:: len(sample) // 5 + 1]
+            for cell in sample[:: len(sample) // _GUESSES + 1]
             for is_day_first in (False, True)
         ]
     return read(

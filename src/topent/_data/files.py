@@ -10,6 +10,7 @@ from topent._data.lists import list_rows
 from topent._data.rows import Tell, text_rows, workbook_rows
 from topent._errors import InputError
 
+# The magic numbers of formats that are recognised only to say what to do instead.
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook; save it as .xlsx or CSV",
     b"\x89HDF": "an HDF5 file; save the values as .npy or CSV",
@@ -43,12 +44,14 @@ def _from_content(
     for mark, kind in _UNREAD.items():
         if content.startswith(mark):
             raise InputError(f"it is {kind}")
+    # A MAT-file's header is text, and ends in a mark of its byte order.
     is_matlab = content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")
     if is_matlab or content.startswith(b"\x93NUMPY") or (members and members[0].endswith(".npy")):
         return from_arrays(content, count, names, tell)
     comments: list[str] = []
     rows = workbook_rows(content, tell) if members else list_rows(content)
     if rows is None:
+        # To ask for the second column is to say that 2,798 is two cells.
         wanted = 2 if names == ["2"] else count
         rows, comments = text_rows(content, wanted, decimal, tell)
     return from_rows(rows, comments, count, names, decimal, tell)

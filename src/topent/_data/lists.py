@@ -9,6 +9,8 @@ from typing import Any
 from topent._data.rows import Row, encoding
 from topent._errors import InputError
 
+# Enough bytes to get past the comments at the top, and see whether a list opens.
+_START = 4096
 _COMMENT = re.compile(r"\(\*[^*]*\*\)|^[ \t]*[#%].*", re.MULTILINE)
 _OPENING = re.compile(r"\s*(?:[\w\[\]]+\s*=\s*)?(?:(?:np\.)?array\()?[\[{]")
 # A preamble's [Header], or a log's [12:00:00] before a value.
@@ -18,12 +20,13 @@ _INNERMOST = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
 
 def list_rows(content: bytes) -> Iterator[Row] | None:
     """None if the text is not a list. A row's number is its place in the list."""
-    start = _COMMENT.sub("", content[:4096].decode(encoding(content), "replace").lstrip("\ufeff"))
+    start = _COMMENT.sub("", content[:_START].decode(encoding(content), "replace").lstrip("\ufeff"))
     if not _OPENING.match(start) or _LABEL.match(start):
         return None
     text = _COMMENT.sub("", content.decode(encoding(content), "replace")).strip("\ufeff; \t\r\n")
     if not text.endswith(("]", "}", ")")):
         raise InputError("its list is not closed; the file may have been cut short")
+    # As JSON, and then as JSON Lines, which has one value on each line.
     for attempt in (text, "[" + ",".join(filter(str.strip, text.splitlines())) + "]"):
         try:
             return enumerate(_json_rows(json.loads(attempt, parse_float=str, parse_int=str)), 1)
@@ -35,16 +38,17 @@ def list_rows(content: bytes) -> Iterator[Row] | None:
     return enumerate(_bracketed_rows(text), 1)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
 def _json_rows(value: Any) -> Iterator[list[str]]:
+    """The rows of whatever `json.loads` gave: columns by name, records, rows or a flat list."""
     if isinstance(value, dict):
         parts = {k: v for k, v in value.items() if isinstance(v, list | dict) and v}
         if not parts:
             return ([key, _cell(item)] for key, item in value.items())
-        # Shorter parts are settings.
+        # The longest parts are the columns. Shorter ones are settings.
         longest = max(map(len, parts.values()))
         parts = {key: part for key, part in parts.items() if len(part) == longest}
         columns = [list(p.values()) if isinstance(p, dict) else p for p in parts.values()]
@@ -66,8 +70,12 @@ def _json_rows(value: Any) -> Iterator[list[str]]:
 
 
 def _bracketed_rows(text: str) -> Iterator[list[str]]:
+    """The rows of a list that is not JSON, once each language's own notation is made plain."""
+    # Mathematica's missing values, and its broken lines.
     text = re.sub(r"Missing\[[^][]*\]|\bNull\b", "NaN", re.sub(r"\\\r?\n", "", text))
+    # A leading `name =`, and NumPy's np.float64(...).
     text = re.sub(r"np\.\w+\d\(([^()]*)\)", r"\1", text[text.find("=", 0, 80) + 1 :])
+    # Mathematica's marks of precision, and its exponents.
     text = re.sub(r"`+[\d.]*", "", text).replace("*^", "e").replace("*10^", "e")
     outside = re.sub(r"(np\.)?array", "", _INNERMOST.sub("", text))
     if stray := re.search(r"[^][{}(),\s]{1,40}", outside):

@@ -6,14 +6,19 @@ import unicodedata
 
 from topent._errors import InputError
 
+# A message quotes this many characters of a cell or a row.
+EXCERPT = 40
 _MISSING = {"", "-", "--", "–", "—", "?", "."}
 _MISSING |= {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "indeterminate"}
+# Unicode's minus signs, and Fortran's exponent, as in 1.5D-3.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "d": "e", "D": "e"})
+# A number with its thousands grouped, as in 1,234,567.8.
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d*)?"
 )
 # A mark in this place may be a decimal mark, or group thousands.
 _DOUBTFUL = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+# Beside a number like 987, the mark in 1,234 probably groups thousands.
 _HUNDREDS = re.compile(r"[-+−]?[1-9]\d\d")
 
 
@@ -65,6 +70,7 @@ class NumberReader:
 
     def __call__(self, cell: str, line: int) -> float:
         if self._mark is None:
+            # A quick path for whole numbers that are too short to overflow.
             if not self._doubtful and cell.isascii() and cell.isdigit() and len(cell) < 99:
                 return float(cell)
             self._refuse_doubt(cell.strip(), line)
@@ -77,12 +83,13 @@ class NumberReader:
         value = to_number(cell, self._mark if _DOUBTFUL.fullmatch(cell.strip()) else self._decimal)
         if value is None:
             raise InputError(
-                f"line {line}, column {self._column + 1}: {cell.strip()[:40]!r} "
+                f"line {line}, column {self._column + 1}: {cell.strip()[:EXCERPT]!r} "
                 "is not a finite number"
             )
         return value
 
     def _refuse_doubt(self, cell: str, line: int) -> None:
+        """Learn the decimal mark from the cell if it shows one, and refuse a doubtful mixture."""
         if _DOUBTFUL.fullmatch(cell):
             self._doubtful = cell
             is_ambiguous = self._is_whole and "," in cell

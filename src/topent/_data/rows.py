@@ -20,22 +20,28 @@ Tell: TypeAlias = Callable[[str], object]
 
 # How many rows show a file's layout.
 HEAD = 1000
+# This many bytes show a file's encoding.
+_ENCODING_SAMPLE = 1 << 16
+# The delimiter is chosen on this many lines, each cut to this length, since every one is tried.
+_SAMPLE_LINES, _SAMPLE_LENGTH = 100, 2000
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A comment, but not one of a spreadsheet's errors, such as #N/A.
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV/0|VALUE|NUM|REF|NAME)|%|//|!|```)')
 # In order of preference; None is any run of spaces. The comma is last, as it may be a decimal mark.
 _DELIMITERS = ("\t", ";", "|", None, ",")
 
 
 def encoding(content: bytes) -> str:
-    start = content[: 1 << 16]
+    start = content[:_ENCODING_SAMPLE]
     for mark, name in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return name
+    # In UTF-16, every other byte of plain digits is zero.
     if start.count(0) > len(start) // 4:
         return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
@@ -78,12 +84,13 @@ def _are_two_columns(lines: list[str]) -> bool:
     parts = [line.partition(",")[0].strip() for line in lines[len(lines) // 2 :]]
     times = [int(part) for part in parts if re.fullmatch(r"-?[0-9]{1,18}", part)]
     one_way = max(sum(a < b for a, b in pairwise(times)), sum(a > b for a, b in pairwise(times)))
+    # A time runs one way in nine steps of ten, or more.
     return one_way > max(1, 0.9 * (len(times) - 1))
 
 
 def _delimiter(lines: list[str], wanted: int, decimal: str | None, tell: Tell) -> str | None:
-    """The one that finds the most numbers in a typical line."""
-    typical = [line[:2000] for line in lines[len(lines) // 2 :][:100]]
+    """The delimiter that finds the most numbers in a typical line."""
+    typical = [line[:_SAMPLE_LENGTH] for line in lines[len(lines) // 2 :][:_SAMPLE_LINES]]
     if not typical:
         return None
     if 2 * sum(bool(WORDY_START.match(line)) for line in typical) > len(typical):
@@ -119,6 +126,7 @@ def text_rows(
 
     def lines() -> Iterator[tuple[int, str]]:
         for number, line in enumerate(stream, 1):
+            # \x1a is the old end-of-file mark.
             if line[0] in "0123456789" or not (mark := _COMMENT.match(line)):
                 yield number, line.partition(" #")[0].partition("\t# ")[0].rstrip("\n\x1a")
             elif number < HEAD:

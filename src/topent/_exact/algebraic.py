@@ -14,7 +14,10 @@ from topent._exact.polynomials import coefficients
 from topent._exact.radicals import annihilator
 from topent._formula.tree import PI, Expr, node, number, postorder
 
+# A proof that needs balls of more bits than this is too slow to try.
 _MOST_BITS = 1 << 18
+# Enough to tell which factor of a polynomial has a given root. If not, several are kept.
+_FACTOR_BITS = 256
 
 
 def cos_pi(turns: fmpq) -> Expr:
@@ -24,6 +27,7 @@ def cos_pi(turns: fmpq) -> Expr:
 
 
 def _angle(tree: Expr) -> fmpq | None:
+    """q, if the tree is cos(q pi) as `cos_pi` writes it."""
     if tree.op == "cos" and tree.args[0].op == "mul":
         turns, unit = tree.args[0].args
         if turns.is_number and unit is PI:
@@ -36,13 +40,14 @@ def _factor_through(root: Expr) -> list[Expr]:
     polynomial = annihilator(root.root.tree)
     if polynomial is None:
         return []
-    with precision(256):
+    with precision(_FACTOR_BITS):
         possible = [p for p, _ in polynomial.numer().factor()[1] if p(ball(root)).contains(0)]
     return [number(c) for c in prod(possible, start=fmpz_poly([1])).coeffs()]
 
 
 @lru_cache(maxsize=4096)
 def _parts(tree: Expr) -> tuple[Expr, ...]:
+    """The numbers that this one is made from: its arguments, or a root's coefficients."""
     if tree.op == "root":
         return tuple(coefficients(tree.root.tree) or _factor_through(tree))
     return () if _angle(tree) is not None else tree.args
@@ -82,6 +87,7 @@ def is_algebraic_zero(constant: Expr) -> bool:
     bits = _separation_bits(constant)
     if bits is None or bits > _MOST_BITS:
         return False
+    # The second, wider try is for a tree whose evaluation loses many bits.
     for working in (bits + 256, 3 * bits + 1024):
         with precision(working):
             value = ball(constant)

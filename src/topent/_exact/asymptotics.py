@@ -16,9 +16,12 @@ from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite, number,
 
 T = TypeVar("T")
 
-# More terms get past a cancellation, and a closer start past a slow approach.
+# The numbers of terms that are tried in turn. More are needed when the leading ones cancel.
 _LENGTHS = (1, 3, 7)
+# The n that are tried in turn, for an expansion on w >= 2^n. A slow approach needs a large one.
 _START_BITS = (4, 12, 40, 200, 1000)
+# Working precision beyond n, so that the ball for 1/w keeps its accuracy beside a finite point.
+_GUARD_BITS = 128
 
 
 def domain_conditions(node: Expr) -> list[tuple[Expr, tuple[int, ...]]]:
@@ -48,7 +51,7 @@ def limit(tree: Expr, point: Expr, side: int) -> Expr:
         return tree.at(point)
 
     def read(_: Expander, u: Expansion) -> Expr | None:
-        # After a division by terms that cancel, even the scales of the later terms mean nothing.
+        # A ball that is not finite comes from dividing by terms that cancel. No term is then valid.
         if not all(each.ball.is_finite() for each in u):
             return None
         if not u or u[0].scale.growth < 0:
@@ -81,7 +84,7 @@ def _beside(
     oscillates = False
     for length in _LENGTHS:
         for bits in _START_BITS:
-            with precision(128 + bits):
+            with precision(_GUARD_BITS + bits):
                 x = [term(-side * ONE, W)]
                 if not is_infinite(point):
                     x = [term(point), term(side * ONE, UNIT.over(W))]

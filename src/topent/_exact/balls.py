@@ -20,10 +20,15 @@ from topent._formula.tree import Expr, fold, postorder
 
 # FLINT's working precision is one setting for the whole process.
 _PRECISION_LOCK = threading.RLock()
+# A number above 2^this, or below its reciprocal, is too long to be written as a fraction.
 _SIZE_BITS = 1 << 20
+_HUGE = arb(2) ** _SIZE_BITS
 # A ball with fewer good bits is better evaluated at its two ends.
 _WIDE_BITS = 4
-_HUGE = arb(2) ** _SIZE_BITS
+# The largest denominator, and the largest size, of a guessed fraction: about a double's digits.
+_SIMPLE = 10**15
+# In a ball of this many bits, such a fraction seldom lies by chance.
+GUESS_BITS = 192
 
 
 @contextmanager
@@ -114,6 +119,7 @@ def enclosure(tree: Expr) -> Callable[[arb], arb]:
 
 @lru_cache(maxsize=2048)
 def _compile(tree: Expr, bits: int) -> Callable[[arb], arb]:
+    """The tree as a flat program. ``bits`` keys the cache, since the constants depend on it."""
     nodes = postorder(tree, enter=lambda node: node.args if node.has_x else ())
     constants = [node for node in nodes if not node.has_x]
     operations = [node for node in nodes if node.has_x and node.op != "x"]
@@ -136,6 +142,7 @@ def _compile(tree: Expr, bits: int) -> Callable[[arb], arb]:
 
 def sharp_ball(constant: Expr, bits: int = 64) -> arb:
     """A ball with this relative accuracy, unless the value is zero or all but cancels."""
+    # A few guard bits are usually enough. The later tries are for sums that nearly cancel.
     for working in (bits + 32, 4 * bits + 256, 4 * bits + 4096):
         with precision(working):
             value = ball(constant)
@@ -151,7 +158,7 @@ def approximate(constant: Expr) -> float:
 
 
 def edges(value: arb) -> tuple[fmpq, fmpq]:
-    """Rational bounds on a ball: its exact ends, unless they have parts too tiny to write down."""
+    """Rational bounds on a ball: its exact ends, or slightly wider if those are too long."""
     if not abs(value) < _HUGE:
         raise LimitError("a number is too large, or cancels too badly, to be worked with")
     parts = value.mid(), value.rad()
@@ -165,10 +172,10 @@ def simple_rational(value: arb) -> fmpq | None:
     """A fraction with a small denominator in the ball: a guess at the value, to be verified."""
     if value.contains(0):
         return fmpq(0)
-    if not 1e-15 < abs(value) < 1e15:
+    if not 1 / _SIMPLE < abs(value) < _SIMPLE:
         return None
     middle = value.mid().fmpq()
-    guess = Fraction(int(middle.p), int(middle.q)).limit_denominator(10**15)
+    guess = Fraction(int(middle.p), int(middle.q)).limit_denominator(_SIMPLE)
     rational = fmpq(guess.numerator, guess.denominator)
     low, high = edges(value)
     return rational if low <= rational <= high else None

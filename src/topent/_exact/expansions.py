@@ -19,8 +19,13 @@ from topent._exact.scales import LOG, LOG_LOG, UNIT, Scale, by_growth
 from topent._formula.calculus import derivative
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, X, apply, postorder
 
+# Powers up to this are multiplied out, which needs no exact leading term.
+_HIGHEST_PRODUCT = 4
+
 
 class Term(NamedTuple):
+    """A coefficient times a scale. ``ball`` holds it, and ``exact`` is None if it varies."""
+
     scale: Scale
     exact: Expr | None
     ball: arb
@@ -62,6 +67,7 @@ class Expander:
         return sum((t.ball * t.scale.over(scale).values(self._log_start) for t in u), arb(0))
 
     def _sum(self, terms: list[Term]) -> Expansion:
+        """Like terms merged, and all after the exact ones gathered into one remainder."""
         merged = []
         for scale, group in by_growth((t.scale, t) for t in terms):
             exact = [t.exact for t in group if t.exact]
@@ -122,10 +128,10 @@ class Expander:
             return [term(ONE)]
         if not u and sign(p) > 0:
             return []
-        if p.is_integer and 0 < p.rational <= 4:
+        if p.is_integer and 0 < p.rational <= _HIGHEST_PRODUCT:
             return reduce(self._times, [u] * int(p.rational.p))
         if u and u[0].exact is None:
-            return [Term(u[0].scale.raised(p), None, _strictly(X**p, u[0].ball))]
+            return [Term(u[0].scale.raised(p), None, _enclose(X**p, u[0].ball))]
         c, scale, v = self._lead(u)
         return self._times([term(c**p, scale.raised(p))], self._analytic(X**p, v))
 
@@ -154,16 +160,17 @@ class Expander:
         centre, small = (u[0].exact, u[1:]) if u and not u[0].scale.growth else (ZERO, u)
         reach = self.relative(u, UNIT)
         if centre is None:
-            return [Term(UNIT, None, _strictly(function, reach))]
+            return [Term(UNIT, None, _enclose(function, reach))]
         terms, power = [], [term(ONE)]
         for k in range(self._length + 1):
             terms += [_product(term(function.at(centre) / factorial(k)), t) for t in power]
             function, power = derivative(function), self._times(power, small)
-        bound = _strictly(function, reach.union(ball(centre))) / factorial(self._length + 1)
+        bound = _enclose(function, reach.union(ball(centre))) / factorial(self._length + 1)
         return self._sum(terms + [_product(Term(UNIT, None, bound), t) for t in power])
 
 
-def _strictly(function: Expr, argument: arb) -> arb:
+def _enclose(function: Expr, argument: arb) -> arb:
+    """The function's values on a ball. Even a bounded function gives NaN if that is not finite."""
     return enclosure(function)(argument) if argument.is_finite() else arb.nan()
 
 

@@ -14,7 +14,7 @@ from flint import arb, fmpq
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
-from topent._exact.balls import precision, sharp_ball, simple_rational
+from topent._exact.balls import GUESS_BITS, precision, sharp_ball, simple_rational
 from topent._exact.polynomials import coefficients
 from topent._formula.operations import SWITCHES
 from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
@@ -25,9 +25,14 @@ Quotient: TypeAlias = tuple[Sum, Sum]
 
 _UNIT: Monomial = frozenset()
 _ONE: Sum = {_UNIT: ONE}
+# Products multiply the numbers of terms, so the proof is given up beyond this many.
 _MOST_TERMS = 400
+# Liouville's bound is useless for a higher root, which is left as an atom.
 _HIGHEST_INDEX = 16
-_GUESS_BITS = 192
+# A rational of up to this many bits is factored at once.
+_FACTORED_BITS = 64
+# The degree of cos(p pi/q) grows with q, so a larger q could not be proved.
+_FINEST_ANGLE = 10_000
 
 
 def _rational(exponent: Fraction) -> Expr:
@@ -43,6 +48,7 @@ def _atom(tree: Expr, exponent: Fraction = Fraction(1)) -> Sum:
 
 
 def _add(a: Sum, b: Sum, weight: Expr = ONE) -> Sum:
+    """a + weight * b, without its zero terms."""
     total = dict(a)
     for monomial, coefficient in b.items():
         total[monomial] = total.get(monomial, ZERO) + weight * coefficient
@@ -66,7 +72,6 @@ def _multiply(a: Sum, b: Sum) -> Sum:
 def _raise_term(monomial: Monomial, coefficient: Expr, power: Fraction) -> Sum:
     powers = {atom: exponent * power for atom, exponent in monomial}
     if power.denominator > _HIGHEST_INDEX:
-        # Liouville's bound is useless for so high a root, which is left as an atom.
         for atom, n in _prime_powers(coefficient) or [(coefficient, 1)]:
             powers[atom] = powers.get(atom, 0) + n * power
         coefficient = ONE
@@ -84,14 +89,14 @@ def _reduced(powers: dict[Expr, Fraction]) -> tuple[Monomial, Expr]:
 
 def _prime_powers(u: Expr) -> list[tuple[Expr, int]] | None:
     """The factors of a positive rational that is small enough to factor quickly."""
-    if not (u.is_number and u.rational > 0 and u.rational.height_bits() <= 64):
+    if not (u.is_number and u.rational > 0 and u.rational.height_bits() <= _FACTORED_BITS):
         return None
     primes = u.rational.p.factor() + [(p, -n) for p, n in u.rational.q.factor()]
     return [(number(p), n) for p, n in primes]
 
 
 def _tree(terms: Sum) -> Expr:
-    """The sum as a tree. Equal sums give the same tree while their atoms live."""
+    """The sum as a tree. Atoms are sorted by identity, so that equal sums give the same tree."""
 
     def term(monomial: Monomial) -> Expr:
         powers = sorted(monomial, key=lambda item: id(item[0]))
@@ -105,7 +110,7 @@ def _plainest(coefficient: Expr) -> Expr:
     """An algebraic number as a rational, if it is one."""
     if coefficient.is_number:
         return coefficient
-    guess = simple_rational(sharp_ball(coefficient, _GUESS_BITS))
+    guess = simple_rational(sharp_ball(coefficient, GUESS_BITS))
     proved = guess is not None and is_algebraic_zero(coefficient - guess)
     return number(guess) if guess is not None and proved else coefficient
 
@@ -124,6 +129,7 @@ class _Rewriter:
         self._forms: dict[Expr, Quotient] = {}
         # For each transcendental root, a sum that is zero, and the term that it eliminates.
         self._relations: list[tuple[Monomial, Sum]] = []
+        # The coefficients met in exponents so far, no two with a rational ratio.
         self._units = [ONE]
 
     def is_zero(self, constant: Expr) -> bool:
@@ -144,7 +150,7 @@ class _Rewriter:
         return terms
 
     def _sum(self, constant: Expr) -> Sum:
-        """The constant with no denominator, as an atom if need be."""
+        """The constant as one sum. A quotient that does not divide out becomes an atom."""
         top, bottom = map(_tidy, self._form(constant))
         reciprocal = _raise_term(*self._pivot(bottom), Fraction(-1))
         if len(bottom) == 1 or not top:
@@ -189,6 +195,7 @@ class _Rewriter:
         return _add(_multiply(a, d), _multiply(c, b), weight), _multiply(b, d)
 
     def _transcendental_root(self, root: Expr) -> Quotient:
+        """The root as an atom. The equation that defines it is kept, to eliminate one term."""
         self._forms[root] = _atom(root), _ONE
         relation = _tidy(self._form(root.root.tree.at(root))[0])
         for monomial, coefficient in reversed(relation.items()):
@@ -294,10 +301,10 @@ class _Rewriter:
     def _inverse(self, op: str, u: Expr) -> Quotient:
         """An inverse trigonometric value, as a rational multiple of pi if it is one."""
         value = node(op, (u,))
-        with precision(_GUESS_BITS):
-            turns = simple_rational(sharp_ball(value, _GUESS_BITS) / arb.pi())
+        with precision(GUESS_BITS):
+            turns = simple_rational(sharp_ball(value, GUESS_BITS) / arb.pi())
         least, most = (0, 2) if op == "acos" else (-1, 1)
-        principal = turns is not None and least <= 2 * turns <= most and turns.q <= 10_000
+        principal = turns is not None and least <= 2 * turns <= most and turns.q <= _FINEST_ANGLE
         if turns is not None and principal and (op != "atan" or abs(2 * turns) < 1):
             angle = number(turns) * PI
             if self.is_zero(apply(op[1:], angle) - u):

@@ -9,7 +9,14 @@ from topent._exact.balls import approximate, ball, edges, precision, sharp_ball
 from topent._exact.identities import is_zero
 from topent._formula.tree import INFINITY, ZERO, Expr, is_infinite, number
 
-_LADDER = (64, 256, 1024, 4096, 16384)
+# The working precisions that are tried in turn. Most signs show at the first.
+_PRECISIONS = (64, 256, 1024, 4096, 16384)
+# A number with no sign at this precision is probably zero, so the costlier proof of that is tried.
+_ZERO_BITS = 256
+# Slightly under a half, with a prime denominator, so that a dividing point is no round number.
+_OFF_CENTRE = fmpq(503, 1021)
+# A dividing point is rounded to this many bits of the interval's width, which keeps it short.
+_DIVIDING_BITS = 12
 
 
 def ball_sign(value: arb) -> int | None:
@@ -19,12 +26,12 @@ def ball_sign(value: arb) -> int | None:
 
 @lru_cache(maxsize=4096)
 def _decide(constant: Expr) -> int | None:
-    for bits in _LADDER:
+    for bits in _PRECISIONS:
         with precision(bits):
             found = ball_sign(ball(constant))
         if found is not None:
             return found
-        if bits == _LADDER[1] and is_zero(constant):
+        if bits == _ZERO_BITS and is_zero(constant):
             return 0
     return None
 
@@ -40,6 +47,7 @@ def sign(constant: Expr) -> int:
 
 
 def _is_same_root(a: Expr, b: Expr) -> bool:
+    """Whether a is an isolated zero of a tree, and b a zero of that tree in the same interval."""
     if a.op != "root":
         return False
     low, high = number(a.root.low), number(a.root.high)
@@ -55,7 +63,7 @@ def compare(a: Expr, b: Expr) -> int:
     if a.is_number and b.is_number:
         return 1 if a.rational > b.rational else -1
     if "root" in (a.op, b.op):
-        with precision(256):
+        with precision(_ZERO_BITS):
             close = ball(a).overlaps(ball(b))
         if close and (_is_same_root(a, b) or _is_same_root(b, a)):
             return 0
@@ -92,7 +100,7 @@ def between(low: Expr, high: Expr) -> Expr:
         reach = number(edges(abs(sharp_ball(known)))[1].ceil() + 1)
         low = known - reach if is_infinite(low) else low
         high = known + reach if is_infinite(high) else high
-    for bits in _LADDER:
+    for bits in _PRECISIONS:
         with precision(bits):
             left, right = ball(low), ball(high)
             if left < right:
@@ -101,5 +109,5 @@ def between(low: Expr, high: Expr) -> Expr:
     else:
         raise UnprovedError("an interval is too narrow to be divided")
     width = b - a
-    scale = fmpq(2) ** (width.q.bit_length() - width.p.bit_length() + 12)
-    return number(((a + width * fmpq(503, 1021)) * scale).floor() / scale)
+    scale = fmpq(2) ** (width.q.bit_length() - width.p.bit_length() + _DIVIDING_BITS)
+    return number(((a + width * _OFF_CENTRE) * scale).floor() / scale)

@@ -11,7 +11,7 @@ from topent._errors import LimitError, UndefinedError, UnprovedError
 from topent._exact.asymptotics import domain_conditions
 from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import between, compare, sign
-from topent._exact.zeros import integer_crossings, sign_inside, zeros
+from topent._exact.zeros import LARGEST_FLOOR, integer_crossings, sign_inside, zeros
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.printing import show
 from topent._formula.tree import ONE, ZERO, Expr, apply, number, outside_arms, postorder, substitute
@@ -28,7 +28,10 @@ class Piece(NamedTuple):
 
 
 def next_unsettled(tree: Expr, settled: frozenset[Expr] | set[Expr]) -> Expr | None:
-    """The innermost switch or partial function. The arms of a `where` wait for its test."""
+    """The innermost switch, or function with a restricted domain that is not yet ``settled``.
+
+    The arms of a `where` are not searched, since only one of them will be taken.
+    """
     for node in outside_arms(tree):
         if node.op in SWITCHES or (node not in settled and domain_of(node)):
             return node
@@ -61,14 +64,15 @@ def settle(constant: Expr) -> Expr:
     value = pieces(constant, ZERO, ONE)[0].tree
     size, most = abs(sharp_ball(value)), arb(2) ** _limits.NUMBER_BITS
     if not size < most or (size > 0 and size * most < 1):
-        raise LimitError(f"the number {show(value)[:60]} is too large or too small")
+        raise LimitError(f"the number {_excerpt(value)} is too large or too small")
     return value
 
 
 def _floor(constant: Expr) -> Expr:
     value = sharp_ball(constant)
-    if not abs(value) < 1e18:
+    if not abs(value) < LARGEST_FLOOR:
         raise LimitError("a value in the formula is too large for floor or mod")
+    # A ball this narrow holds at most one integer, so one exact comparison decides.
     if not value.rad() < 0.25:
         raise UnprovedError("the argument of floor or mod cancels too badly to be placed")
     nearest = number(edges(value)[0].ceil())
@@ -76,6 +80,7 @@ def _floor(constant: Expr) -> Expr:
 
 
 def _resolve(piece: Piece, node: Expr) -> Iterator[Piece]:
+    """The piece cut where the node switches, with the node replaced by its arm in each part."""
     test = node.args[0] if node.op == "floor" else switch_of(node).test
     find = integer_crossings if node.op == "floor" else zeros
     cuts = find(test, piece.low, piece.high) if test.has_x else []
@@ -98,7 +103,7 @@ def _check_domain(piece: Piece, node: Expr) -> list[Piece]:
     for condition, allowed in domain_conditions(node):
         if not condition.has_x:
             if sign(condition) not in allowed:
-                raise UndefinedError(f"the formula is not defined: {show(node)[:60]} has no value")
+                raise UndefinedError(f"the formula is not defined: {_excerpt(node)} has no value")
             continue
         inside = zeros(condition, piece.low, piece.high)
         if inside is None and 0 in allowed:
@@ -121,8 +126,13 @@ def _check_domain(piece: Piece, node: Expr) -> list[Piece]:
     return [piece]
 
 
+def _excerpt(tree: Expr) -> str:
+    """As much of the tree as fits in a message."""
+    return show(tree)[:60]
+
+
 def _undefined(node: Expr, place: str) -> UndefinedError:
     return UndefinedError(
-        f"the formula is not defined {place}, where {show(node)[:60]} has no finite real value; "
+        f"the formula is not defined {place}, where {_excerpt(node)} has no finite real value; "
         "choose an interval within its domain"
     )

@@ -2,9 +2,9 @@
 
 from functools import lru_cache, reduce
 from itertools import zip_longest
-from typing import Any
+from typing import cast
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
 from topent import _limits
 from topent._exact.balls import edges, precision
@@ -59,6 +59,7 @@ def rational_polynomial(tree: Expr) -> fmpq_poly | None:
                     values[node] = a / b[0]
                 case "pow":
                     values[node] = a ** int(b[0].p)
+            # Half the limit, so that the product of two coefficients is still within it.
             if values[node].numer().height_bits() > _limits.NUMBER_BITS // 2:
                 return None
     return values[tree]
@@ -114,7 +115,7 @@ def _product(a: list[Expr], b: list[Expr]) -> list[Expr]:
 
 @lru_cache(maxsize=1024)
 def coefficients(tree: Expr) -> list[Expr] | None:
-    """The coefficients, lowest power first. The last may be a zero in disguise."""
+    """The coefficients, lowest power first. The last may be an expression that equals 0."""
     if (polynomial := rational_polynomial(tree)) is not None:
         return [number(c) for c in polynomial.coeffs()] or [ZERO]
     degree = _degree(tree)
@@ -151,7 +152,8 @@ def _isolate(irreducible: fmpz_poly) -> list[Expr]:
         return [number(-irreducible[0]) / number(irreducible[1])]
     tree = horner(reversed(irreducible.coeffs()))
     # FLINT returns disjoint balls, and gives exactly the real roots an imaginary part of zero.
+    # It raises the precision itself where it must. Its stubs omit the multiplicities.
     with precision(64):
-        roots: list[Any] = irreducible.complex_roots()  # FLINT's stubs omit the multiplicities.
+        roots = cast(list[tuple[acb, int]], irreducible.complex_roots())
         spans = [edges(z.real) for z, _ in roots if z.imag.is_zero()]
     return [Root(tree, low, high, irreducible(high) > 0).expr for low, high in spans]

@@ -2,15 +2,19 @@
 
 from functools import lru_cache
 from math import prod
-from typing import Any
+from typing import TypeAlias
 
-from flint import fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from topent._formula.tree import Expr, X, postorder
 
 # Eliminating the radicals multiplies the degree by the product of their indices.
 _MOST_CONJUGATES = 64
+# Resultants and factoring are too slow beyond this degree, or a few times this many terms.
 _MOST_DEGREE = 400
+
+# A numerator and a denominator.
+_Ratio: TypeAlias = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 @lru_cache(maxsize=256)
@@ -31,7 +35,7 @@ def annihilator(tree: Expr) -> fmpq_poly | None:
     context = fmpq_mpoly_ctx.get(("v", 1 + len(radicals)))
     x, *names = context.gens()
     one = context.constant(1)
-    forms: dict[Expr, tuple[Any, Any]] = {X: (x, one)}
+    forms: dict[Expr, _Ratio] = {X: (x, one)}
     for node in nodes:
         if node.is_number:
             forms[node] = one * node.rational, one
@@ -45,7 +49,7 @@ def annihilator(tree: Expr) -> fmpq_poly | None:
                 return None
             forms[node] = (a**p, b**p) if p >= 0 else (b**-p, a**-p)
         elif node.op in ("add", "sub", "mul", "div", "neg"):
-            forms[node] = _combined(node.op, *forms[node.args[0]], *forms[node.args[-1]])
+            forms[node] = _combined(node.op, forms[node.args[0]], forms[node.args[-1]])
         elif node is not X:
             return None
         if max(map(len, forms[node])) > _MOST_DEGREE:
@@ -62,8 +66,8 @@ def annihilator(tree: Expr) -> fmpq_poly | None:
     return fmpq_poly([terms.get(n, 0) for n in range(max(terms) + 1)])
 
 
-def _combined(op: str, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any]:
-    """The operation on the fractions a/b and c/d."""
+def _combined(op: str, left: _Ratio, right: _Ratio) -> _Ratio:
+    (a, b), (c, d) = left, right
     match op:
         case "neg":
             return -a, b

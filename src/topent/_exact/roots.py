@@ -10,6 +10,11 @@ from topent._exact.balls import enclosure, precision
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr, node
 
+# The guard bits that are tried in turn. More are needed where the tree cancels near its zero.
+_GUARD_BITS = (32, 256, 2048, 16384)
+# Up to this precision Newton's method starts afresh. Above it, from the enclosure of half the bits.
+_FRESH_BITS = 128
+
 
 @dataclass(frozen=True)
 class Root:
@@ -29,17 +34,17 @@ class Root:
         return node("root", value=self)
 
     def ball(self, bits: int) -> arb:
-        # Powers of two, so that few enclosures are made and each starts from the one before.
+        # The precision is rounded up to a power of two, 64 or more, so that the cache serves.
         return _enclose(self, 1 << max(6, (bits - 1).bit_length()))
 
     def __float__(self) -> float:
-        return float(self.ball(128))
+        return float(self.ball(_FRESH_BITS))
 
 
 @lru_cache(maxsize=8192)
 def _enclose(root: Root, bits: int) -> arb:
-    start = _enclose(root, bits // 2).mid() if bits > 128 else None
-    for extra in (32, 256, 2048, 16384):
+    start = _enclose(root, bits // 2).mid() if bits > _FRESH_BITS else None
+    for extra in _GUARD_BITS:
         with precision(bits + extra):
             found = _newton(root, bits, start)
         if found is not None:
@@ -65,6 +70,7 @@ def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
             return None
         return (below if first < below else first).union(above if above < last else last)
 
+    # Bisection alone gains a bit at each step, so this is ample.
     for _ in range(4 * bits):
         value = function(x)
         step = (value / slope(x)).mid()
@@ -74,6 +80,7 @@ def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
         if value.contains(0):
             break
         left, right = (left, x) if rise * value > 0 else (x, right)
+        # Bisect if Newton's step leaves the bracket, or is not under half the last step.
         if is_close or not (left < x - step < right and abs(step) < stride):
             step = (x - (left + right) / 2).mid()
         x, stride = (x - step).mid(), abs(step) / 2

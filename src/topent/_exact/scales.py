@@ -71,7 +71,7 @@ class Scale(NamedTuple):
             least_lead = 1 / UNIT.over(lead).values(log_start).upper()
         if not (rate < 0 and least_lead.is_finite()):
             return arb.nan()
-        # The floor keeps the bound within reach of the ball arithmetic that follows.
+        # The exponent is held above -2^40, which only widens the ball, so that exp can take it.
         return max((rate.upper() * least_lead).upper(), arb(-(2**40))).exp().union(arb(0))
 
 

@@ -12,6 +12,7 @@ from topent import _limits
 from topent._errors import LimitError, UnprovedError
 from topent._exact.asymptotics import is_singular, last_zero_bound, limit
 from topent._exact.balls import (
+    GUESS_BITS,
     approximate,
     ball,
     edges,
@@ -26,12 +27,22 @@ from topent._exact.roots import Root
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.tree import HALF, PI, Expr, apply, horner, is_infinite, number, postorder
 
+# The argument of floor must be smaller, so that a ball of 64 bits can place it between integers.
+LARGEST_FLOOR = 1e18
+# The budget of one search, counted in work and not in time, so that every run agrees.
 _MOST_OPERATIONS = 4_000_000
 _MOST_CELLS = 40_000
+_MOST_HALVINGS = 1200
+# A zero of multiplicity m needs the derivative of order m.
 _HIGHEST_ORDER = 12
+# A derivative of more nodes than this is differentiated no further than the second order.
+_LARGEST_DERIVATIVE = 2000
+# One ball of this many bits settles most signs, far more cheaply than `sign` does.
+_QUICK_BITS = 128
 
 
 def check_cut_count(count: int) -> None:
+    """Refuse a map that is known to have at least this many cuts, if that is too many."""
     if count > _limits.TURNING_POINTS:
         raise LimitError(
             f"the map has more than {_limits.TURNING_POINTS} turning points or jumps, the limit"
@@ -52,8 +63,11 @@ def zeros(tree: Expr, low: Expr, high: Expr) -> list[Expr] | None:
 
 def sign_inside(tree: Expr, low: Expr, high: Expr) -> int:
     """The sign of a tree that has no zero in (low, high), or is zero throughout."""
-    point = between(low, high)
-    with precision(128):
+    return _sign_at(tree, between(low, high))
+
+
+def _sign_at(tree: Expr, point: Expr) -> int:
+    with precision(_QUICK_BITS):
         value = enclosure(tree)(ball(point))
     return 1 if value > 0 else -1 if value < 0 else sign(tree.at(point))
 
@@ -71,11 +85,11 @@ def integer_crossings(tree: Expr, low: Expr, high: Expr) -> list[Expr]:
                 f"{approximate(end):g}; choose an interval that stops short of there"
             )
     values = [sharp_ball(value) for value in (*ends.values(), *map(tree.at, extremes))]
-    if not all(abs(value) < 1e18 for value in values):
+    if not all(abs(value) < LARGEST_FLOOR for value in values):
         raise LimitError("a value in the formula is too large for floor, mod, sin or cos")
     least = min(int(edges(value)[0].ceil()) for value in values)
     most = max(int(edges(value)[1].floor()) for value in values)
-    check_cut_count(most - least - 2)
+    check_cut_count(most - least - 2)  # The least and the greatest may be touched, not crossed.
     return ordered([z for k in range(least, most + 1) for z in zeros(tree - k, low, high) or ()])
 
 
@@ -129,6 +143,7 @@ class _Search:
     """Bisect until some derivative keeps its sign on each cell; then Rolle's theorem finishes."""
 
     def __init__(self, tree: Expr) -> None:
+        # Each tree is the numerator of the derivative of the one before.
         self._chain = [tree]
         self._sizes = [len(postorder(tree))]
         self._operations = 0
@@ -149,17 +164,20 @@ class _Search:
             else:
                 found += self._descend(order, a, b)
                 check_cut_count(len(found))
-            if self._operations > _MOST_OPERATIONS or depth > 1200:
+            if self._operations > _MOST_OPERATIONS or depth > _MOST_HALVINGS:
                 break
         raise UnprovedError("the zeros of the formula's derivative could not be isolated")
 
     def _order_without_zero(self, a: Expr, b: Expr, depth: int) -> int | None:
+        """The first tree of the chain that is proved to have no zero on the cell, if any is."""
+        # Narrower cells need more bits. The steps are coarse, so that compiled trees are reused.
         with precision(64 * (2 + depth // 24)):
             cell = ball(a).union(ball(b))
-            # High derivatives are large, and only a multiple zero needs them.
+            # High derivatives are large, and only a multiple zero needs them. So one more is
+            # allowed for every five halvings that have failed.
             for order in range(min(2 + depth // 5, _HIGHEST_ORDER) + 1):
                 if order == len(self._chain):
-                    if self._sizes[-1] > 2000 and order > 2:
+                    if self._sizes[-1] > _LARGEST_DERIVATIVE and order > 2:
                         break
                     self._chain.append(numerator(derivative(self._chain[-1])))
                     self._sizes.append(len(postorder(self._chain[-1])))
@@ -169,9 +187,7 @@ class _Search:
         return None
 
     def _sign(self, order: int, point: Expr) -> int:
-        with precision(128):
-            value = enclosure(self._chain[order])(ball(point))
-        return 1 if value > 0 else -1 if value < 0 else sign(self._chain[order].at(point))
+        return _sign_at(self._chain[order], point)
 
     def _descend(self, order: int, a: Expr, b: Expr) -> list[Expr]:
         """Between the zeros of each tree of the chain, the one before it is strictly monotone."""
@@ -208,7 +224,7 @@ def _closed_form(zero: Expr) -> Expr:
         (apply("log", zero), lambda q: apply("exp", q)),
     ]
     for part, rebuild in forms:
-        value = sharp_ball(part, 192)
+        value = sharp_ball(part, GUESS_BITS)
         guess = simple_rational(value) if value.is_finite() else None
         if guess is not None and proved_equal(zero, rebuild(number(guess))):
             return rebuild(number(guess))

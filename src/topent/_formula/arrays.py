@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,7 +25,7 @@ def evaluate(
     values = {name: np.asarray(value, dtype=float) for name, value in (params or {}).items()}
     points = np.asarray(x, dtype=float)
 
-    def rule(node: Expr, args: list[Any]) -> Any:
+    def rule(node: Expr, args: list[NDArray[np.float64] | float]) -> NDArray[np.float64] | float:
         match node.op:
             case "x":
                 return points
@@ -42,7 +41,8 @@ def evaluate(
                 return float(node.root)
             case "where":
                 return np.where(args[0] < 0, args[1], np.where(args[0] >= 0, args[2], np.nan))
-        return getattr(np, OPERATIONS[node.op].ufunc)(*args)
+        value: NDArray[np.float64] = getattr(np, OPERATIONS[node.op].ufunc)(*args)
+        return value
 
     with np.errstate(all="ignore"):
         result = fold(tree, rule)

@@ -7,17 +7,19 @@ from math import prod
 from topent._formula.operations import OPERATIONS, switch_of
 from topent._formula.tree import ONE, ZERO, Expr, apply, fold, number, postorder
 
+# Shared subtrees can make a product of exponentially many factors, so few nodes are split.
+_MOST_SPLITS = 200
+
 
 def _times(a: Expr, b: Expr) -> Expr:
     return ZERO if ZERO in (a, b) else a * b
 
 
 def multiplicands(product: Expr) -> Counter[Expr]:
-    """The trees of which this one is the product."""
+    """The tree's factors as written, each with the number of times that it occurs."""
     found: Counter[Expr] = Counter()
     stack = [product]
-    # A cap, because shared subtrees can hold exponentially many.
-    for _ in range(200):
+    for _ in range(_MOST_SPLITS):
         if not stack:
             break
         top = stack.pop()
@@ -41,6 +43,7 @@ def _plus(a: Expr, b: Expr) -> Expr:
 
 
 def _slope(node: Expr, slopes: list[Expr]) -> Expr:
+    """The node's derivative, given those of its arguments."""
     if not node.has_x:
         return ZERO
     if node.op == "x":
@@ -75,6 +78,7 @@ def derivative(tree: Expr) -> Expr:
 
 
 def _fraction(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
+    """The node's numerator and denominator, given those of its arguments."""
     if node.has_x and node.op == "neg":
         return -parts[0][0], parts[0][1]
     if not node.has_x or node.op not in ("add", "sub", "mul", "div", "pow"):
@@ -111,7 +115,7 @@ def numerator(tree: Expr) -> Expr:
 
 
 def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:
-    """The arguments of which one is zero exactly when the node is, if there are such."""
+    """Arguments such that the node is zero exactly when one of them is; None if none serve."""
     if not node.has_x:
         return None
     if node.op in ("mul", "neg", "sinh", "tanh", "atan", "asin"):
@@ -124,6 +128,6 @@ def _vanishes_with(node: Expr) -> tuple[Expr, ...] | None:
 
 
 def factors(tree: Expr) -> list[Expr]:
-    """Trees of which one is zero exactly where this one is, at points where it is defined."""
+    """Simpler trees whose zeros, taken together, are this one's, wherever it is defined."""
     nodes = postorder(tree, enter=lambda node: _vanishes_with(node) or ())
     return [node for node in nodes if _vanishes_with(node) is None]

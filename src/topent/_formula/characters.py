@@ -12,7 +12,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("$\u200b\ufeff\u2061\u2062", " ")
 )
 _RAISED_LOOK_ALIKES = str.maketrans("ɑɛᐟ", "αε/")
-# These change a character's style. The others, such as <super> and <circle>, change its meaning.
+# Unicode's tags for a mere change of style. Others, such as <super>, change a character's meaning.
 _STYLES = ("<font>", "<wide>", "<narrow>", "<small>", "<noBreak>", "<compat>")
 
 

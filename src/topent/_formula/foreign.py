@@ -13,7 +13,7 @@ from topent._formula.parser import parse_constant, parse_map
 from topent._formula.tree import Expr, horner
 
 
-def to_constant(value: Any, known: Collection[str] = ()) -> Expr:
+def to_constant(value: object, known: Collection[str] = ()) -> Expr:
     """A number or expression, exactly. A float is the shortest decimal that rounds to it."""
     if isinstance(value, Expr):
         return value
@@ -22,8 +22,7 @@ def to_constant(value: Any, known: Collection[str] = ()) -> Expr:
 
         return sympy_constant(value, known)
     if getattr(value, "ndim", None) == 0:
-        # A NumPy scalar keeps its type, and so its precision.
-        value = value[()] if comes_from(value, "numpy") else value.item()
+        value = _scalar_in(value)
     if (tree := read_number(value)) is not None:
         return tree
     if not isinstance(value, str | numbers.Real):
@@ -31,7 +30,12 @@ def to_constant(value: Any, known: Collection[str] = ()) -> Expr:
     return read_numeral(str(value)) or parse_constant(str(value), known)
 
 
-def to_tree(definition: Any, known: Collection[str] = ()) -> Expr | None:
+def _scalar_in(array: Any) -> object:
+    """The number in an array of any library. NumPy's keeps its type, and so its precision."""
+    return array[()] if comes_from(array, "numpy") else array.item()
+
+
+def to_tree(definition: object, known: Collection[str] = ()) -> Expr | None:
     """The tree of a formula, SymPy expression or polynomial; None for anything else."""
     if isinstance(definition, str):
         return parse_map(definition, known)
@@ -41,7 +45,12 @@ def to_tree(definition: Any, known: Collection[str] = ()) -> Expr | None:
         return sympy_map(definition, known)
     if isinstance(definition, fmpz_poly | fmpq_poly):
         return horner(definition.coeffs()[::-1])
-    if comes_from(definition, "numpy") and type(definition).__name__ == "poly1d":
+    return _numpy_polynomial(definition, known) if comes_from(definition, "numpy") else None
+
+
+def _numpy_polynomial(definition: Any, known: Collection[str]) -> Expr | None:
+    """NumPy's classes are told by name, so that NumPy is not imported for a formula."""
+    if type(definition).__name__ == "poly1d":
         return horner(map(to_constant, definition.coeffs))
     for kind in type(definition).__mro__:
         if kind.__name__ in RECURRENCES and kind.__module__.startswith("numpy.polynomial"):

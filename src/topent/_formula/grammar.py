@@ -81,7 +81,11 @@ class _BareCall(NamedTuple):
 
 
 class Phrase(NamedTuple):
-    """A parsed piece. ``form`` says how it was written, where that decides what is ambiguous."""
+    """A parsed part of a formula.
+
+    ``form`` says how it was written, such as "product", "group" or "bars". The tree forgets that,
+    but it decides what is ambiguous: 1/(2x) is not, and 1/2x is.
+    """
 
     tree: Expr
     position: int
@@ -114,6 +118,7 @@ def _condition(phrase: Phrase) -> Expr:
 
 
 def _bounds(sides: list[Expr], relations: list[str]) -> Domain:
+    """The constant bounds that a chain such as 0 <= x < 1 puts on the variable."""
     low = high = None
     for relation, (a, b) in zip(relations, pairwise(sides), strict=True):
         if relation[0] in "<>":
@@ -135,7 +140,7 @@ def _hull(conditions: list[Phrase]) -> Domain:
 
 
 def _check_integer_part(other: Phrase, term: Phrase) -> None:
-    """In βx - [βx] the brackets would be idle as a group: older papers mean the integer part."""
+    """Refuse βx - [βx]. As mere brackets these would cancel: older papers mean the integer part."""
     last = term.parts[-1] if term.form == "product" else term
     if last.bracket != "[" or not last.tree.has_x or vocabulary.is_condition(last.tree):
         return
@@ -182,7 +187,7 @@ def _call(token: Token, args: list[Expr]) -> Expr:
         args = args[::-1]  # Mathematica puts the base first.
     if call.subscript is not None:
         args = [*args, call.subscript]
-    if not function.fewest <= len(args) <= (function.most or len(args)):
+    if not function.takes(len(args)):
         wanted = (
             function.fewest if function.most == function.fewest else f"{function.fewest} or more"
         )
@@ -215,6 +220,7 @@ def _bare_call(token: Token, operands: list[Phrase]) -> Phrase:
 
 
 def _check_neighbours(phrases: list[Phrase]) -> None:
+    """Refuse the factors that are ambiguous side by side: 2 3, e^2 x and |x|x|x|."""
     for left, right in pairwise(phrases):
         if left.form == right.form == "number":
             raise Misreading(right.position, "two numbers in a row need an operator between them")
@@ -298,6 +304,8 @@ class _Builder(Transformer[Token, Phrase]):
         return Phrase(tree, base.position, "loose power" if loose else "power", (base, exponent))
 
     def product(self, *items: Phrase | Token) -> Phrase:
+        """Factors side by side. A token is a function without brackets, whose argument runs up to
+        the next function, as in sin 2x cos x."""
         phrases: list[Phrase] = []
         for item in reversed(items):
             if isinstance(item, Token):
@@ -321,6 +329,7 @@ class _Builder(Transformer[Token, Phrase]):
         )
 
     def _check_mixed_number(self, whole: Phrase, part: Phrase) -> None:
+        r"""Refuse 3\frac12, which may be 3.5 or 1.5."""
         if part.form == "fraction" and part.tree.is_number and part.tree.rational < 1:
             readings = (node(op, (whole.tree, part.tree)) for op in ("mul", "add"))
             raise _ambiguous(part.position, *readings)

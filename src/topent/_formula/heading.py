@@ -36,6 +36,7 @@ def without_delimiters(text: str) -> str:
 
 
 def blank(text: str, start: int, end: int) -> str:
+    """The text with spaces in the place of a part, so that errors can still point into it."""
     return text[:start] + " " * (end - start) + text[end:]
 
 
@@ -59,6 +60,7 @@ def _without_indices(text: str, variable: str, bracket: str) -> str:
 def remove_heading(text: str) -> tuple[str, str | None]:
     """The text with all but the formula blanked out, and the variable if one is declared."""
     text = text.rstrip().removesuffix(";")
+    # Mathematica's r # (1 - #) &, unless the name x is taken.
     if "#" in text and text.endswith("&") and "x" not in text.replace("Exp", "").replace("Max", ""):
         return text[:-1].replace("#1", "x ").replace("#", "x"), "x"
     recurrence = _RECURRENCE.match(text)

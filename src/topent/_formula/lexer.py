@@ -62,6 +62,7 @@ def group_end(tokens: list[Lexeme], start: int) -> int:
 
 def formula_error(text: str, position: int, problem: str) -> InputError:
     """An error that points at a place in the formula."""
+    # The excerpt fits on one line of a terminal.
     start = max(0, position - 40)
     excerpt = "".join(c if c.isprintable() else " " for c in text[start : position + 30])
     return InputError(
@@ -159,7 +160,7 @@ def read_decimal(text: str) -> Expr:
     mantissa, _, exponent = text.lower().replace("*^", "e").partition("e")
     whole, _, places = mantissa.partition(".")
     shift = int(fmpz(exponent.lstrip("+") or "0")) - len(places)
-    check_size(3 * abs(shift))
+    check_size(3 * abs(shift))  # Before the power is made: each digit takes over 3 bits.
     return number(fmpz(whole + places) * fmpq(10) ** shift)
 
 
@@ -167,6 +168,7 @@ def read_decimal(text: str) -> Expr:
 class _Bracket:
     spelling: str
     position: int
+    # Whether a comparison has been met inside it.
     compares: bool = False
     is_interval: bool = False
 
@@ -217,6 +219,7 @@ class _Scanner:
         return bool(self.brackets) and self.brackets[-1].is_interval
 
     def _take_script(self, script: str, position: int) -> None:
+        """Scan a superscript or subscript as ordinary text in brackets."""
         for kind, spelling, _ in self._matches(f"({on_the_line(script)})", position):
             self._take(kind, spelling, position)
 
@@ -283,6 +286,7 @@ class _Scanner:
                 self._emit(kind, spelling, position)
 
     def _bar(self, position: int) -> None:
+        """A bar may open an absolute value, close one, or mean `or`."""
         last = self.lexemes[-1] if self.lexemes else Lexeme("", "", 0)
         if last.kind == "OR" and last.position == position - 1:
             return
@@ -305,6 +309,7 @@ class _Scanner:
     def _opens_inner(self, position: int) -> bool:
         """In |1 - 2|x||, the second bar opens: nobody writes |1 - 2| x."""
         start = self.brackets[-1].position
+        # Only the last few tokens are searched, which keeps the scan linear.
         has_name = any(kind == "WORD" and at > start for kind, _, at in self.lexemes[-50:])
         return not has_name and self.text[position + 1 : position + 2].isalpha()
 

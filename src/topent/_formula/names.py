@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 
 from topent._errors import InputError
 from topent._formula.characters import SUBSCRIPT
+from topent._formula.tree import Expr, parameter
 from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, HALF_TURNS, UNSUPPORTED
 
 _GREEK = {
@@ -14,7 +15,10 @@ _GREEK = {
     for code in range(ord("α"), ord("ω") + 1)
 }
 _GREEK |= {letter.upper(): name.capitalize() for letter, name in _GREEK.items()}
+# Splitting a word takes time cubic in its length, so a longer one is simply unknown.
 _LONGEST_WORD = 100
+# Each unknown word that is tried as the variable costs a reading of all the others.
+_MOST_CANDIDATES = 5
 # A command, or a letter, with its subscripts: no product is hidden inside one of these.
 _SYMBOL = re.compile(rf"(?:\\[A-Za-z]+|.){SUBSCRIPT}*")
 
@@ -25,8 +29,14 @@ def canonical(name: str) -> str:
     return "".join(_GREEK.get(letter, letter) for letter in name)
 
 
+def meanings_of(known: Collection[str]) -> dict[str, Expr]:
+    """The trees of the constants and of the known parameters, by their canonical names."""
+    return CONSTANTS | {canonical(name): parameter(name) for name in known}
+
+
 def nearest(word: str, choices: Collection[str]) -> str:
     """A clause that suggests the closest choice, if any is close."""
+    # A little stricter than difflib's default, which matches unrelated short names.
     close = difflib.get_close_matches(word, choices, n=1, cutoff=0.7)
     return f" (did you mean {close[0]!r}?)" if close else ""
 
@@ -45,6 +55,7 @@ def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
     if len(word) > _LONGEST_WORD or word in _GREEK.values() or word.lower() in UNSUPPORTED:
         return []
     symbols = [canonical(symbol) for symbol in _SYMBOL.findall(spelling)]
+    # ways[i] has the ways to write the first i symbols.
     ways: list[list[list[str]]] = [[[]]]
     for end in range(1, len(symbols) + 1):
         ends = [(i, "".join(symbols[i:end])) for i in range(end)]
@@ -58,7 +69,7 @@ def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
 
 
 def split_product(spelling: str, known: Collection[str]) -> list[str]:
-    """The known names of which the word is the product."""
+    """The word as known names in a row: rx is r, then x."""
     word, readings = canonical(spelling), _readings(spelling, known)
     if not readings and word.lower() in UNSUPPORTED:
         raise InputError(
@@ -85,7 +96,7 @@ def _looks_like_product(spelling: str) -> bool:
 
 
 def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
-    """The one name that makes sense of all the words, or else the likeliest."""
+    """The name that, as the variable, lets every word be read; or else the likeliest one."""
     known = {*parameters, *CONSTANTS}
     spelled = {canonical(word): word for word in words}
     unknown = sorted((word for word in spelled if not _readings(spelled[word], known)), key=len)
@@ -102,7 +113,7 @@ def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
         return "x" not in (word[0], word[-1]) and (len(word) > 2 or uses.count(word) > 1)
 
     letters = dict.fromkeys(unknown[0] if unknown else "")
-    for candidate in ["x", *filter(is_one_name, unknown[:5]), *letters]:
+    for candidate in ["x", *filter(is_one_name, unknown[:_MOST_CANDIDATES]), *letters]:
         if all(_readings(spelled[word], {candidate, *known}) for word in unknown):
             return candidate
     if any("x" in word for word in unknown):

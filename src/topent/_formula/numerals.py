@@ -9,6 +9,7 @@ import numbers
 import re
 from bisect import bisect_left
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from flint import arb, arf, fmpq, fmpz
@@ -35,7 +36,7 @@ def read_numeral(text: str) -> Expr | None:
     return numeral and (-read_decimal(numeral[2]) if numeral[1] else read_decimal(numeral[2]))
 
 
-def read_number(value: Any) -> Expr | None:
+def read_number(value: object) -> Expr | None:
     """The value of a real number of any library; None for anything else."""
     if isinstance(value, float):
         return _finite(float.__repr__(value))
@@ -54,18 +55,19 @@ def read_number(value: Any) -> Expr | None:
         return _finite(np.format_float_scientific(value, unique=True))  # type: ignore[arg-type]
     if comes_from(value, "mpmath") and hasattr(value, "_mpf_"):
         constant = _MPMATH_CONSTANTS.get(getattr(value, "name", ""))
-        return constant or binary_float(value, max(value.context.prec, _DOUBLE_BITS))
-    if comes_from(value, "gmpy2") and hasattr(value, "_mpf_"):
+        bits = attrgetter("context.prec")(value)
+        return constant or binary_float(value, max(bits, _DOUBLE_BITS))
+    if comes_from(value, "gmpy2") and hasattr(value, "_mpf_") and hasattr(value, "precision"):
         return binary_float(value, value.precision)
     return None
 
 
 def binary_float(value: Any, bits: int) -> Expr:
-    """A number in mpmath's layout. It is taken to have at least ``bits`` of precision."""
+    """A float of mpmath, gmpy2 or SymPy, which share a layout. It has at least ``bits`` bits."""
     is_negative, mantissa, exponent, _ = map(int, value._mpf_)
     if not mantissa:
         return _finite(repr(float(value)))
-    # An mpf made at a higher precision than today's shows that in its mantissa alone.
+    # An mpf made at a higher precision than the current one has a longer mantissa.
     bits = max(bits, mantissa.bit_length())
     exact = _dyadic(-mantissa if is_negative else mantissa, exponent)
     # Below a power of two the numbers lie twice as close.
@@ -105,6 +107,7 @@ def _shortest_decimal(middle: fmpq, radius: fmpq) -> Expr:
     def places_of(size: fmpq) -> int:
         return round((size.q.bit_length() - size.p.bit_length()) * math.log10(2))
 
+    # places_of is only a rough logarithm, so the range has a margin at each end.
     choices = range(places_of(middle) - 2, places_of(radius) + 3)
     first = bisect_left(choices, True, key=lambda places: abs(rounded(places) - middle) < radius)
     return number(rounded(choices[first]))

@@ -20,6 +20,7 @@ RECURRENCES: dict[str, Recurrence] = {
     "Hermite": lambda n: (2, 0, 2 * n, 1),
     "HermiteE": lambda n: (1, 0, n, 1),
 }
+# The exact conversion is quadratic in the degree. docs/limits.md states this limit.
 _HIGHEST_DEGREE = 2_000
 
 

@@ -16,8 +16,8 @@ from topent._formula.lexer import Call, Lexeme, formula_error, group_end, read_d
 from topent._formula.punctuation import punctuate, without_gaps
 from topent._formula.remarks import other_readings
 from topent._formula.statements import Program, read_program
-from topent._formula.tree import ONE, Expr, X, parameter, parameters, postorder
-from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, UNDEFINED, cases
+from topent._formula.tree import ONE, Expr, X, parameters, postorder
+from topent._formula.vocabulary import FUNCTIONS, UNDEFINED, cases
 
 _NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
 
@@ -38,7 +38,7 @@ def read_formula(text: str, known: Collection[str] = ()) -> Reading:
 
 def read_constant(text: str, known: Collection[str] = ()) -> Reading:
     _check_length(text)
-    meanings = _meanings(known)
+    meanings = names.meanings_of(known)
     return _parse(text, scan(without_delimiters(plain(text)), text, meanings), meanings)
 
 
@@ -46,7 +46,7 @@ def read_constant(text: str, known: Collection[str] = ()) -> Reading:
 def _read_formula(text: str, known: tuple[str, ...]) -> Reading:
     _check_length(text)
     program = read_program(without_delimiters(plain(text)))
-    meanings = _meanings(known)
+    meanings = names.meanings_of(known)
     given = set(map(names.canonical, known))
     variable = names.canonical(_variable(text, program, given))
     if variable in given:
@@ -75,6 +75,7 @@ def _read_formula(text: str, known: tuple[str, ...]) -> Reading:
 
 
 def _variable(text: str, program: Program, given: set[str]) -> str:
+    """The name of the map's variable: as declared, or else as its words suggest."""
     if program.arguments:
         fixed = given | {names.canonical(name) for name, _ in program.defaults}
         free = [name for name in program.arguments if names.canonical(name) not in fixed]
@@ -93,7 +94,7 @@ def _variable(text: str, program: Program, given: set[str]) -> str:
 
 
 def _check_used(program: Program, meanings: dict[str, Expr], tree: Expr) -> None:
-    """Two statements that each give a map are a system, and neither may be dropped."""
+    """Refuse an unused assignment that depends on x: the text may be a system of two maps."""
     nodes = set(postorder(tree)) if program.assignments else set()
     for name, _ in program.assignments:
         value = meanings[names.canonical(name)]
@@ -107,10 +108,6 @@ def _check_length(text: str) -> None:
         raise LimitError(
             f"the formula has {len(text):,} characters; the limit is {_limits.FORMULA_LENGTH:,}"
         )
-
-
-def _meanings(known: Collection[str]) -> dict[str, Expr]:
-    return CONSTANTS | {names.canonical(name): parameter(name) for name in known}
 
 
 def _is_name(lexeme: Lexeme) -> bool:
@@ -141,6 +138,7 @@ def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Readi
 
 
 def _other_splits(lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Iterator[str]:
+    """Notes on words that could be split in another way: acos as a*cos, or log2x as log(2x)."""
     for word in (lexeme.text for lexeme in lexemes if lexeme.kind == "WORD"):
         if word in meanings:
             continue
@@ -153,6 +151,7 @@ def _other_splits(lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Iterator[
 
 def _check_commas(text: str, lexemes: list[Lexeme]) -> None:
     """Refuse 3,8 unless the comma is needed to separate a function's arguments."""
+    # For each open bracket: the word before it, and the positions of its commas.
     groups: list[tuple[str, list[int]]] = [("", [])]
     finished = []
     for before, lexeme in zip([lexemes[0], *lexemes], lexemes, strict=False):
@@ -168,6 +167,7 @@ def _check_commas(text: str, lexemes: list[Lexeme]) -> None:
         if len(commas) < (function.fewest if function else 1) or (in_list and not function):
             continue
         for comma in commas:
+            # A short window keeps the search linear; no whole part of a decimal is longer.
             whole = re.search(r"(?<![\w.^])\d+$", text[max(0, comma - 40) : comma])
             places = re.match(r"\d+(?![\d.])", text[comma + 1 :])
             if whole and places:

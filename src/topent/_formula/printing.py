@@ -8,7 +8,11 @@ from topent import _limits
 from topent._formula.tree import HALF, ONE, ZERO, Expr, fold, parameters
 from topent._formula.vocabulary import UNDEFINED, acot, modulus
 
+# How tightly a piece of text binds, from the loosest up.
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
+# Shared subtrees can make the text exponentially longer than the tree, so it is cut short at this
+# length. That leaves room for the signs and spaces that printing adds to any formula.
+_LONGEST_TEXT = 4 * _limits.FORMULA_LENGTH
 _INFIX = {
     "add": (" + ", _SUM),
     "sub": (" - ", _SUM),
@@ -18,6 +22,7 @@ _INFIX = {
 
 
 def _numeral(value: fmpq) -> tuple[str, int]:
+    """A decimal if one is exact, with an exponent in the place of many zeros; else a fraction."""
     sign, size = ("-", -value) if value < 0 else ("", value)
     level = _SIGNED if sign else _ATOM
     scale = size.q.bit_length()
@@ -47,7 +52,7 @@ class _Condition(NamedTuple):
 
 def _joined(joint: str, *conditions: _Condition) -> _Condition:
     texts = (c.text if c.joint in ("", joint) else f"({c.text})" for c in conditions)
-    return _Condition(f" {joint} ".join(texts)[: 5 * _limits.FORMULA_LENGTH], joint)
+    return _Condition(f" {joint} ".join(texts)[: _LONGEST_TEXT + 1], joint)
 
 
 def show(tree: Expr) -> str:
@@ -64,7 +69,7 @@ def show(tree: Expr) -> str:
     is_partial: dict[Expr, bool] = {UNDEFINED: True}
 
     def condition(test: Expr, holds: bool = True) -> _Condition:
-        """That the test is negative, or that it is not."""
+        """The text for test < 0, or with ``holds`` false for its opposite."""
         if test.op == "neg" and test.args[0].op == "abs":
             inner = test.args[0].args[0]
             if inner not in conditions:
@@ -97,6 +102,7 @@ def show(tree: Expr) -> str:
         """A chain of `where`s as one list, which leaves out the case that has no value."""
 
         def rank(arm: Expr) -> tuple[bool, bool, bool]:
+            """The arm of lower rank is listed first, and the list goes on into the other."""
             return arm is UNDEFINED, is_partial.get(arm, False), is_chain(arm)
 
         def is_chain(arm: Expr) -> bool:
@@ -152,8 +158,7 @@ def show(tree: Expr) -> str:
 
     def record(node: Expr, _: list[str]) -> str:
         text, level = spell(node)
-        # Shared subtrees can make the text exponentially longer than the tree.
-        if len(text) > 4 * _limits.FORMULA_LENGTH:
+        if len(text) > _LONGEST_TEXT:
             text = text[: _limits.FORMULA_LENGTH] + "..."
         texts[node] = text, level
         return text

@@ -1,4 +1,5 @@
-"""Commas, full stops and wide spaces: where they part a value from its condition, or are idle."""
+"""Commas, full stops and wide spaces. Some separate a case's value from its condition, and those
+that only end a line or a sentence are dropped."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -21,6 +22,8 @@ _PHRASE_ENDS = ("CLOSE", "COMMA", "IF", "WHEN", "ROW", "END")
 
 @dataclass
 class _Level:
+    """The state inside one pair of brackets, or one list of cases."""
+
     is_cases: bool = False
     in_condition: bool = False
 
@@ -57,6 +60,7 @@ def punctuate(lexemes: list[Lexeme]) -> list[Lexeme]:
 
 
 def _read_marks(run: list[Lexeme], before: str, after: str, level: _Level) -> list[Lexeme]:
+    """What a run of marks stands for, between tokens of the kinds ``before`` and ``after``."""
     marks = [mark for mark in run if mark.kind != "GAP"]
     kinds = [mark.kind for mark in marks]
     # One full stop ends a sentence, but the dots of 0.333... have a meaning.

@@ -17,7 +17,7 @@ _IMPORT = (
     r"(?m)^[ \t]*(?:import (?:numpy|math)(?: as np)?"
     r"|from (?:numpy|math) import (?:\*|\w+(?:, *\w+)*))[ \t\r]*$"
 )
-# With no & after it, a # is not Mathematica's.
+# A # starts a comment, unless a & follows: then it is Mathematica's variable.
 _COMMENT = r"#[ \t]+[A-Za-z]{2}(?!.*&).*"
 _HEADER = re.compile(
     rf"(?m)^\s*(?:def\s+\w+\s*\((?P<python>[^()]*)\)\s*(?:->[^:\n]*)?:"
@@ -30,7 +30,8 @@ _KEYWORD = re.compile(r"\s*(return|if|elif|elseif|else|end|endif|endfunction)\b"
 
 @dataclass
 class Program:
-    """Its value is that of the first case whose condition holds, or is None."""
+    """Pieces of text. ``defaults`` and ``assignments`` are (name, value), and ``cases`` are
+    (value, condition). The first case whose condition holds, or is None, gives the map."""
 
     variable: str | None = None
     arguments: list[str] = field(default_factory=list)
@@ -50,7 +51,8 @@ def read_program(text: str) -> Program:
         keyword = _KEYWORD.match(last)
         is_return = keyword is not None and keyword[1] == "return"
         body, variable = (_after(keyword), None) if keyword and is_return else remove_heading(last)
-        # Without either sign of a new statement, the last line continues a long formula.
+        # The last line is a statement of its own if it has a heading or uses the name just
+        # assigned. Otherwise it continues a long formula.
         if body != last.rstrip() or re.search(rf"(?<!\w){assigned[-1][1]}(?!\w)", last):
             assignments = [(match[1], _after(match)) for match in assigned]
             return Program(variable, assignments=assignments, cases=[(body, None)])
@@ -67,6 +69,7 @@ def _after(match: re.Match[str]) -> str:
 
 
 def _statements(text: str, separators: str) -> Iterator[str]:
+    """The text split at separators outside brackets. A line that ends in an operator goes on."""
     start = depth = 0
     last = ""
     for i, character in enumerate(text):

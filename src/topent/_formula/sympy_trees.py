@@ -1,9 +1,11 @@
-"""SymPy expressions as trees, node by node, with the meanings that SymPy gives its functions."""
+"""SymPy expressions as trees, node by node, with the meanings that SymPy gives its functions.
 
-from collections.abc import Callable, Collection
+SymPy has no type annotations, so a type checker takes its classes on trust.
+"""
+
+from collections.abc import Callable, Collection, Iterable
 from functools import reduce
 from operator import add, mul, sub
-from typing import Any, cast
 
 import sympy
 from flint import fmpq
@@ -11,9 +13,9 @@ from sympy.core.function import AppliedUndef
 
 from topent._errors import InputError, LimitError
 from topent._formula import vocabulary
-from topent._formula.names import canonical
+from topent._formula.names import canonical, meanings_of
 from topent._formula.numerals import binary_float
-from topent._formula.tree import HALF, ONE, PI, ZERO, E, Expr, X, apply, number, parameter
+from topent._formula.tree import HALF, ONE, PI, ZERO, E, Expr, X, apply, number
 from topent._formula.tree import parameters as parameters_in
 from topent._formula.vocabulary import CONSTANTS, FUNCTIONS, UNDEFINED, choose
 
@@ -31,12 +33,8 @@ def _of_reciprocal(name: str) -> Callable[[Expr], Expr]:
 
 
 # What a formula has no name for, or names with another convention.
-_BUILDERS: dict[str, Any] = {
-    "Pow": vocabulary.power,
-    "And": lambda *tests: reduce(lambda a, b: choose(a, vocabulary.truth(b), ZERO), tests),
-    "Or": lambda *tests: reduce(lambda a, b: choose(a, ONE, vocabulary.truth(b)), tests),
+_OF_ONE_ARGUMENT: dict[str, Callable[[Expr], Expr]] = {
     "Not": lambda test: choose(test, ZERO, ONE),
-    "ITE": choose,
     "UnevaluatedExpr": lambda a: a,
     # A tree is real wherever it is defined.
     "re": lambda a: a,
@@ -50,14 +48,21 @@ _BUILDERS: dict[str, Any] = {
     "asech": _of_reciprocal("acosh"),
     "acsch": _of_reciprocal("asinh"),
 }
+_BUILDERS: dict[str, Callable[..., Expr]] = {
+    **_OF_ONE_ARGUMENT,
+    "Pow": vocabulary.power,
+    "And": lambda *tests: reduce(lambda a, b: choose(a, vocabulary.truth(b), ZERO), tests),
+    "Or": lambda *tests: reduce(lambda a, b: choose(a, ONE, vocabulary.truth(b)), tests),
+    "ITE": choose,
+}
 
 
-def sympy_constant(expression: Any, known: Collection[str]) -> Expr:
+def sympy_constant(expression: sympy.Basic, known: Collection[str]) -> Expr:
     """The tree of an expression in the ``known`` parameters alone."""
     return _Walk(known, None).run(expression)
 
 
-def sympy_map(definition: Any, known: Collection[str]) -> Expr:
+def sympy_map(definition: sympy.Basic, known: Collection[str]) -> Expr:
     """The tree of an expression, Poly, Lambda or function such as ``sympy.sin``."""
     if isinstance(definition, sympy.FunctionClass) and 1 in definition.nargs:
         definition = definition(sympy.Symbol("x"))
@@ -83,11 +88,11 @@ def sympy_map(definition: Any, known: Collection[str]) -> Expr:
 
 class _Walk:
     def __init__(self, known: Collection[str], variable: str | None) -> None:
-        self._meanings = CONSTANTS | {canonical(name): parameter(name) for name in known}
+        self._meanings = meanings_of(known)
         self._variable = variable
-        self._trees: dict[Any, Expr] = dict(_CONSTANTS)
+        self._trees: dict[sympy.Basic, Expr] = dict(_CONSTANTS)
 
-    def run(self, expression: Any) -> Expr:
+    def run(self, expression: sympy.Basic) -> Expr:
         if not isinstance(expression, sympy.Basic):
             raise InputError(f"expected a SymPy expression, not {type(expression).__name__}")
         try:
@@ -95,13 +100,13 @@ class _Walk:
         except RecursionError:
             raise LimitError("the SymPy expression is nested too deeply for the limit") from None
 
-    def _tree(self, expression: Any) -> Expr:
+    def _tree(self, expression: sympy.Basic) -> Expr:
         if expression not in self._trees:
             build = self._operation if expression.args else self._leaf
             self._trees[expression] = build(expression)
         return self._trees[expression]
 
-    def _leaf(self, atom: Any) -> Expr:
+    def _leaf(self, atom: sympy.Atom) -> Expr:
         if atom.is_Rational:
             return number(fmpq(int(atom.p), int(atom.q)))
         if atom.is_Float:
@@ -122,7 +127,7 @@ class _Walk:
             )
         return self._meanings[canonical(name)]
 
-    def _operation(self, expression: Any) -> Expr:
+    def _operation(self, expression: sympy.Basic) -> Expr:
         args = expression.args
         if expression.is_Add:
             return self._sum(args)
@@ -141,8 +146,8 @@ class _Walk:
         build = _function_of(expression)
         return build(*map(self._tree, args))
 
-    def _sum(self, terms: Any) -> Expr:
-        """With subtractions, so that 1 - x is echoed as that."""
+    def _sum(self, terms: Iterable[sympy.Expr]) -> Expr:
+        """The sum with its negative terms subtracted, so that it prints as 1 - x, not -1*x + 1."""
         added: list[Expr] = []
         subtracted: list[Expr] = []
         for tree in map(self._tree, terms):
@@ -153,7 +158,7 @@ class _Walk:
         first = reduce(add, added) if added else -subtracted.pop(0)
         return reduce(sub, subtracted, first)
 
-    def _product(self, factors: Any) -> Expr:
+    def _product(self, factors: Iterable[sympy.Expr]) -> Expr:
         above: list[Expr] = []
         below: list[Expr] = []
         is_negative = False
@@ -169,21 +174,21 @@ class _Walk:
         return -size if is_negative else size
 
 
-def _is_reciprocal(factor: Any) -> bool:
+def _is_reciprocal(factor: sympy.Expr) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative)
 
 
-def _function_of(call: Any) -> Callable[..., Expr]:
+def _function_of(call: sympy.Basic) -> Callable[..., Expr]:
     """What builds the call's tree. `sympify` leaves some known names, such as ceil, undefined."""
     name = type(call).__name__
     is_sympys = not isinstance(call, AppliedUndef) and type(call).__module__.startswith("sympy")
     if is_sympys and name in _BUILDERS:
-        return cast("Callable[..., Expr]", _BUILDERS[name])
+        return _BUILDERS[name]
     function = FUNCTIONS.get(name.lower()) if is_sympys or isinstance(call, AppliedUndef) else None
     # With a capital and two arguments, Log and UnitStep are Mathematica's, and mean other things.
     is_foreign = not is_sympys and name in ("Log", "UnitStep") and len(call.args) > 1
     count = len(call.args)
-    if function is None or is_foreign or not function.fewest <= count <= (function.most or count):
+    if function is None or is_foreign or not function.takes(count):
         raise InputError(
             f"unknown function {name!r}, with {count} argument(s), in the SymPy expression; write "
             "it in elementary functions, or pass sympy.lambdify(...) for an estimate without proof"

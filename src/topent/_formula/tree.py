@@ -125,7 +125,7 @@ _NODES_LOCK = threading.Lock()
 
 
 def node(op: str, args: tuple[Expr, ...] = (), value: LeafValue = None) -> Expr:
-    """The one node with this content, as given."""
+    """The one node with this content. Unlike `apply`, this simplifies nothing."""
     # An fmpq hashes by way of a Fraction, which is slow.
     key = (op, value.p, value.q) if isinstance(value, fmpq) else (op, args, value)
     with _NODES_LOCK:
@@ -180,9 +180,14 @@ def is_infinite(point: Expr) -> bool:
     return point in _INFINITIES
 
 
+# A higher root of a rational is hardly ever rational, so none is tried.
+_HIGHEST_ROOT = 64
+
+
 def _rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
+    """The power, if it is rational and within the limit on size."""
     if exponent.q != 1 and base not in (0, 1):
-        if base < 0 or exponent.q > 64:
+        if base < 0 or exponent.q > _HIGHEST_ROOT:
             return None
         index = int(exponent.q)
         root = fmpq(base.p.root(index), base.q.root(index))
@@ -190,6 +195,7 @@ def _rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
             return None
         base = root
     if base in (0, 1, -1) and exponent != 0:
+        # Only the exponent's sign and parity matter, however large it is.
         return base ** (int(exponent.p % 2) + 2 if exponent > 0 else int(exponent.p % 2) - 2)
     power = int(exponent.p)
     check_size((abs(base.p.bit_length() - base.q.bit_length()) - 1) * abs(power))

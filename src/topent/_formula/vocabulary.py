@@ -13,7 +13,7 @@ CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "e": E, "E": E, "True": ONE, "true": 
 
 
 def comparison(left: Expr, relation: str, right: Expr) -> Expr:
-    """1 where the relation holds and 0 elsewhere."""
+    """The tree that is 1 where the relation holds, and 0 elsewhere."""
     if relation in ("==", "!="):
         test = -apply("abs", left - right)
     else:
@@ -94,9 +94,14 @@ def _alternating_cases(*args: Expr) -> Expr:
 
 
 class KnownFunction(NamedTuple):
+    """What builds a call's tree, and how many arguments it takes. None is any number."""
+
     build: Callable[..., Expr]
     fewest: int = 1
     most: int | None = 1
+
+    def takes(self, count: int) -> bool:
+        return self.fewest <= count <= (self.most or count)
 
 
 FUNCTIONS: dict[str, KnownFunction] = {
@@ -153,7 +158,8 @@ _SYNONYMS = {
     "which": "piecewise",
 }
 FUNCTIONS |= {synonym: FUNCTIONS[name] for synonym, name in _SYNONYMS.items()}
-# No parameter may take one of the names above. One may take a rarer name, and hides the function.
+# No parameter may have one of the names above. A parameter with a rarer name, from those below,
+# is allowed, and hides that function.
 RESERVED = frozenset(FUNCTIONS)
 
 HALF_TURNS = ("sinpi", "cospi", "tanpi")

@@ -14,10 +14,17 @@ from topent._maps.analysis import Analysis, as_float
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 
-_POINTS = 2048
+# The numbers of points that are compared: all over the interval, in each branch, and far outside.
+# They are few enough for a function that takes one float at a time.
+_POINTS, _POINTS_PER_BRANCH, _FAR_POINTS = 2048, 8, 256
+# Exact values are slow, and gross cancellation shows almost anywhere, so a few are enough.
 _EXACT_POINTS = 7
 # As shares of the size of the interval: the error allowed in a value, and in where it is taken.
+# The second lets rounding move a jump.
 _TOLERANCE, _SHIFT = 1e-11, 1e-14
+# A function that rounding moves further from its formula's exact value is not that formula.
+_GROSS_ROUNDING = 1e-6
+# Distances from each cut, as shares of the interval. The least is beyond _SHIFT.
 _BESIDE = 10.0 ** np.arange(-13, -1)
 
 
@@ -27,7 +34,10 @@ def spread(count: int) -> Floats:
 
 
 def disagreement(traced: Template, sampled: Template, analysis: Analysis) -> str | None:
-    """Where one map's formula and function differ: all over, in each branch and beside each cut."""
+    """A description of a place where the formula and the function differ, or None.
+
+    They are compared all over the interval, in each branch, and beside each cut.
+    """
     model = analysis.model
     low, high = as_float(model.low), as_float(model.high)
     marks = np.array([low, *map(as_float, model.cuts), high])
@@ -35,10 +45,10 @@ def disagreement(traced: Template, sampled: Template, analysis: Analysis) -> str
     a, b = (marks[0], marks[-1]) if len(marks) > 1 else (marks.sum() - 1, marks.sum() + 1)
     size = max(abs(a), abs(b))
     even = a + (b - a) * spread(_POINTS)
-    within = marks[:-1, None] + np.diff(marks)[:, None] * spread(8)
+    within = marks[:-1, None] + np.diff(marks)[:, None] * spread(_POINTS_PER_BRANCH)
     beside = marks[:, None] + (b - a) * np.concatenate([-_BESIDE, _BESIDE])
     # An interval that was found rests on what the formula does outside it too.
-    far = a + (b - a) * np.tan(np.pi * (spread(256) - 0.5))
+    far = a + (b - a) * np.tan(np.pi * (spread(_FAR_POINTS) - 0.5))
     x = np.concatenate([even, within.ravel(), beside.ravel(), far])
     given = (
         default if end is None else approximate(end)
@@ -57,7 +67,7 @@ def difference(
     size: float | Floats,
     may_overflow: bool | np.typing.NDArray[np.bool_] = False,
 ) -> str | None:
-    """The first of the points at which the two differ by more than rounding explains."""
+    """A description of the first point at which the two differ by more than rounding, or None."""
     try:
         actual = sampled(x, values)
     except Exception as error:  # Sampling will meet it too, if it is inside the interval.
@@ -75,12 +85,12 @@ def difference(
 
 
 def _rounding(traced: Template, x: Floats, size: float) -> str | None:
-    """A function such as x + 1e16 - 1e16 agrees with its formula in doubles alone."""
+    """Catch a function such as x + 1e16 - 1e16, which agrees with its formula only in doubles."""
     tree = traced.tree
     assert tree is not None
     for point, rounded in zip(x, traced(x, {}), strict=True):
         with suppress(InputError, UnprovedError):
             exact = approximate(settle(tree.at(to_constant(point))))
-            if abs(exact - rounded) > 1e-6 * max(size, abs(exact)):
+            if abs(exact - rounded) > _GROSS_ROUNDING * max(size, abs(exact)):
                 return f"rounding takes its value at x = {point:.15g} from {exact:g} to {rounded:g}"
     return None

@@ -25,6 +25,13 @@ from topent._maps.branches import as_self_map, find_branches
 from topent._maps.model import PointModel, Standing, unproved
 from topent._maps.template import Template
 
+# A composition of more stages is first sampled, at this many points, to count its turning points.
+_FEW_STAGES, _COUNTING_SAMPLES = 3, 1 << 15
+# A given turning point may be off by this share of the interval, since users type few digits.
+_GIVEN_TOLERANCE = 1e-3
+# A message lists no more turning points than this.
+_MOST_LISTED = 20
+
 
 class Analysis(NamedTuple):
     """A map's branches, and its template on the interval where they were found."""
@@ -33,10 +40,12 @@ class Analysis(NamedTuple):
     model: PointModel
 
     def doubting(self, standing: Standing) -> Analysis:
+        """The same analysis, but proved only if ``standing`` is proved too."""
         return self._replace(model=self.model.with_standing(standing & self.model.standing))
 
 
 def analyse(template: Template) -> Analysis:
+    """The map's branches on its interval, which is found first if an end is missing."""
     if template.low is None or template.high is None:
         return _analyse_unbounded(template)
     if compare(template.low, template.high) >= 0:
@@ -54,7 +63,7 @@ def _model_of(template: Template, low: Expr, high: Expr) -> PointModel:
     if (tree := template.tree) is None:
         reason = next(stage.reason for stage in template.stages if not isinstance(stage, Expr))
     else:
-        if len(template.stages) > 3:
+        if len(template.stages) > _FEW_STAGES:
             _refuse_early(template, approximate(low), approximate(high))
         try:
             return as_self_map(find_branches(tree, low, high))
@@ -81,7 +90,8 @@ def _refuse_early(template: Template, low: float, high: float) -> None:
     """A high iterate's turning points are slow to find, but samples soon show far too many."""
     import numpy as np
 
-    steps = np.diff(template(np.linspace(low, high, 1 << 15), {}))
+    steps = np.diff(template(np.linspace(low, high, _COUNTING_SAMPLES), {}))
+    # Tiny steps may be rounding, and the count is halved, so that no good map is refused.
     rises = steps[np.abs(steps) > 1e-6 * (high - low)] > 0
     check_cut_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)
 
@@ -120,13 +130,13 @@ def _check_given(template: Template, model: PointModel) -> None:
     claimed = sorted(map(approximate, template.turning_points or ()))
     found = [as_float(cut) for cut in model.cuts]
     finite = [x for x in (as_float(model.low), *found, as_float(model.high)) if math.isfinite(x)]
-    tolerance = 1e-3 * (finite[-1] - finite[0] if len(finite) > 1 else 1)
+    tolerance = _GIVEN_TOLERANCE * (finite[-1] - finite[0] if len(finite) > 1 else 1)
     agree = len(claimed) == len(found) and all(
         abs(a - b) <= tolerance or (not model.has_exact_symbols and _is_flat(template, a, b))
         for a, b in zip(claimed, found, strict=True)
     )
     if not agree:
-        listed = ", ".join(f"{point:.6g}" for point in found[:20]) or "none"
+        listed = ", ".join(f"{point:.6g}" for point in found[:_MOST_LISTED]) or "none"
         raise InputError(
             f"the turning points given are not the map's own, which are: {listed}; "
             "correct them or leave them out"

@@ -25,7 +25,10 @@ class Band(NamedTuple):
 def bands_of(
     knots: Floats, places: Floats, errors: Floats, slacks: list[float]
 ) -> tuple[Band, ...]:
-    """The branches of a broken line, given as [x or y, knot], with one slack for each jump."""
+    """A band for each branch of a broken line.
+
+    ``knots`` has a row of x and a row of y, and a repeated x is a jump. Each jump has one slack.
+    """
     pieces = np.split(knots, np.flatnonzero(np.diff(knots[0]) == 0) + 1, axis=1)
     bands = []
     for (x, y), (left, right) in zip(pieces, pairwise([0.0, *slacks, 0.0]), strict=True):
@@ -50,4 +53,5 @@ def interpolation_error(x: Floats, y: Floats, knots: Floats, scatter: float) -> 
     unseen = np.pad(gaps * np.where(turns, np.abs(padded[2:] - padded[:-2]) / 2, bends), 1)
     misses = np.pad(np.abs(fitted - y), 1)
     seen = np.max([misses[:-2], misses[1:-1], misses[2:]], axis=0)
+    # The misses at and beside each point, what may lie between points, and three times the noise.
     return np.asarray(seen + np.maximum(unseen[:-1], unseen[1:]) + 3 * scatter)

@@ -55,7 +55,8 @@ class Branch:
         if not self.singular:
             return plain
         exact = [(ball(point), ball(value)) for point, value in self.singular]
-        # Beside a point that is itself rounded, 0/0 cancels too many bits to be of use.
+        # Very near a singular point that is not exact in binary, a quotient 0/0 loses all its bits.
+        # So the formula is not used within the square root of that point's radius.
         singular = [(p, v, p + arb(0, 1) * p.rad().sqrt()) for p, v in exact]
         (low, high), (first, last) = map(ball, self.ends), map(ball, self.limits)
 
@@ -114,7 +115,7 @@ class Partition:
 
     @property
     def width(self) -> Expr:
-        """The length against which a distance is small: that of the finite ends and the cuts."""
+        """The map's scale of length: the distance between its outermost finite ends or cuts."""
         finite = [point for point in (self.low, *self.cuts, self.high) if not is_infinite(point)]
         return finite[-1] - finite[0] if len(finite) > 1 else ONE
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
@@ -25,7 +25,8 @@ _INFINITY = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|\\infty|oo|∞)\s*", re
 
 
 class Definition(NamedTuple):
-    """A map with its Python functions as they are and, if all could be traced, as formulas."""
+    """A map as it was read. In ``sampled`` any Python function is left as it is. In ``traced``
+    each is replaced by its formula; that is None if there is no function, or one has no formula."""
 
     sampled: Template
     traced: Template | None = None
@@ -40,6 +41,7 @@ class Definition(NamedTuple):
         return Definition(replace(self.sampled, stages=stages))
 
     def changed(self, change: Callable[[Template], Template]) -> Definition:
+        """The definition with the change made to both templates."""
         return Definition(change(self.sampled), self.traced and change(self.traced))
 
 
@@ -63,7 +65,10 @@ def read_definition(
     *,
     trace: bool,
 ) -> Definition:
-    """Read the maps of a composition, their interval and their parameters."""
+    """Read the maps of a composition, their interval and their parameters.
+
+    The ``swept`` parameters have no value, and stay open in the template.
+    """
     params = dict(params or {})
     names = [*params, *swept]
     given = _read_given(params, names)
@@ -162,6 +167,7 @@ def _stated_interval(reading: Reading) -> tuple[object, object] | None:
 
 def _spell_out_family(definition: object, names: Collection[str]) -> object:
     """A family's formula in the place of its name; any other definition as it is."""
+    # Four letters or more, with no x, are likelier a misspelt family than a formula.
     if isinstance(definition, str) and re.fullmatch(
         r"[a-z-]{4,}", name := _family_name(definition)
     ):
@@ -191,7 +197,7 @@ def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
     return _read_function(definition, names)
 
 
-def _read_function(function: Callable[..., Any], names: Collection[str]) -> Opaque:
+def _read_function(function: Callable[..., object], names: Collection[str]) -> Opaque:
     from topent._maps.callables import Opaque, accepted_names
 
     return Opaque(function, {name: parameter(name) for name in accepted_names(function, names)})

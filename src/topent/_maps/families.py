@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class NamedFamily(NamedTuple):
+    """``on`` is the interval, and ``note`` says which values of the parameters make sense."""
+
     formula: str
     on: tuple[str, str]
     parameters: tuple[str, ...]

@@ -20,7 +20,15 @@ from topent._maps.template import Template
 
 # Of more points than this, an even share is used, which keeps the cost linear.
 _MOST_POINTS = 20_000
-_KNOTS = 150
+# The fitted line is analysed exactly, at a cost that grows with its knots. They are shared among
+# the branches, but each keeps enough for its shape.
+_KNOTS, _FEWEST_KNOTS = 150, 8
+# With this many points, extremes are sought in medians of three, so one bad point makes none.
+_AMPLE_POINTS = 200
+# In nearly exact data, a swing or a jump counts if it is over both this many times the scatter,
+# and this share of the range of y. The whole range of 20,000 normal errors is about 8 deviations.
+_SWING_SCATTERS, _SWING_SHARE = 12, 1e-4
+_JUMP_SCATTERS, _JUMP_SHARE = 8, 0.1
 # Below this share of the range of y, scatter does less harm than smoothing a cusp would.
 _NEGLIGIBLE_SCATTER = 5e-4
 
@@ -70,9 +78,10 @@ def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 def _through_points(
     x: Floats, y: Floats, scatter: float, modality: int | None
 ) -> tuple[Floats, tuple[Band, ...]]:
-    height, size = np.ptp(y), 3 if len(x) >= 200 else 1
-    least_swing = max(12 * scatter / size**0.5, 1e-4 * height)
-    starts = jumps(x, y, max(0.1 * height, 8 * scatter)) if modality is None else []
+    height, size = np.ptp(y), 3 if len(x) >= _AMPLE_POINTS else 1
+    least_swing = max(_SWING_SCATTERS * scatter / size**0.5, _SWING_SHARE * height)
+    least_jump = max(_JUMP_SCATTERS * scatter, _JUMP_SHARE * height)
+    starts = jumps(x, y, least_jump) if modality is None else []
     pieces = []
     for a, b in pairwise([0, *starts, len(x)]):
         extremes, direction = persistent_extremes(y[a:b], size, least_swing, modality)
@@ -113,7 +122,7 @@ def _joined(pieces: list[Floats], places: list[float]) -> Floats:
 
 
 def _self_map(knots: Floats) -> Floats:
-    """The line, going straight on as far as its values reach."""
+    """The broken line, extended at both ends until its interval holds all its values."""
     knots, low, high = knots.copy(), knots.min(), knots.max()
     _go_straight(knots, 0, low)
     _go_straight(knots, -1, high)
@@ -127,7 +136,7 @@ def _go_straight(knots: Floats, end: int, place: float) -> None:
 
 
 def _monotone_branches(x: Floats, y: Floats, ends: list[int], first_direction: int) -> Floats:
-    """Knots as [x or y, knot], for branches that meet at the indices ``ends``."""
+    """A row of x and a row of y: the knots of branches that meet at the indices ``ends``."""
     branches = []
     for k, (a, b) in enumerate(pairwise(ends)):
         pooled = isotonic_regression(y[a : b + 1], increasing=first_direction * (-1) ** k > 0)
@@ -140,7 +149,9 @@ def _monotone_branches(x: Floats, y: Floats, ends: list[int], first_direction: i
             *pooled.x[inner[:-1]],
             y[b] if b < len(x) - 1 else pooled.x[-1],
         ]
-        knots = _simplified(np.array([knots_x, knots_y]), max(8, _KNOTS // (len(ends) - 1)))
+        knots = _simplified(
+            np.array([knots_x, knots_y]), max(_FEWEST_KNOTS, _KNOTS // (len(ends) - 1))
+        )
         branches.append(knots[:, 1:] if k else knots)
     return np.hstack(branches)
 
@@ -151,7 +162,7 @@ def _simplified(knots: Floats, most: int) -> Floats:
     kept = [0, len(x) - 1]
     while len(kept) < most:
         errors = np.abs(np.interp(x, x[kept], y[kept]) - y)
-        if errors.max() <= 1e-9 * abs(y[-1] - y[0]):
+        if errors.max() <= 1e-9 * abs(y[-1] - y[0]):  # The rest is straight, to within rounding.
             break
         kept = sorted([*kept, int(errors.argmax())])
     return knots[:, kept]

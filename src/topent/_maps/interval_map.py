@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self, overload
 
 from topent._errors import InputError, public
 from topent._maps.analysis import as_float
@@ -17,11 +17,12 @@ from topent._maps.transformations import anchored, composed, followed_by, iterat
 from topent._maps.words import read_words
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 
 class IntervalMap:
-    """A piecewise monotone map of a compact interval into itself.
+    """A piecewise monotone map of an interval into itself.
 
     Parameters
     ----------
@@ -91,7 +92,19 @@ class IntervalMap:
     def from_points(
         cls, x: Iterable[object], y: Iterable[object], *, allow_escape: bool = False
     ) -> Self:
-        """The broken line through the points, on the interval from the first x to the last.
+        """The broken line through the points.
+
+        Parameters
+        ----------
+        x, y
+            The points' coordinates, with x strictly increasing. They are exact, as parameters are.
+        allow_escape
+            Accept a y outside the interval, and study the points that never leave.
+
+        Returns
+        -------
+        IntervalMap
+            The map, on the interval from the first x to the last.
 
         Examples
         --------
@@ -104,7 +117,23 @@ class IntervalMap:
     @classmethod
     @public
     def from_permutation(cls, permutation: str | Iterable[int]) -> Self:
-        """The connect-the-dots map of a permutation, in one-line or (bracketed) cycle notation.
+        """The connect-the-dots map of a permutation.
+
+        Parameters
+        ----------
+        permutation
+            The images of 1, ..., n (or of 0, ..., n - 1), as a list or as text; or cycles in round
+            brackets, such as ``"(1 3)(2 4)"``.
+
+        Returns
+        -------
+        IntervalMap
+            The broken line through the points (i, p(i)).
+
+        References
+        ----------
+        .. [1] L. Block, J. Guckenheimer, M. Misiurewicz and L.-S. Young, "Periodic points and
+           topological entropy of one dimensional maps", Lecture Notes in Mathematics 819 (1980).
 
         Examples
         --------
@@ -118,11 +147,33 @@ class IntervalMap:
     def from_kneading(
         cls, words: str | Iterable[str | Iterable[str]], *, shape: str | None = None
     ) -> Self:
-        """Any continuous map with these kneading words, one for each turning point.
+        """Any continuous map with these kneading words.
 
-        A word is in L, C, R or in I1, c1, I2, ...; it starts at the critical value, and a repeating
-        tail goes in parentheses. ``shape`` is needed for more than one word. Such a map has an
-        entropy, symbols and (as if anchored) lap numbers, but no values.
+        Parameters
+        ----------
+        words
+            One word, or one for each turning point. A word is in L, C, R [1]_ or in I1, c1, I2, ...
+            It starts at the critical value, and a repeating tail goes in parentheses.
+        shape
+            ``"+"`` if the first turning point is a maximum, and ``"-"`` if it is a minimum. For one
+            word it may be left out, and is then ``"+"``.
+
+        Returns
+        -------
+        IntervalMap
+            A map with an entropy, symbols and (as if anchored) lap numbers, but no values.
+
+        Raises
+        ------
+        InputError
+            If a word cannot be read, or breaks the order of itineraries [2]_.
+
+        References
+        ----------
+        .. [1] N. Metropolis, M. L. Stein and P. R. Stein, "On finite limit sets for transformations
+           on the unit interval", Journal of Combinatorial Theory A 15 (1973), 25-44.
+        .. [2] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+           Mathematics 1342 (1988), 465-563.
 
         Examples
         --------
@@ -134,10 +185,25 @@ class IntervalMap:
     @classmethod
     @public
     def from_samples(cls, x: ArrayLike, y: ArrayLike, *, modality: int | None = None) -> Self:
-        """A map fitted to noisy pairs y = f(x), with ``modality`` turning points.
+        """A map fitted to noisy pairs y = f(x).
 
-        Their number is found from the data unless it is given. Pairs with a NaN are left out. The
-        entropy of a fitted map is an estimate with an uncertainty, and is never certified.
+        Parameters
+        ----------
+        x, y
+            The pairs, in any order. Those with a NaN are left out.
+        modality
+            The number of turning points. By default it is found from the data.
+
+        Returns
+        -------
+        IntervalMap
+            The fit. Its entropy is an estimate with an uncertainty, and is never certified. Its
+            `notes` say how many pairs were used, and which were left out as outliers.
+
+        Raises
+        ------
+        InputError
+            If the pairs are too few, lie on no curve, or leave their interval.
 
         Examples
         --------
@@ -156,11 +222,32 @@ class IntervalMap:
     def from_series(
         cls, z: ArrayLike, *, modality: int | None = None, maxima: bool = False
     ) -> Self:
-        """The return map fitted to one orbit, as by `from_samples`. A NaN marks a gap.
+        """The return map fitted to one orbit, or to the maxima of a signal.
 
-        With ``maxima``, ``z`` is an evenly sampled signal, and the map takes each of its maxima to
-        the next, so the entropy is per return. Without it, such a signal is refused. `notes` says
-        how many values were used, and which were left out as outliers.
+        Parameters
+        ----------
+        z
+            The values, oldest first. A NaN marks a gap.
+        modality
+            The number of turning points. By default it is found from the data.
+        maxima
+            Take ``z`` as an evenly sampled signal, and fit the map from each of its maxima to the
+            next [1]_. The entropy is then per return. Without this, such a signal is refused.
+
+        Returns
+        -------
+        IntervalMap
+            The fit, as for `from_samples`.
+
+        Raises
+        ------
+        InputError
+            If the values show no interval map. The message says what they seem to be.
+
+        References
+        ----------
+        .. [1] E. N. Lorenz, "Deterministic nonperiodic flow", Journal of the Atmospheric Sciences
+           20 (1963), 130-141.
 
         Examples
         --------
@@ -176,7 +263,17 @@ class IntervalMap:
 
     @public
     def then(self, other: object) -> IntervalMap:
-        """The map x -> other(self(x)). ``other`` is a map, or a definition as for a new one.
+        """This map followed by another.
+
+        Parameters
+        ----------
+        other
+            An `IntervalMap` whose interval holds this one's, or a definition as for a new map.
+
+        Returns
+        -------
+        IntervalMap
+            x -> other(self(x)), on the interval given for this map. If none was, one is found anew.
 
         Examples
         --------
@@ -190,7 +287,17 @@ class IntervalMap:
 
     @public
     def iterate(self, n: int) -> IntervalMap:
-        """The map applied ``n`` times.
+        """The map applied several times.
+
+        Parameters
+        ----------
+        n
+            The number of times, from 1 to 100.
+
+        Returns
+        -------
+        IntervalMap
+            f^n, on the same interval. Its entropy is n times that of f.
 
         Examples
         --------
@@ -201,9 +308,23 @@ class IntervalMap:
 
     @public
     def anchored(self) -> IntervalMap:
-        """The extension of the paper's Theorem 3, which maps its ends to its ends.
+        """The extension to a wider interval that maps its ends to its ends: Theorem 3 of [1]_.
 
-        It has the same turning points, kneading sequences and entropy.
+        Returns
+        -------
+        IntervalMap
+            A map with the same turning points, kneading sequences and entropy. It is this map if
+            that is anchored already.
+
+        Raises
+        ------
+        InputError
+            If the map has a jump or a flat piece, or an unbounded interval that leaves no room.
+
+        References
+        ----------
+        .. [1] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+           multimodal maps", Entropy 16 (2014), 627-644.
 
         Examples
         --------
@@ -214,14 +335,31 @@ class IntervalMap:
         extension = derive(anchored, self._parts)
         return self if extension is self._parts else self._derived(extension)
 
-    def __call__(self, x: ArrayLike) -> Any:
-        """The map's value in doubles: a float for a number, an array for an array."""
+    @overload
+    def __call__(self, x: float) -> float: ...
+
+    @overload
+    def __call__(self, x: ArrayLike) -> float | NDArray[np.float64]: ...
+
+    def __call__(self, x: ArrayLike) -> object:
+        """The map's values, in doubles.
+
+        Parameters
+        ----------
+        x
+            A number, or an array of them.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            A float for a number, and an array of the same shape for an array.
+        """
         import numpy as np
 
         from topent._tracing.tracers import UntraceableError, formula_of, has_tracer
 
         template = self._parts.analysed("evaluated").template
-        if has_tracer(x):
+        if has_tracer(x):  # A Python function that calls this map is being traced.
             if template.tree is None or not self.certified:
                 raise UntraceableError("it calls a map that is not certified")
             return formula_of(template.tree)(x)

@@ -32,6 +32,15 @@ UNCHECKED_TAIL = unproved(
     "give it with --on for a proof on the interval itself"
 )
 
+# Samples lie at these distances from the origin: about a thousand for each power of ten.
+_REACH = 1e-9, 1e9, 20_001
+# The hull of the orbits is only a proposal, so it need not have settled after this many steps.
+_HULL_STEPS = 200
+# The most significant digits that a proposed end may have.
+_END_DIGITS = 8
+# Exact images soon grow too long to compare, so only this many hulls are tried.
+_EXACT_HULLS = 3
+
 
 def _critical_values(partition: Partition) -> list[Expr]:
     return [value for limits in partition.limits for value in limits][1:-1]
@@ -44,8 +53,8 @@ def _cuts_and_values(partition: Partition) -> list[Expr]:
 def _has_rational_tails(partition: Partition) -> bool:
     """Whether the slope's sign is that of polynomials, towards both ends.
 
-    Only then are the cuts put inside the interval too. Users' results name the interval that was
-    found, so this choice must not change.
+    For such a map the interval is made to hold the cuts as well as their values. The proof does not
+    need that, but results name the interval that was found, so the choice is kept stable.
     """
     outer = partition.branches[0].trees[0], partition.branches[-1].trees[-1]
     return all(coefficients(f) for tree in outer for f in factors(numerator(derivative(tree))))
@@ -68,16 +77,17 @@ def _needs_positive_x(tree: Expr) -> bool:
 
 
 def _samples(template: Template) -> Floats:
-    reach = np.geomspace(1e-9, 1e9, 20_001)
+    reach = np.geomspace(*_REACH)
     origin = approximate(template.low or template.high or ZERO)
     left, right = origin - reach[::-1], origin + reach
     return np.concatenate([[] if template.low else left, [origin], [] if template.high else right])
 
 
 def _hull_of_orbits(template: Template, x: Floats, seeds: Floats) -> tuple[float, float]:
+    """The least interval round the seeds that the samples ``x`` show to be invariant."""
     y = template(x, {})
     low, high = seeds.min(), seeds.max()
-    for _ in range(200):
+    for _ in range(_HULL_STEPS):
         values = np.append(y[(low <= x) & (x <= high)], template(np.array([low, high]), {}))
         low, high = min(low, values.min()), max(high, values.max())
     return float(low), float(high)
@@ -85,12 +95,12 @@ def _hull_of_orbits(template: Template, x: Floats, seeds: Floats) -> tuple[float
 
 def _rounded_outward(low: float, high: float) -> Iterator[tuple[Expr, Expr]]:
     """Intervals around [low, high] with ever longer decimals for ends."""
-    if not max(-low, high) < 1e300:
+    if not max(-low, high) < 1e300:  # The orbits escape, and a rounded end could overflow.
         return
     top = math.ceil(math.log10(max(abs(low), abs(high)) or 1))
-    for exponent in range(top, top - 8, -1):
+    for exponent in range(top, top - _END_DIGITS, -1):
         unit = fmpq(10) ** exponent
-        # The slack lets an end that is round but for rounding stay round.
+        # The slack keeps an end such as 1 + 1e-16 from being rounded out to 2.
         a, b = math.floor(low / float(unit) + 1e-9), math.ceil(high / float(unit) - 1e-9)
         for pad_left, pad_right in ((0, 0), (0, 1), (1, 0), (1, 1)):
             yield number((a - pad_left) * unit), number((b + pad_right) * unit)
@@ -99,7 +109,7 @@ def _rounded_outward(low: float, high: float) -> Iterator[tuple[Expr, Expr]]:
 def _exact_hulls(tree: Expr, partition: Partition) -> Iterator[tuple[Expr, Expr]]:
     """The hulls of the first few images of the cuts."""
     points = ordered(_cuts_and_values(partition))
-    for _ in range(3 if partition.cuts else 0):
+    for _ in range(_EXACT_HULLS if partition.cuts else 0):
         ends = points[0], points[-1]
         yield ends
         if compare(*ends) == 0:

@@ -5,22 +5,33 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
-from numpy.typing import NDArray
 
 from topent._errors import InputError
 from topent._maps.callables import Floats
+from topent._maps.sampling import Indices
 
-Indices = NDArray[np.intp]
-
+# A fit needs ten distinct pairs, so a little over that many maxima.
 _FEWEST_MAXIMA = 12
+# A chaotic orbit, like white noise, usually has a maximum every 2 to 4 values.
 _FEWEST_SAMPLES_PER_CYCLE = 4.5
+# Noise is measured on about this many samples of each cycle. Closer ones would understate noise
+# that has been filtered, since that is smooth from one sample to the next.
+_NOISE_STEPS_PER_CYCLE = 25
+# A drop of this many times the noise within two samples is the side of a clipped top.
+_STEEP = 8
 # A swing of this share of the range is never taken for noise.
 _LARGE_SWING = 0.25
 # Differences of this order cancel a smooth signal and leave its noise.
 _ORDER = 8
 # The lower quartile of |N(0, 1)|.
 _QUARTILE = 0.3186
+# A quartic follows a lopsided peak, as a parabola does not.
 _DEGREE = 4
+# A peak's window reaches at most a fifth of a cycle to each side, so it holds only the top.
+_REACHES_PER_CYCLE = 5
+# A top is sought in this central part of its window, where the quartic can be trusted. Each round
+# of the search is four times finer than the last.
+_CENTRE, _ROUNDS = 0.6, 7
 
 
 @dataclass(frozen=True)
@@ -42,9 +53,10 @@ def successive_maxima(signal: Floats) -> Maxima:
         raise InputError("the signal has fewer than 3 distinct values, so its maxima show no map")
     step, large = np.diff(levels).min(), _LARGE_SWING * (levels[-1] - levels[0])
     cycle = _cycle(_peaks(signal, large))
-    # Filtered noise is smooth from one sample to the next, so it is measured further apart.
-    noise = max(_noise(signal, max(1, int(cycle / 25))), step / math.sqrt(12))
-    # This is about the whole range of so many normal errors.
+    lag = max(1, int(cycle / _NOISE_STEPS_PER_CYCLE))
+    # Rounding to steps of this size is noise too, with the deviation of a uniform error.
+    noise = max(_noise(signal, lag), step / math.sqrt(12))
+    # The largest of n normal errors is about sqrt(2 log n) deviations, and a swing spans two such.
     peaks = _peaks(signal, min(large, 2 * noise * math.sqrt(2 * math.log(len(signal)))))
     if len(peaks) < _FEWEST_MAXIMA:
         raise InputError(
@@ -60,7 +72,7 @@ def successive_maxima(signal: Floats) -> Maxima:
     after_gaps = np.flatnonzero(np.diff(np.cumsum(np.isnan(signal))[peaks])) + 1
     # A smooth top can be flat to within one step; a clipped one has a steep side as well.
     is_flat = (signal[peaks] == levels[-1]) & (signal[peaks + 1] == levels[-1])
-    is_steep = signal[np.maximum(peaks - 2, 0)] < levels[-1] - 8 * noise
+    is_steep = signal[np.maximum(peaks - 2, 0)] < levels[-1] - _STEEP * noise
     clipped = int(np.count_nonzero(is_flat & is_steep))
     return Maxima(np.insert(heights, after_gaps, np.nan), noise, cycle, clipped)
 
@@ -105,12 +117,15 @@ def _peaks(signal: Floats, swing: float) -> Indices:
 
 
 def _heights(signal: Floats, peaks: Indices, noise: float, cycle: float) -> Floats:
-    """The tops of quartics: through five samples, or fitted to as many as leave only noise."""
+    """Each peak's height, as the top of a quartic.
+
+    That starts through five samples. It takes in more, to average out the noise, while it fits.
+    """
     heights, _ = _tops(signal, peaks, 2)
     reach = 3
-    while reach <= cycle / 5:
+    while reach <= cycle / _REACHES_PER_CYCLE:
         wider, misfits = _tops(signal, peaks, reach)
-        # Each peak has its own width. Noise alone stays within three standard errors.
+        # A misfit due to noise alone is within three standard errors, each 1/(2 sqrt(reach)) of it.
         fits = misfits <= noise * (1 + 1.5 / math.sqrt(reach))
         if fits.mean() < 0.5:
             break
@@ -129,9 +144,9 @@ def _tops(signal: Floats, peaks: Indices, reach: int) -> tuple[Floats, Floats]:
     squares = ((windows - coefficients @ powers.T) ** 2).sum(axis=1)
     misfits = np.sqrt(squares / max(1, len(offsets) - _DEGREE - 1))
     # The top is sought on a grid, and then on a finer one about the best point so far.
-    places, grid = np.zeros((len(peaks), 1)), np.linspace(-0.6, 0.6, 9)
-    for _ in range(7):
-        tried = np.clip(places + grid, -0.6, 0.6)
+    places, grid = np.zeros((len(peaks), 1)), np.linspace(-_CENTRE, _CENTRE, 9)
+    for _ in range(_ROUNDS):
+        tried = np.clip(places + grid, -_CENTRE, _CENTRE)
         values = np.polynomial.polynomial.polyval(tried, coefficients.T[..., None], tensor=False)
         places, grid = np.take_along_axis(tried, values.argmax(axis=1)[:, None], axis=1), grid / 4
     return signal[peaks] + values.max(axis=1), misfits

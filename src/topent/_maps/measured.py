@@ -17,12 +17,21 @@ from topent._maps.scatter import scatter_of
 from topent._maps.series_kinds import has_memory, is_sampled_flow, period_of
 from topent._maps.template import check_count
 
+# Fewer distinct values of x cannot show both a curve and the scatter about it.
 _FEWEST_POINTS = 10
 # Scatter about a curve, as a share of the spread of y. The Hénon map's x has 0.28.
 _MOST_SCATTER = 0.2
 # A series shows whether its scatter hides a second dimension. If not, more is taken for noise.
 _MOST_NOISE = 0.4
+# Scatter of this share of the step from x to y means that x foretells nothing of that step.
+_DRIFT = 0.7
+# The scatter about a straight line must be this many times that about a curve, to show a bend.
+_BENT = 1.15
+# Values that correlate with the next by more than this may be samples of a smooth signal.
+_SMOOTH = 0.1
+# With fewer samples to a cycle, a sharp maximum can fall between two of them.
 _AMPLE_SAMPLES = 15
+# A note names this many outliers, and counts the rest.
 _MOST_LISTED = 5
 _MAXIMA = "--maxima (in Python, from_series(z, maxima=True))"
 
@@ -125,11 +134,13 @@ def _outlier_notes(is_out: Flags, name: str, *columns: Floats) -> list[str]:
 def _maxima(signal: Floats, notes: list[str]) -> Floats:
     found = successive_maxima(signal)
     count = np.count_nonzero(~np.isnan(found.heights))
+    # A few flat tops, up to one in fifty, may be chance.
     if found.clipped > 2 + count // 50:
         raise InputError(
             f"the signal is clipped: {found.clipped:,} of its {count:,} maxima are flat at "
             f"{np.nanmax(signal):.6g}. Record it with a wider range, or negate it to use its minima"
         )
+    # The maxima must vary by more than the noise, and than the error of interpolating them.
     if count and np.nanstd(found.heights) < max(1.5 * found.noise, 1e-4 * np.nanstd(signal)):
         raise InputError(
             "the signal is periodic: its maxima are all equal, to within its noise, so they show "
@@ -167,6 +178,7 @@ def _fit(x: Floats, y: Floats, modality: int | None, orbit: Floats | None) -> Fi
         else f"the series is periodic, with period {period} to within its noise, and a cycle shows "
         f"the map at only {period} points"
     )
+    # Values that differ only by rounding, as on a settled cycle, count as one.
     if np.count_nonzero(np.diff(x) > 1e-9 * (x[-1:] - x[:1])) + 1 < _FEWEST_POINTS:
         raise InputError(
             f"{periodic + ': ' if period else ''}the data have fewer than {_FEWEST_POINTS} "
@@ -187,7 +199,7 @@ def _fit(x: Floats, y: Floats, modality: int | None, orbit: Floats | None) -> Fi
 
 
 def _sorted_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The whole pairs by x, whatever order they came in.
+    """The pairs that have no NaN, sorted by x, with the same result whatever order they came in.
 
     Pairs with equal x are shuffled, since in the order of y they would look like a curve.
     """
@@ -204,21 +216,22 @@ def _sorted_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def _check_curve(x: Floats, y: Floats, scatter: float, orbit: Floats | None) -> None:
     spread = y.std()
-    if orbit is not None and scatter > 0.7 * np.std(y - x) and spread > 2 * scatter:
+    if orbit is not None and scatter > _DRIFT * np.std(y - x) and spread > 2 * scatter:
         raise InputError(
             "the data lie on no curve but the diagonal: each value is the last one plus noise. "
             f"They may be a random drift; if they sample an oscillation, use {_MAXIMA}"
         )
     # Noise in x puts a few pairs on the wrong side of each jump, so the largest 5% do not count.
+    # For normal noise, that quantile of the differences is 1.96 sqrt(2) deviations.
     bulk = np.quantile(np.abs(np.diff(y)), 0.95) / (1.96 * np.sqrt(2))
     if min(scatter, bulk) <= _MOST_SCATTER * spread:
         return
     if orbit is not None and scatter <= _MOST_NOISE * spread and not has_memory(orbit):
         # Linear noise has such scatter too, but about a straight line.
         about_line = spread * np.sqrt(1 - np.corrcoef(x, y)[0, 1] ** 2)
-        if about_line > 1.15 * scatter:
+        if about_line > _BENT * scatter:
             return
-    is_smooth = orbit is not None and np.corrcoef(x, y)[0, 1] > 0.1
+    is_smooth = orbit is not None and np.corrcoef(x, y)[0, 1] > _SMOOTH
     hint = f"; if they sample an oscillation, use {_MAXIMA}" if is_smooth else ""
     raise InputError(
         f"the data lie on no curve: neighbouring values of x have values of f(x) that scatter "
@@ -228,6 +241,8 @@ def _check_curve(x: Floats, y: Floats, scatter: float, orbit: Floats | None) -> 
 
 
 def _check_self_map(x: Floats, y: Floats, scatter: float) -> None:
+    """Refuse data whose y passes the range of x by more than noise and sparse sampling explain."""
+    # Allowed are four deviations, 2% of the width, two spacings of x, and one point in a thousand.
     excess = np.maximum(x[0] - y, y - x[-1]) - 4 * scatter
     if np.count_nonzero(excess > (x[-1] - x[0]) * (0.02 + 2 / len(x))) > 1 + len(x) // 1000:
         raise InputError(

@@ -14,6 +14,7 @@ class Standing(NamedTuple):
     reason: str
 
     def __and__(self, other: "Standing") -> "Standing":
+        """Proved if both are; otherwise the first reason why not."""
         return other if self.proved else self
 
     @property
@@ -33,7 +34,7 @@ class Model(Protocol):
 
     @property
     def standing(self) -> Standing:
-        """No kind of model has a default for this."""
+        """Whether the model is proved. Every kind must state it, so none is proved by default."""
 
     @property
     def directions(self) -> Sequence[int]:
@@ -45,7 +46,7 @@ class Model(Protocol):
 
     @property
     def has_exact_symbols(self) -> bool:
-        """Whether the symbols are truly the model's own, and so cannot contradict one another."""
+        """Whether its itineraries are free of rounding, and so cannot contradict each other."""
 
     @property
     def why_symbols_end(self) -> str:
@@ -57,7 +58,7 @@ class Model(Protocol):
 
 @runtime_checkable
 class PointModel(Model, Protocol):
-    """A model that also has points. They are exact trees or doubles, as its symbols are."""
+    """A model with an interval and cuts: trees if it `has_exact_symbols`, and otherwise doubles."""
 
     @property
     def low(self) -> Expr | float: ...
@@ -80,7 +81,7 @@ def is_multimodal(model: Model) -> bool:
 
 
 def require_multimodal(model: Model, what: str) -> None:
-    """Refuse the maps that the paper's theorems do not cover."""
+    """Refuse the maps that the theorems of Amigó and Giménez do not cover."""
     if not is_multimodal(model):
         feature = "a jump" if any(model.jumps) else "a flat piece"
         raise InputError(

@@ -1,9 +1,19 @@
-"""The turning points of a noisy curve: the swings too large for noise to have made."""
+"""The turning points and jumps of a noisy curve: the swings and steps that noise cannot make."""
 
 import numpy as np
 
 from topent._errors import InputError
 from topent._maps.callables import Floats
+
+# A step is a jump only if it is this many times what the slopes beside it would give.
+_STEEPER = 5
+# Across a gap in x of this share of the data's width, the map may turn twice unseen, so no jump is
+# assumed: in nearly exact data, and in noisy data.
+_WIDE_GAP, _WIDE_NOISY_GAP = 0.1, 0.05
+# In noisy data a jump must span this share of the range of y, and this many typical steps.
+_JUMP_SHARE, _JUMP_STEPS = 0.15, 4
+# This many points on each side of a blurred jump must lie clearly on their own branch.
+_CLEAR = 4
 
 
 def _medians(values: Floats, size: int) -> Floats:
@@ -13,11 +23,11 @@ def _medians(values: Floats, size: int) -> Floats:
 def persistent_extremes(
     values: Floats, size: int, least_swing: float, count: int | None
 ) -> tuple[list[int], int]:
-    """The extremes of medians of ``size`` values: their rough indices, between two that stand for
-    the ends, and the direction in which the curve starts.
+    """The rough indices of the two ends and of the extremes between them, and the first direction.
 
-    The smallest swing is cancelled again and again, until all exceed ``least_swing`` or, if a
-    ``count`` is given, until that many extremes are left; a third of that swing is then enough.
+    The values are smoothed by taking medians of ``size`` at a time. The smallest swing is then
+    cancelled again and again, until all exceed ``least_swing``. If the user has given the ``count``
+    of extremes, that many are left, and a third of that swing is evidence enough.
     """
     y = _medians(values, size)
     moving = np.flatnonzero(np.diff(y))
@@ -53,15 +63,15 @@ def place_extremes(y: Floats, extremes: list[int], direction: int) -> list[int]:
 
 def jumps(x: Floats, y: Floats, least: float) -> list[int]:
     """In nearly exact data, the indices that follow a step that the slopes round it cannot make."""
-    if len(x) < 10:
+    if len(x) < 10:  # Too few to compare a step with the slopes on both sides of it.
         return []
     steps, gaps = np.diff(y), np.diff(x)
     # Slopes over three gaps, before and after each step, are steadier than those over one.
     slopes = (y[3:] - y[:-3]) / (x[3:] - x[:-3])
     before, after, steps, gaps = slopes[:-4], slopes[4:], steps[3:-3], gaps[3:-3]
-    is_steep = np.abs(steps) > 5 * gaps * np.maximum(np.abs(before), np.abs(after))
-    # Across a wide gap the map may turn twice unseen, so no jump is assumed.
-    is_jump = is_steep & (np.abs(steps) > least) & (gaps < 0.1 * (x[-1] - x[0]))
+    is_steep = np.abs(steps) > _STEEPER * gaps * np.maximum(np.abs(before), np.abs(after))
+    is_jump = is_steep & (np.abs(steps) > least) & (gaps < _WIDE_GAP * (x[-1] - x[0]))
+    # Three steps were left out at the start, and the index is that of the point after the step.
     return [int(i) + 4 for i in np.flatnonzero(is_jump)]
 
 
@@ -72,24 +82,29 @@ def blurred_jumps(x: Floats, y: Floats) -> tuple[list[int], list[float]]:
     """
     steps, width = np.abs(np.diff(y)), x[-1] - x[0]
     noise = float(np.median(steps))
-    least = max(0.15 * np.ptp(y), 4 * noise)
+    least = max(_JUMP_SHARE * np.ptp(y), _JUMP_STEPS * noise)
+    # A step across a jump has noise at both ends, so it should be well over the least gap.
     large = np.flatnonzero(steps > 1.5 * least)
     starts, slacks = [0], []
     for run in np.split(large, np.flatnonzero(np.diff(x[large]) > 2 * noise) + 1):
-        if not len(run) or run[0] - 4 < starts[-1] or run[-1] + 6 > len(x):
+        if not len(run):
             continue
-        a, b = int(run[0]) - 4, int(run[-1]) + 6
+        # The points of a run of large steps that lie close together, and the clear ones beside.
+        a, b = int(run[0]) - _CLEAR, int(run[-1]) + 2 + _CLEAR
+        if a < starts[-1] or b > len(x):
+            continue
         levels = np.sort(y[a:b])
         gaps = np.diff(levels)
         is_left = (y[a:b] > levels[gaps.argmax()]) == (y[a] > levels[gaps.argmax()])
         # A steep branch has values in between, and an outlier has the same level on both sides.
         is_split = gaps.max() > max(least, 3 * np.sort(gaps)[-2])
-        if not is_split or is_left[-4:].any() or not is_left[:4].all():
+        if not is_split or is_left[-_CLEAR:].any() or not is_left[:_CLEAR].all():
             continue
         start = a + int(is_left.sum())
-        if x[start] - x[start - 1] > 0.05 * width:
+        if x[start] - x[start - 1] > _WIDE_NOISY_GAP * width:
             continue
         strays = np.count_nonzero(is_left[start - a :])
         starts.append(start)
+        # In spacings of x: three, and three standard errors of the count of shuffled points.
         slacks.append(float((x[b - 1] - x[a]) / (b - a) * (3 + 3 * np.sqrt(2 * strays))))
     return starts[1:], slacks

@@ -10,7 +10,17 @@ Flags = NDArray[np.bool_]
 
 # More than this share of the data are a feature of them, and stay.
 _MOST_OUTLIERS = 0.05
+# With fewer points, an outlier cannot be told from a sparse part of the map.
 _FEWEST_POINTS = 50
+# A pair is compared with the quartiles of this many neighbours in x.
+_NEIGHBOURS = 9
+# The distance between those quartiles is steadied by its median over this many pairs.
+_STEADYING = 31
+# A stray lies beyond the quartiles by this share of the range of y, plus this many such distances.
+_STRAY_SHARE, _STRAY_SPREADS = 0.05, 5
+# A pair with no neighbour within this share of the width is not judged.
+_NEAR = 0.01
+# To count a pair's company, the plane is cut into this many cells each way.
 _CELLS = 32
 
 
@@ -43,14 +53,16 @@ def stray_pairs(xs: Floats, ys: Floats) -> Flags:
     x, y = xs[rows], ys[rows]
     if len(x) < _FEWEST_POINTS or x[0] == x[-1] or np.ptp(y) == 0:
         return flags
-    low, high = (ndimage.rank_filter(y, rank, size=9, mode="mirror") for rank in (2, 6))
-    spread = np.maximum(high - low, ndimage.median_filter(high - low, 31, mode="mirror"))
-    is_off = np.maximum(low - y, y - high) > 0.05 * np.ptp(y) + 5 * spread
+    quartiles = _NEIGHBOURS // 4, 3 * _NEIGHBOURS // 4
+    low, high = (ndimage.rank_filter(y, k, size=_NEIGHBOURS, mode="mirror") for k in quartiles)
+    spread = np.maximum(high - low, ndimage.median_filter(high - low, _STEADYING, mode="mirror"))
+    is_off = np.maximum(low - y, y - high) > _STRAY_SHARE * np.ptp(y) + _STRAY_SPREADS * spread
     gaps = np.diff(x, prepend=-np.inf, append=np.inf)
-    is_judged = np.minimum(gaps[:-1], gaps[1:]) < 0.01 * (x[-1] - x[0])
+    is_judged = np.minimum(gaps[:-1], gaps[1:]) < _NEAR * (x[-1] - x[0])
     i, j = (((v - v.min()) / np.ptp(v) * (_CELLS - 1)).round().astype(np.intp) for v in (x, y))
     counts = np.bincount(i * _CELLS + j, minlength=_CELLS**2).reshape(_CELLS, _CELLS)
     company = ndimage.convolve(counts, np.ones((3, 3), dtype=int), mode="constant")[i, j]
+    # A few strays may fall together by chance, and more of them in a long record.
     is_stray = is_off & is_judged & (company <= 3 + len(x) // 1000)
     if is_stray.mean() <= _MOST_OUTLIERS:
         flags[rows[is_stray]] = True

@@ -35,6 +35,7 @@ class Parts:
 
     description: str
     model: Model
+    # Notes on how the input was read.
     readings: tuple[str, ...]
     given: Template | None = None
     analysis: Analysis | None = None
@@ -42,7 +43,8 @@ class Parts:
     # For an iterate whose own branches could not be proved: the proved map, and how often it is
     # applied. The entropy follows from that map's.
     iterate_of: tuple[Model, int] | None = None
-    # If a Python function in the map was traced: the same map by sampling, given the reason.
+    # If a Python function in the map was traced: what rebuilds the map by sampling instead. It
+    # takes the reason, for a note.
     untraced: Callable[[str], Parts] | None = None
 
     @classmethod
@@ -70,13 +72,13 @@ class Parts:
         return *self.readings, *(self.fit.notes if self.fit else ()), *self.model.standing.notes
 
     def analysed(self, action: str) -> Analysis:
-        """The analysis, which is needed for the map to be ``action``."""
+        """The analysis. Kneading words have none, and the error names ``action``, as "drawn"."""
         if self.analysis is None:
             raise InputError(f"a map given by kneading words has no values, so cannot be {action}")
         return self.analysis
 
     def template(self, action: str) -> Template:
-        """The map as it was given, which is needed for it to be ``action``."""
+        """The map as it was given. ``action`` is for the error, as in `analysed`."""
         return self.given or self.analysed(action).template
 
 

@@ -14,6 +14,9 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr, X, apply
 from topent._maps.template import Template, as_list
 
+# A description lists this many points, or images of a permutation, to fit on a line or two.
+_LISTED_POINTS, _LISTED_IMAGES = 12, 40
+
 
 def broken_line(xs: list[Expr], ys: list[Expr]) -> Expr:
     """The line through the points, as a balanced tree of cases. A repeated x makes a jump."""
@@ -29,14 +32,12 @@ def broken_line(xs: list[Expr], ys: list[Expr]) -> Expr:
 
 
 def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str = "") -> Template:
-    xs, ys = as_list(x), as_list(y)
-    if len(xs) != len(ys) or len(xs) < 2:
-        raise InputError(
-            f"points need as many x as y, and at least two; got {len(xs)} and {len(ys)}"
-        )
-    if len(xs) > _limits.PIECES:
+    x, y = as_list(x), as_list(y)
+    if len(x) != len(y) or len(x) < 2:
+        raise InputError(f"points need as many x as y, and at least two; got {len(x)} and {len(y)}")
+    if len(x) > _limits.PIECES:
         raise LimitError(f"the limit is {_limits.PIECES:,} points; use --data to fit a map to more")
-    xs, ys = ([settle(to_constant(value)) for value in values] for values in (xs, ys))
+    xs, ys = ([settle(to_constant(value)) for value in values] for values in (x, y))
     for a, b in pairwise(xs):
         if compare(a, b) >= 0:
             raise InputError(
@@ -44,8 +45,11 @@ def connect_the_dots(x: Iterable[object], y: Iterable[object], description: str 
                 f"but {show(b)} follows {show(a)}"
             )
 
-    listed = " ".join(f"({show(a)}, {show(b)})" for a, b in zip(xs[:12], ys, strict=False))
-    description = description or f"the broken line through {listed}{' ...' * (len(xs) > 12)}"
+    listed = " ".join(
+        f"({show(a)}, {show(b)})" for a, b in zip(xs[:_LISTED_POINTS], ys, strict=False)
+    )
+    listed += " ..." * (len(xs) > _LISTED_POINTS)
+    description = description or f"the broken line through {listed}"
     return Template((broken_line(xs, ys),), xs[0], xs[-1], description)
 
 
@@ -59,6 +63,7 @@ def _integers(text: str) -> list[int]:
 def _read_cycles(text: str) -> list[list[int]]:
     if re.sub(r"\([^()]*\)|\s", "", text):
         raise InputError(f"cannot read the permutation {text!r}: its brackets do not pair up")
+    # With no spaces or commas, as in (123), each digit is a point.
     spaced = re.search(r"\d[\s,]+\d", text)
     return [_integers(c if spaced else " ".join(c)) for c in re.findall(r"\(([^()]*)\)", text)]
 
@@ -74,7 +79,8 @@ def _from_cycles(cycles: list[list[int]], text: str) -> list[int]:
 
 
 def _one_line(images: list[int]) -> str:
-    return f"[{' '.join(map(str, images[:40]))}{' ...' * (len(images) > 40)}]"
+    listed = " ".join(map(str, images[:_LISTED_IMAGES]))
+    return f"[{listed}{' ...' * (len(images) > _LISTED_IMAGES)}]"
 
 
 def _one_line_reading(cycles: list[list[int]], images: list[int]) -> tuple[str, ...]:

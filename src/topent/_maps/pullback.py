@@ -12,9 +12,10 @@ import numpy as np
 from topent._exact.balls import approximate
 from topent._exact.zeros import check_cut_count
 from topent._maps.callables import Floats
-from topent._maps.sampling import sample_maps
+from topent._maps.sampling import FEWEST_CELLS, sample_maps
 from topent._maps.template import Template
 
+# For each stage alone. A stage has far fewer cuts than the whole, so needs fewer samples.
 _SAMPLES = 1 << 14
 # Enough to bring the two ends of any bracket together in doubles.
 _HALVINGS = 64
@@ -38,7 +39,7 @@ def sampling_nodes(template: Template, low: float, high: float) -> list[float]:
         alone = partial(replace(template, stages=(stage,)), values={})
         cuts = _cuts(alone, _within(given, least, most))[:, None]
         level, piece = np.nonzero((np.minimum(start, end) < cuts) & (cuts < np.maximum(start, end)))
-        # Some of these will turn out not to be cuts of the whole.
+        # Many of these may not be cuts of the whole, so only a gross excess is refused here.
         check_cut_count((len(nodes) + len(piece)) // 8)
         found = _preimages(inner, cuts[level, 0], a[piece], b[piece])
         nodes = _within(np.append(nodes, found), low, high)
@@ -47,19 +48,21 @@ def sampling_nodes(template: Template, low: float, high: float) -> list[float]:
 
 def _within(points: Floats, low: float, high: float) -> Floats:
     """The ends and the points between them, but for any that only rounding tells apart."""
+    # Preimages of one point, found by different routes, differ by some tens of roundings.
     gap = 64 * np.spacing(max(-low, high))
     inside = np.sort(points[(low + gap < points) & (points < high - gap)])
     return np.concatenate([[low], inside[np.diff(inside, prepend=low) > gap], [high]])
 
 
 def _cuts(function: Callable[[Floats], Floats], nodes: Floats) -> Floats:
-    cells = max(64, _SAMPLES // len(nodes))
+    cells = max(FEWEST_CELLS, _SAMPLES // len(nodes))
     return sample_maps(lambda x, _: function(x), nodes[None], cells).cuts.right
 
 
 def _preimages(
     function: Callable[[Floats], Floats], levels: Floats, a: Floats, b: Floats
 ) -> Floats:
+    """Where a function that is monotone on each [a, b] takes each level, by bisection."""
     rises = function(b) > function(a)
     for _ in range(_HALVINGS if len(levels) else 0):
         middle = a + (b - a) / 2

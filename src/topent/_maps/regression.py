@@ -15,8 +15,11 @@ from scipy.spatial import KDTree
 
 from topent._maps.callables import Floats
 from topent._maps.noisy_cuts import persistent_extremes, place_extremes
+from topent._maps.sampling import Indices
 
+# A curve is held by its values at this many points, about as far apart as the least noise.
 _GRID = 1200
+# Each pass starts from the last one's nearest points, so a few are enough.
 _PASSES = 4
 # The noise in x over that in y, where x is set by hand or the noise drives the orbit.
 _EXACT_X = 0.05
@@ -24,7 +27,20 @@ _EXACT_X = 0.05
 _SIZES = (2, 3, 4, 5, 6, 8, 11, 15, 20, 28, 40, 56, 80)
 # A curve whose score is within this of the best is not ruled out.
 _PLAUSIBLE = 6.0
+# The band round a curve. It holds 99% of normal errors at each point.
 _STANDARD_ERRORS = 2.5
+# A spline gets one span, or coefficient, for at least this many points.
+_POINTS_PER_SPAN = 8
+# Added to the normal equations, so that a span without points leaves them solvable.
+_RIDGE = 1e-9
+# The least variance of the noise, so that exact data have a finite logarithm.
+_LEAST_VARIANCE = 1e-18
+# In one pass a corner moves by at most this share of the width, since its step is only linear.
+_CORNER_STEP = 0.02
+# Independent misses agree in sign with the next half of the time. This often, the curve is wrong.
+_RUNS = 0.7
+# A swing of this many standard errors is surely a turning point. One of a single error may be.
+_SURE_SWING = 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,7 @@ class FittedCurve:
 
     values: Floats
     standard_error: Floats
+    # How far noise in x may have moved the curve.
     bias: Floats
     score: float
     # The noise in x, in steps of the grid.
@@ -40,11 +57,13 @@ class FittedCurve:
     # For each pair: its miss in y, and the slope at the grid point that it is taken to come from.
     misses: Floats
     slopes: Floats
-    sources: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+    sources: Indices
 
 
 @dataclass(frozen=True)
 class _Problem:
+    """Pairs, scaled so that x fills [0, 1]. ``ratio`` is the noise in x over that in y."""
+
     x: Floats
     y: Floats
     grid: Floats
@@ -62,12 +81,13 @@ class _Problem:
             design, rates = basis(grid), basis(grid, 1)
             if not done and start is not None:
                 slopes = np.gradient(start.values, grid)
+                # A running median of five removes the spikes at jumps.
                 slopes = np.median([np.roll(slopes, k) for k in range(-2, 3)], axis=0)
             variance = 1 + (self.ratio * slopes) ** 2
             targets = y - slopes[sources] * (x - grid[sources])
             counts = np.bincount(sources, minlength=len(grid))
             information = design.T @ (design * (counts / variance)[:, None])
-            covariance = np.linalg.inv(information + 1e-9 * np.eye(len(information)))
+            covariance = np.linalg.inv(information + _RIDGE * np.eye(len(information)))
             sums = np.bincount(sources, targets, len(grid))
             coefficients = covariance @ (design.T @ (sums / variance))
             values, slopes = design @ coefficients, rates @ coefficients
@@ -79,7 +99,7 @@ class _Problem:
         variance = (1 + (self.ratio * slopes) ** 2)[sources]
         misses = y - values[sources] - slopes[sources] * (x - grid[sources])
         n, count = len(x), len(coefficients)
-        noise = max(np.sum(misses**2 / variance) / max(n - count, 1), 1e-18)
+        noise = max(np.sum(misses**2 / variance) / max(n - count, 1), _LEAST_VARIANCE)
         score = n * math.log(noise) + np.log(variance).sum() + count * (math.log(n) - 1)
         spread = np.sqrt(noise * np.abs(np.sum(design @ covariance * design, axis=1)))
         # Noise in x moves the points off a bent curve, by half its variance times the bend.
@@ -95,7 +115,7 @@ class _Problem:
         knots = [self.grid[0]] * (degree + 1)
         for a, b in pairwise([self.grid[0], *sorted([*self.jumps, *corners]), self.grid[-1]]):
             inside = self.x[slice(*np.searchsorted(self.x, [a, b]))]
-            spans = min(size - degree, len(inside) // 8)
+            spans = min(size - degree, len(inside) // _POINTS_PER_SPAN)
             knots += [inside[len(inside) * k // spans] for k in range(1, spans)]
             knots += [b] * (degree + 1)
         return BSpline(np.array(knots), np.eye(len(knots) - degree - 1), degree)
@@ -104,7 +124,7 @@ class _Problem:
         """A step towards the place where the pieces on either side of a corner meet."""
         sides = corner + np.array([-1e-9, 1e-9])
         (step,), (bend,) = np.diff(spline(sides)), np.diff(spline(sides, 1))
-        moved = corner - np.clip(step / bend, -0.02, 0.02) if bend else corner
+        moved = corner - np.clip(step / bend, -_CORNER_STEP, _CORNER_STEP) if bend else corner
         return float(np.clip(moved, self.grid[1], self.grid[-2]))
 
     def curves(self, corners: list[float], start: FittedCurve | None) -> list[FittedCurve]:
@@ -113,7 +133,7 @@ class _Problem:
         for size in _SIZES:
             found.append(self.curve(size, corners, start))
             best = int(np.argmin([curve.score for curve in found]))
-            if size >= max(4, len(self.x) // 8) or (
+            if size >= max(4, len(self.x) // _POINTS_PER_SPAN) or (
                 len(found) - best > 3 and self._follows(found[best])
             ):
                 break
@@ -122,7 +142,7 @@ class _Problem:
     def _follows(self, curve: FittedCurve) -> bool:
         """Whether neighbouring points miss a curve independently, as they do if by noise alone."""
         misses = self.y - np.interp(self.x, self.grid, curve.values)
-        return bool(np.mean(misses[1:] * misses[:-1] > 0) < 0.7)
+        return bool(np.mean(misses[1:] * misses[:-1] > 0) < _RUNS)
 
 
 def turning_points(
@@ -139,18 +159,21 @@ def turning_points(
     steady = values
     if not doubtful:
         # Where the points thin out, or only noise has put them, a spline may curl without reason.
+        # So it is not trusted within four deviations of an end, unless over 3% of the points lie
+        # further out; nor where its error is thrice the usual one.
         first, last = np.quantile(sources, [0.03, 0.97])
         steps, edge = np.arange(len(values)), 4 * curve.blur
         is_inside = (min(first, edge) <= steps) & (steps <= max(last, steps[-1] - edge))
         known = np.flatnonzero(is_inside & (errors <= 3 * typical))
         steady = np.interp(steps, known, values[known]) if len(known) > 1 else values
         # A plunge far beyond the errors is no curl, however few points show it.
-        plunges = np.abs(values - steady) > 8 * errors + 0.1 * np.ptp(steady)
+        plunges = np.abs(values - steady) > _SURE_SWING * errors + 0.1 * np.ptp(steady)
         known = np.union1d(known, np.flatnonzero(plunges))
         steady = np.interp(steps, known, values[known]) if len(known) > 1 else values
     if np.ptp(steady) == 0:
         return [0, len(values) - 1], 1
-    extremes, direction = persistent_extremes(steady, 1, (1 if doubtful else 8) * typical, count)
+    least_swing = (1 if doubtful else _SURE_SWING) * typical
+    extremes, direction = persistent_extremes(steady, 1, least_swing, count)
     return place_extremes(steady, extremes, direction), direction
 
 
@@ -177,7 +200,7 @@ def _score(curve: FittedCurve) -> float:
 def _deviance(misses: Floats, slopes: Floats, ratio: float) -> float:
     """Twice the negative log likelihood of misses in y, if x has this share of the noise."""
     variance = 1 + (ratio * slopes) ** 2
-    return len(misses) * math.log(np.mean(misses**2 / variance) + 1e-18) + float(
+    return len(misses) * math.log(np.mean(misses**2 / variance) + _LEAST_VARIANCE) + float(
         np.log(variance).sum()
     )
 
@@ -194,6 +217,7 @@ def regress(
     # from noise in y, so both readings count, except that a series has one noise in both.
     misses, slopes = curves[0].misses, curves[0].slopes
     evidence = _deviance(misses, slopes, _EXACT_X) - _deviance(misses, slopes, 1.0)
+    # The margin grows with the points, since so does the effect of any small error in the model.
     doubt = 2 * _PLAUSIBLE + len(x) / 100
     if evidence < (-doubt if is_series else doubt):
         others = _candidates(replace(problem, ratio=_EXACT_X), modality)

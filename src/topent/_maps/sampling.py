@@ -23,9 +23,22 @@ Indices: TypeAlias = NDArray[np.intp]
 RowFunction: TypeAlias = Callable[[Floats, Indices], Floats]
 
 EPSILON = float(np.finfo(float).eps)
+# However many nodes there are, the stretch between two of them gets this many cells.
+FEWEST_CELLS = 64
+# Over a hundred to a branch, for a map with the most cuts that are allowed.
 _SINGLE_MAP_SAMPLES = 1 << 16
+# Enough to narrow any cell to neighbouring doubles, which have 53 bits.
 _HALVINGS = 56
+# As a share of the interval. A square-root cusp changes by about 1e-8 from one double to the next,
+# and must not be taken for a jump.
 _SMALLEST_JUMP = 1e-7
+# 1 - 1/phi, for the golden ratio phi: an offset that keeps the samples off simple fractions.
+_OFFSET = 0.381966
+# How many roundings a formula's value is allowed to be off by: between neighbouring samples, and
+# beyond an end of the interval.
+_NOISE_ROUNDINGS, _ESCAPE_ROUNDINGS = 32, 256
+# The mark of a cell that jumps. The others are marked 1, -1 or 0, as they rise, fall or do neither.
+_JUMP = 2
 # Distances from a jump at which to look for its sides, in roundings of x: 1, 1.4, 2, ..., 2^40.
 _STEPS_BACK = 2 ** (np.arange(81) / 2)
 
@@ -34,6 +47,7 @@ class Cuts(NamedTuple):
     """One entry for each turning point or jump, sorted by row and then by position."""
 
     row: Indices
+    # The points just left and right of a jump. At a turning point they are the same.
     left: Floats
     right: Floats
     jump: NDArray[np.bool_]
@@ -41,6 +55,8 @@ class Cuts(NamedTuple):
 
 
 class Samples(NamedTuple):
+    """The points and values, with a row for each map, and the cuts that they show."""
+
     x: Floats
     y: Floats
     first_direction: NDArray[np.int8]
@@ -51,7 +67,7 @@ def sample_maps(function: RowFunction, nodes: Floats, cells: int) -> Samples:
     """Sample each row's map in ``cells`` cells between each two of its ``nodes``."""
     width = nodes[:, -1:] - nodes[:, :1]
     # Off the round numbers, and just off the nodes: sign(x) has a stray value at 0.
-    fractions = np.append(1e-12, (np.arange(1, cells) + 0.381966) / cells)
+    fractions = np.append(1e-12, (np.arange(1, cells) + _OFFSET) / cells)
     steps = np.diff(nodes)[:, :, None] * fractions
     inner = (nodes[:, :-1, None] + steps).reshape(len(nodes), -1)[:, 1:]
     # The ends are sampled just inside, where mod(3x, 1) has its limit, and with a short cell each,
@@ -69,7 +85,7 @@ def sample_maps(function: RowFunction, nodes: Floats, cells: int) -> Samples:
 def _noise(y: Floats) -> Floats:
     """The size of a difference between neighbours that may be mere rounding."""
     size = np.abs(y)
-    return 32 * EPSILON * np.maximum(size[:, 1:], size[:, :-1])
+    return _NOISE_ROUNDINGS * EPSILON * np.maximum(size[:, 1:], size[:, :-1])
 
 
 def _with_hidden_features(
@@ -83,6 +99,7 @@ def _with_hidden_features(
     slope = np.diff(y) / dx
     before, after = slope[:, 1:-1] - slope[:, :-2], slope[:, 1:-1] - slope[:, 2:]
     excess = np.maximum(np.abs(before), np.abs(after)) * dx[:, 1:-1]
+    # A cell stands out if its slope is above both neighbours', or below, by more than rounding.
     stands_out = (before * after >= 0) & (excess > 1e-12 * np.abs(y).max(axis=1, keepdims=True))
     # The end cells have one neighbour each, and are so short that a large step marks them out.
     at_ends = np.diff(y)[:, [0, -1]]
@@ -91,7 +108,9 @@ def _with_hidden_features(
     sense = np.sign(np.hstack([at_ends[:, :1], before + after, at_ends[:, 1:]])[rows, cells])
     cell = np.array([x[rows, cells], x[rows, cells + 1], y[rows, cells], y[rows, cells + 1]])
     found = np.full_like(cell, np.nan)
+    # Where the slope dips towards zero, it may change sign inside the cell: two turning points.
     is_dip = slope[rows, cells] * sense < 0
+    # Keep the half of each cell in which the slope is the more extreme.
     for _ in range(_HALVINGS if len(rows) else 0):
         a, b, fa, fb = cell
         middle = a + (b - a) / 2
@@ -99,7 +118,9 @@ def _with_hidden_features(
         in_left = sense * (value - fa) >= sense * (fb - value)
         cell = np.where(in_left, [a, middle, fa, value], [middle, b, value, fb])
         rise = sense * (cell[3] - cell[2])
-        turned = is_dip & np.isnan(found[0]) & (rise > 64 * EPSILON * np.abs(value))
+        turned = (
+            is_dip & np.isnan(found[0]) & (rise > 2 * _NOISE_ROUNDINGS * EPSILON * np.abs(value))
+        )
         found[:, turned] = cell[:, turned]
     jumped = np.abs(cell[3] - cell[2]) > _SMALLEST_JUMP * width[rows]
     sides = _sides_of_jumps(function, rows[jumped], cell[:, jumped], dx[rows, cells][jumped], x)
@@ -135,6 +156,7 @@ def _sides_of_jumps(
     points = np.clip(cell[:2, :, None] + outward * steps, first, last)  # [side, jump, step]
     values = function(points, np.broadcast_to(rows[:, None], points.shape))
     opposite, height = cell[:1:-1, :, None], np.abs(cell[3] - cell[2])[:, None]
+    # A value is misplaced if it is all but equal to that on the other side of the jump.
     is_misplaced = np.abs(values - opposite) < 1e-6 * height
     # A value that lasts to the furthest step is the function's own.
     is_misplaced &= ~is_misplaced[..., -1:]
@@ -151,14 +173,15 @@ def limit_error(function: Callable[[Floats], Floats], x: Floats, step: Floats) -
     from the cut then differ as a geometric series does, and thrice its remainder is returned.
     """
     near, far = np.abs(np.diff(function(np.array([x, x + 8 * step, x + 80 * step])), axis=0))
+    # The ratio less 1 is 9^p - 1. It is held between its values for p near 0.04 and for p = 1.
     with np.errstate(all="ignore"):
         return np.asarray(3 * near / np.fmin(np.fmax(far / near - 1, 0.1), 8))
 
 
 def _classify(function: RowFunction, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) -> Samples:
-    dy = np.diff(y)
-    # Only the cells that rise, fall or jump (marked 2) say anything.
-    marks = np.where(is_jump, 2, (dy > _noise(y)).view(np.int8) - (dy < -_noise(y)).view(np.int8))
+    """The cuts that the samples show: each jump, and each change between rising and falling."""
+    dy, noise = np.diff(y), _noise(y)
+    marks = np.where(is_jump, _JUMP, (dy > noise).view(np.int8) - (dy < -noise).view(np.int8))
     rows, cells = np.nonzero(marks)
     mark = marks[rows, cells]
     starts_row = np.diff(rows, prepend=-1) != 0
@@ -166,8 +189,8 @@ def _classify(function: RowFunction, x: Floats, y: Floats, is_jump: NDArray[np.b
     first_direction[rows[starts_row]] = np.where(mark[starts_row] == -1, -1, 1)
 
     turns = ~starts_row & (mark == -np.roll(mark, 1))
-    events = np.flatnonzero(turns | (mark == 2))
-    row, jump = rows[events], mark[events] == 2
+    events = np.flatnonzero(turns | (mark == _JUMP))
+    row, jump = rows[events], mark[events] == _JUMP
     left, right = x[row, cells[np.where(jump, events, events - 1)]], x[row, cells[events] + 1]
     bracket = left[~jump], x[row, cells[events]][~jump], right[~jump]
     left[~jump] = right[~jump] = _extreme(function, row[~jump], *bracket, -mark[events[~jump]])
@@ -190,6 +213,7 @@ def _extreme(
     value, seen = sense * function(best, rows), sense * function(sample, rows)
     # The search must not lose a spike that only the sample has met.
     best, value = np.where(seen > value, sample, best), np.maximum(seen, value)
+    # Three steps of golden section narrow the bracket as much as two halvings.
     for _ in range(3 * _HALVINGS // 2):
         far = np.where(best - a > b - best, a, b)
         trial = best + (1 - ratio) * (far - best)
@@ -198,14 +222,15 @@ def _extreme(
         best, other = np.where(better, trial, best), np.where(better, best, trial)
         value = np.where(better, new, value)
         a, b = np.where(other < best, other, a), np.where(other > best, other, b)
-    # Elsewhere the search ends on neighbouring doubles. Near 0 it cannot, and a cusp would feel it.
+    # Doubles crowd towards 0, so the search stops short of a cusp there. Try a point far closer,
+    # but whose square does not underflow.
     beside_zero = np.where((a < 0) & (b > 0), np.copysign(1e-150, best), best)
     return np.where(sense * function(beside_zero, rows) > value, beside_zero, best)
 
 
 def escape_tolerance(low: Floats | float, high: Floats | float) -> Floats:
     """How far outside its interval a computed value may lie through rounding alone."""
-    return np.asarray(256 * EPSILON * np.maximum(np.abs(low), np.abs(high)))
+    return np.asarray(_ESCAPE_ROUNDINGS * EPSILON * np.maximum(np.abs(low), np.abs(high)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,7 +260,7 @@ def sample_branches(
 ) -> SampledPartition:
     """The branches of one self-map of [nodes[0], nodes[-1]]."""
     low, high = nodes[0], nodes[-1]
-    cells = max(64, _SINGLE_MAP_SAMPLES // (len(nodes) - 1))
+    cells = max(FEWEST_CELLS, _SINGLE_MAP_SAMPLES // (len(nodes) - 1))
     found = sample_maps(lambda x, _: function(x), np.array([nodes]), cells)
     cuts = found.cuts
     x = np.concatenate([[low, high], found.x[0], cuts.left, cuts.right])

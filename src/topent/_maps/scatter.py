@@ -17,5 +17,6 @@ def scatter_of(x: Floats, y: Floats) -> float:
     squares = (share * y[:-2] + (1 - share) * y[2:] - y[1:-1]) ** 2 / (
         1 + share**2 + (1 - share) ** 2
     )
+    # Each jump spoils two distances. Four and one in 200 are dropped, but never over a quarter.
     kept = len(squares) - min(len(squares) // 4, 4 + len(squares) // 200)
     return math.sqrt(np.partition(squares, kept - 1)[:kept].mean())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 from topent import _limits
 from topent._errors import InputError, LimitError
@@ -14,6 +14,8 @@ from topent._formula.tree import INFINITY, Expr, X, apply, bind, parameters
 
 if TYPE_CHECKING:
     from topent._maps.callables import Floats, Opaque
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Template:
     notes: tuple[str, ...] = ()
     # Turning points that were given for a part of the map, each with the stage that it enters.
     landmarks: tuple[tuple[int, Expr], ...] = ()
-    # The stages are one list, this many times over.
+    # For an iterate f^n, this is n: the stages are those of f, n times over.
     repeats: int = 1
 
     @property
@@ -111,20 +113,22 @@ class Template:
         return replace(iterate, repeats=n * self.repeats)
 
 
-def check_count(n: Any, name: str, limit: int, advice: str = "") -> None:
-    """Refuse anything but a whole number from 1 to the limit."""
+def check_count(n: int, name: str, limit: int, advice: str = "") -> None:
+    """Refuse what the user gave, unless it is a whole number from 1 to the limit."""
     if isinstance(n, bool) or not hasattr(n, "__index__") or n < 1:
         raise InputError(f"{name} must be a whole number, at least 1, not {n!r}")
     if n > limit:
         raise LimitError(f"{name} can be at most {limit:,}, which is the limit{advice}")
 
 
-def as_list(values: Any, what: str = "a list of numbers") -> list[Any]:
+def as_list(values: Iterable[_Item], what: str = "a list of numbers") -> list[_Item]:
+    """The user's values as a list. Text, or a single value, is refused."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"expected {what}, not {values!r}")
     return list(values)
 
 
 def bind_constant(tree: Expr, values: Mapping[str, Expr]) -> Expr:
+    """The tree with these parameters set, and checked to have a value if none is left open."""
     bound = bind(tree, values)
     return bound if parameters(bound) else settle(bound)

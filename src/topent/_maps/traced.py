@@ -11,7 +11,11 @@ from topent._maps.template import Template
 
 
 def build(definition: Definition, make: Callable[..., Parts], *maps: Parts) -> Parts:
-    """``make(*maps, template)``, from the definition's trace if it has one that agrees."""
+    """The map ``make(*maps, template)``, where the template is the definition's.
+
+    Its traced formula is used if that can be analysed, and agrees with the function at the points
+    checked. Otherwise the function is sampled, and a note says why.
+    """
     if definition.traced is None:
         return derive(partial(_with_template, make, definition.sampled), *maps)
     from topent._maps.agreement import disagreement
@@ -26,6 +30,7 @@ def build(definition: Definition, make: Callable[..., Parts], *maps: Parts) -> P
     assert parts.analysis is not None
     if parts.given.tree is None:
         return again("it is composed with a function that is sampled")
+    # The new map with the functions back in the place of their formulas, to compare the two.
     start = len(maps[0].template("composed").stages) if maps else 0
     stages = list(parts.given.stages)
     stages[start : start + len(definition.sampled.stages)] = definition.sampled.stages
@@ -36,7 +41,7 @@ def build(definition: Definition, make: Callable[..., Parts], *maps: Parts) -> P
 
 
 def derive(make: Callable[..., Parts], *maps: Parts) -> Parts:
-    """``make(*maps)``. If their traced formulas are refused, the functions are sampled instead."""
+    """The map ``make(*maps)``. If that fails on traced formulas, their functions are sampled."""
     if not any(each.untraced for each in maps):
         return make(*maps)
     again = partial(_from_samples, make, maps)

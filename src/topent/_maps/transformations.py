@@ -25,7 +25,7 @@ def followed_by(first: Parts, second: Template) -> Parts:
 
 
 def composed(first: Parts, second: Parts) -> Parts:
-    """The same for two whole maps: the first must keep to the second's interval."""
+    """The composition of two maps with their own intervals. The second's must hold the first's."""
     inner, outer = _composable(first), _composable(second)
     if _contains(outer, inner):
         return Parts.of(_chain(inner, outer))
@@ -60,6 +60,7 @@ def _contains(outer: Template, inner: Template) -> bool:
 
 
 def iterated(parts: Parts, n: int) -> Parts:
+    """f^n. If f is proved and f^n is not, it remembers f, since h(f^n) = n h(f)."""
     iterate = _iterated(parts, n)
     model, times = parts.iterate_of or (parts.model, 1)
     is_lost = model.standing.proved and not iterate.model.standing.proved
@@ -91,6 +92,7 @@ def anchored(parts: Parts) -> Parts:
         return parts
     if not template.is_bounded:
         raise InputError("a map on an unbounded interval leaves no room for an anchored extension")
+    # Any margin would do. Half the width keeps the added lines in proportion.
     margin = (high - low) / 2
     start, end = anchors(low - margin, high + margin)
     left = first + (first - start) / margin * (X - low)

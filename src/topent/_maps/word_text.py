@@ -42,7 +42,7 @@ _DIGITS = r"[01Cc]"
 
 
 class Symbols(NamedTuple):
-    """A word whose ``tail`` repeats for ever. With no tail it stops."""
+    """A word as it is being read: a ``head``, then a ``tail`` that repeats for ever, if any."""
 
     head: tuple[int, ...] = ()
     tail: tuple[int, ...] = ()
@@ -89,6 +89,7 @@ class _Reader:
     def __init__(self, text: str, directions: tuple[int, ...]) -> None:
         self._text, self._modality = text, len(directions) - 1
         self._falling = R if directions[0] > 0 else L
+        # A word whose first symbol is a digit is written in 0 and 1.
         self._is_binary = bool(re.match(r"(?:\\[a-zA-Z]+|\W)*[0-9]", text))
         # Reversed, so that the next token is the last.
         self._tokens = [_Token("end", ""), *reversed(self._scan())]
@@ -106,6 +107,7 @@ class _Reader:
         return InputError(f"cannot read the kneading word {self._text!r}: {problem}")
 
     def _scan(self) -> list[_Token]:
+        r"""The tokens. Letters with Unicode's combining overline become \overline{...}."""
         letters: list[str] = []
         overlined = set()
         for letter in unicodedata.normalize("NFD", self._text).translate(_SUBSCRIPTS):

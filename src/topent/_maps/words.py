@@ -17,13 +17,19 @@ from topent._maps.model import PROVED, Standing
 from topent._maps.template import as_list
 from topent._maps.word_text import C, is_bare_pattern, read_symbols
 
+# A note spells out a word of up to this many letters, which fits on a line.
+_LONGEST_SPELLED = 60
+
 
 def symbol_name(place: int) -> str:
     return f"{'Ic'[place % 2]}{place // 2 + 1}"
 
 
 class Word(NamedTuple):
-    """Symbols that repeat for ever from index ``cycle`` on, or simply stop if that is None."""
+    """The symbols of a point's orbit, turning points included.
+
+    They repeat for ever from index ``cycle`` on, or simply stop if that is None.
+    """
 
     places: tuple[int, ...]
     cycle: int | None
@@ -103,7 +109,7 @@ def _table_reading(text: str, kneading: KneadingWords) -> tuple[str, ...]:
     if _breach([continued([closed], 0)], kneading.directions):
         return ()
     letters = "".join("LCR"[place] for place in closed.places)
-    meaning = letters if len(letters) <= 60 else "the word with a final C"
+    meaning = letters if len(letters) <= _LONGEST_SPELLED else "the word with a final C"
     return (
         "the word was read as the start of an itinerary; in the tables of Metropolis, Stein and "
         f"Stein it means {meaning}, of period {len(letters)}: add the C if that is meant",
@@ -153,7 +159,10 @@ def continued(words: Sequence[Word], k: int) -> Word:
 
 
 def _span(a: Word, b: Word) -> int:
-    """Words that agree this far agree as far as both are known (Fine and Wilf)."""
+    """A length such that two words that agree that far agree wherever both are known.
+
+    For repeating words this is the theorem of Fine and Wilf.
+    """
     return len(a.places) + len(b.places)
 
 
@@ -161,6 +170,7 @@ class _Order:
     """Compares points by their itineraries. As strings, long words compare quickly."""
 
     def __init__(self, words: list[Word], directions: Sequence[int]) -> None:
+        # Enough for a shift by one word's length, and then the `_span` of two words.
         length = 3 * max(len(word.places) for word in words)
         places = [list(takewhile(lambda p: p is not None, map(w.at, range(length)))) for w in words]
         self._texts = ["".join(chr(place or 0) for place in word) for word in places]
@@ -172,7 +182,7 @@ class _Order:
         ]
 
     def __call__(self, k: int, shift: int, i: int) -> int | None:
-        """How word k, shifted, lies to word i; None if that is open."""
+        """-1, 0 or 1 as word k, shifted, is below, at or above word i; None if that is unknown."""
         a, b = self._texts[k][shift:], self._texts[i]
         known = min(len(a), len(b))
         agree = bisect_left(range(1, known + 1), True, key=lambda n: a[:n] != b[:n])
@@ -192,7 +202,8 @@ def _breach(words: list[Word], directions: Sequence[int]) -> tuple[int, int, int
     """
     order = _Order(words, directions)
     for k, word in enumerate(words):
-        # Turning point i is a maximum if the branch before it rises.
+        # Pairs (shift, i): the word's point at that shift is bounded by the value at turning point
+        # i. That is a maximum if the branch before it rises.
         bounded = [(0, i) for i in (k - 1, k + 1)]
         for n, place in enumerate(word.places):
             if place % 2 == 0:

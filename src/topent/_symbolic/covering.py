@@ -1,15 +1,19 @@
 """The Markov graph of finitely many germs that map to one another.
 
-Its vertices are the cells between consecutive germs, and each cell covers a run of cells.
+Germ i lies in branch ``branch_of[i]``, and maps to germ ``successor[i]``. The graph's vertices are
+the cells between consecutive germs, and each cell covers a run of cells.
 """
 
 
 def ranks(branch_of: list[int], successor: list[int], directions: list[int]) -> list[int]:
-    """The germs' order on the line, equal for equal itineraries. Each round doubles the depth."""
+    """The germs' order on the line, equal for equal itineraries.
+
+    This is prefix doubling, as for a suffix array: each round compares twice as many symbols.
+    """
     n = len(branch_of)
     rank, sign, classes = branch_of.copy(), [directions[j] for j in branch_of], 0
     while True:
-        # Each key sorts by the germ's rank, then by its successor's, and ends in its own number.
+        # Each key packs three numbers: the germ's rank, its successor's signed rank, and i.
         keys = [(rank[i] * 2 * n + n + sign[i] * rank[successor[i]]) * n + i for i in range(n)]
         keys.sort()
         count = 0
@@ -42,6 +46,8 @@ def covering(
 def components(start: list[int], stop: list[int]) -> list[int]:
     """For each cell, one cell of its strongly connected component (Tarjan, without recursion)."""
     n = len(start)
+    # `path` is Tarjan's stack, and `height` a cell's place on it. `calls` replaces the call stack,
+    # and `target` is the next edge to follow from each cell.
     leader, low, height, target = [-1] * n, [0] * n, [0] * n, start.copy()
     path, calls, on_path = [0] * n, [0] * n, 0
     for root in range(n):

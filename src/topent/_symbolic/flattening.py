@@ -14,11 +14,12 @@ from topent._formula.tree import Expr
 from topent._maps.branches import Branch, Partition
 from topent._symbolic.proved_orbit import ball_map_of
 
+# A sliver is followed for this many steps. One that takes longer to return counts as leaking.
 _LONGEST_RETURN = 4096
 
 
 def flattened(partition: Partition, near_cuts: Collection[Expr], gap: Expr) -> Partition:
-    """The map with a flat branch of half-width ``gap`` in the place of each of these cuts."""
+    """The map with a flat branch of half-width ``gap`` in the place of each near cut."""
     cuts, jumps, branches = [], [], [partition.branches[0]]
     for cut, jump, right in zip(
         partition.cuts, partition.jumps, partition.branches[1:], strict=True

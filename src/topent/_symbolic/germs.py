@@ -15,12 +15,12 @@ class Germs:
     successor: list[int] = field(default_factory=list)
 
     def add(self, branch: int, image: int | None) -> None:
-        """One more germ. On a flat branch it has no image, and stays where it is."""
+        """Add a germ. One on a flat branch has no image, and is its own successor."""
         self.successor.append(len(self.branch_of) if image is None else image)
         self.branch_of.append(branch)
 
     def add_orbit(self, symbols: Sequence[int], cycle: int | None) -> int:
-        """One germ for each symbol of a word that repeats. Gives the number of the first."""
+        """Add a germ for each symbol of a word that repeats, and return the index of the first."""
         assert cycle is not None
         first = len(self.branch_of)
         self.branch_of.extend(symbols)
@@ -29,7 +29,8 @@ class Germs:
 
 
 def critical_germs(kneading: Kneading) -> tuple[Germs, dict[Itinerary, int]]:
-    """The critical orbits and, last, the germs ``kneading.at_cuts``; and where each starts."""
+    """A table of the critical orbits, followed by the germs ``kneading.at_cuts``; and the index
+    at which each orbit starts."""
     germs = Germs()
     start = {each: germs.add_orbit(each.symbols, each.cycle) for each in kneading.critical}
     for j, end in kneading.at_cuts:

@@ -2,20 +2,41 @@
 
 A germ is a point with a side: the points just to its right (+1) or just to its left (-1). Unlike a
 point, a germ on a cut lies in one branch, so jumps and exact hits need no symbols of their own.
+
+That is how an `Itinerary` differs from a `Word`, the fixed text that users write for a point, in
+which each turning point is a symbol too. `Itinerary.of_word` converts.
 """
 
 from collections.abc import Sequence
 
+from topent._maps.words import Word
+
 
 class Itinerary:
-    """The known symbols. They repeat for ever from index ``cycle`` on, unless that is None."""
+    """The branches found so far. They repeat for ever from index ``cycle`` on, unless that is None.
+
+    ``side`` is that of the first germ. Subclasses find more symbols on demand.
+    """
 
     def __init__(self, side: int, symbols: Sequence[int] = (), cycle: int | None = None) -> None:
         self.side = side
         self.symbols = list(symbols)
         self.cycle = cycle
-        # The cut that the germ is exactly on, by index.
+        # For each step at which the germ is exactly on a cut, that cut's index.
         self.hits: dict[int, int] = {}
+
+    @staticmethod
+    def of_word(word: Word, side: int, directions: Sequence[int]) -> "Itinerary":
+        """The itinerary of the germ on this side of a point that has the word."""
+        itinerary = Itinerary(side, cycle=word.cycle)
+        for n, place in enumerate(word.places):
+            branch, is_hit = divmod(place, 2)
+            if is_hit:
+                itinerary.hits[n] = branch
+                branch += side > 0
+            itinerary.symbols.append(branch)
+            side *= directions[branch]
+        return itinerary
 
     def extend(self, depth: int) -> None:
         """Find symbols up to this depth, if more can be found."""
@@ -33,6 +54,7 @@ class Itinerary:
         return (self.symbols + loop * ((depth - self.cycle) // len(loop)))[:depth]
 
     def hit(self, n: int) -> int | None:
+        """The cut that the germ is exactly on at step n, if any."""
         if self.cycle is not None and n > self.cycle:
             n = self.cycle + (n - self.cycle) % (len(self.symbols) - self.cycle)
         return self.hits.get(n)

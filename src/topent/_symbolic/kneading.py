@@ -5,19 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
+from topent._formula.foreign import to_constant
+from topent._formula.tree import Expr
+from topent._maps.analysis import as_float
 from topent._maps.branches import Partition
 from topent._maps.model import Model, PointModel
-from topent._maps.words import KneadingWords
+from topent._maps.words import KneadingWords, continued
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.proved_orbit import ProvedOrbit
 
 
 @dataclass(frozen=True, eq=False)
 class Kneading:
-    """``images[j]`` are the itineraries of the images of the two ends of branch j, taken from
-    inside the branch. A flat branch has none."""
+    """A map's branches, known by their directions and by where their ends go.
+
+    ``images[j]`` are the itineraries of the images of the two ends of branch j, taken from inside
+    the branch. A flat branch has none.
+    """
 
     directions: Sequence[int]
     images: Sequence[tuple[Itinerary, Itinerary] | None]
@@ -56,18 +61,22 @@ class Kneading:
 
 def orbit_factory(
     model: Model, most_bits: int, persist: bool = False
-) -> Callable[[Any, int], Itinerary]:
-    """A function from a point and a side to the germ's itinerary."""
+) -> Callable[[Expr | float, int], Itinerary]:
+    """A function from a point and a side to the germ's itinerary.
+
+    The models lie in a lower layer, so this module pairs each kind with its kind of itinerary.
+    """
     if isinstance(model, Partition):
-        return lambda start, side: ProvedOrbit(model, start, side, most_bits, persist)
+        return lambda start, side: ProvedOrbit(model, to_constant(start), side, most_bits, persist)
     from topent._maps.sampling import SampledPartition
     from topent._symbolic.rounded_orbit import RoundedOrbit
 
     assert isinstance(model, SampledPartition)
-    return lambda start, side: RoundedOrbit(model, start, side, persist)
+    return lambda start, side: RoundedOrbit(model, as_float(start), side, persist)
 
 
 def kneading_of(model: Model, most_bits: int, persist: bool = False) -> Kneading:
+    """The map's kneading data. `ProvedOrbit` explains ``most_bits`` and ``persist``."""
     if isinstance(model, KneadingWords):
         return _from_words(model)
     assert isinstance(model, PointModel)
@@ -84,6 +93,8 @@ def anchored_ends(directions: Sequence[int]) -> tuple[Itinerary, Itinerary]:
     last = len(directions) - 1
 
     def image_of(side: int) -> Itinerary:
+        # An end's germ points inward, so its side tells which end it is. From the second step on,
+        # the sides repeat with a period of 1 or 2.
         sides = [side * (directions[0 if side > 0 else last] or 1)]
         while len(sides) < 3:
             sides.append(sides[-1] * (directions[0 if sides[-1] > 0 else last] or 1))
@@ -93,26 +104,12 @@ def anchored_ends(directions: Sequence[int]) -> tuple[Itinerary, Itinerary]:
 
 
 def _from_words(model: KneadingWords) -> Kneading:
-    first, last = anchored_ends(model.directions)
-    ends = [first, *(_germ_word(model, k) for k in range(len(model.words))), last]
+    directions = model.directions
+    # The values near a maximum, which follows a rising branch, lie to the left of the critical one.
+    critical = [
+        Itinerary.of_word(continued(model.words, k), -directions[k], directions)
+        for k in range(len(model.words))
+    ]
+    first, last = anchored_ends(directions)
+    ends = [first, *critical, last]
     return Kneading(model.directions, [(ends[j], ends[j + 1]) for j in range(len(ends) - 1)])
-
-
-def _germ_word(model: KneadingWords, k: int) -> Itinerary:
-    """Word k, with each turning point in it replaced by the branch on the germ's side."""
-    itinerary = Itinerary(-model.directions[k])
-    symbols, starts = itinerary.symbols, {}
-    while k not in starts:
-        starts[k] = len(symbols)
-        word, side = model.words[k], -model.directions[k]
-        for place in word.places:
-            if place % 2:
-                itinerary.hits[len(symbols)] = place // 2
-            symbols.append(place // 2 + (place % 2 and side > 0))
-            side *= model.directions[symbols[-1]]
-        if word.places[-1] % 2 == 0:
-            itinerary.cycle = None if word.cycle is None else starts[k] + word.cycle
-            return itinerary
-        k = word.places[-1] // 2
-    itinerary.cycle = starts[k]
-    return itinerary

@@ -6,7 +6,7 @@ from itertools import accumulate
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading
 
-# An end of an interval: a point of an itinerary.
+# An end of an interval: an itinerary, and a number of steps along it.
 _End = tuple[Itinerary, int]
 
 
@@ -16,8 +16,10 @@ def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) ->
     ``words`` holds the first n - 1 symbols of every itinerary, the interval's ends included.
     """
     directions = kneading.directions
+    # Laps are counted in groups with the same image. At the start of step k, whole[j] counts the
+    # laps of f^(k+1) that f^k takes onto the whole of branch j. `partial` counts the others, by the
+    # two ends of their image under f^(k+1).
     whole = [1] * len(directions)
-    # The laps of f^k whose image under f^(k-1) is only part of a branch, by that image's image.
     partial: Counter[tuple[_End, _End]] = Counter()
     laps = []
 
@@ -36,6 +38,7 @@ def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) ->
         laps.append(partial.total())
         if k == n - 1:
             break
+        # Each image is now split at the cuts. `steps` holds the differences of the next `whole`.
         images, partial, steps = partial, Counter(), [0] * (len(directions) + 1)
         for (left, right), count in images.items():
             i, j = words[left[0]][left[1]], words[right[0]][right[1]]

@@ -9,10 +9,13 @@ from topent._symbolic.covering import components, covering, forks
 from topent._symbolic.germs import critical_germs
 from topent._symbolic.kneading import Kneading, anchored_ends
 
+# A characteristic polynomial takes about n^4 steps, which is too slow beyond this n.
 LARGEST_MATRIX = 520
 
 
 class CoveringGraph:
+    """Which cells between the critical orbits cover which, with the ends taken as anchored."""
+
     def __init__(self, kneading: Kneading) -> None:
         directions = list(kneading.directions)
         germs, _ = critical_germs(kneading)
@@ -20,6 +23,7 @@ class CoveringGraph:
             germs.add(j, germs.add_orbit(image.symbols, image.cycle))
         self._start, self._stop = covering(germs.branch_of, germs.successor, directions)
         self._leader = components(self._start, self._stop)
+        # The components that are more than one cycle. Only they have positive entropy.
         self._branching = {
             self._leader[cell] for cell in forks(self._start, self._stop, self._leader)
         }

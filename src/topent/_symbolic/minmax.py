@@ -12,11 +12,24 @@ from typing import NamedTuple
 from topent._maps.words import symbol_name
 from topent._symbolic.itinerary import Itinerary
 
+# Counts are scaled down by this many bits at a time, so that it is seldom done.
+_SHIFT = 32
+
 
 class MinMaxSymbol(NamedTuple):
     """Where an iterate of a turning point lies, and whether it is a maximum or a minimum.
 
-    ``place`` counts from 0 along I1, c1, I2, ...
+    Attributes
+    ----------
+    is_maximum
+        Whether the iterate has a maximum at the turning point.
+    place
+        The branch or turning point that holds its value, counted from 0 along I1, c1, I2, ...
+
+    References
+    ----------
+    .. [1] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+       multimodal maps", Entropy 16 (2014), 627-644.
 
     Examples
     --------
@@ -30,8 +43,18 @@ class MinMaxSymbol(NamedTuple):
     place: int
 
     def is_bad(self, i: int) -> bool:
-        """Whether the symbol is bad for the line y = c_i, with i from 1: that is, a maximum on or
-        below the line, or a minimum on or above it."""
+        """Whether the symbol is bad for the line y = c_i.
+
+        Parameters
+        ----------
+        i
+            The number of the turning point, from 1.
+
+        Returns
+        -------
+        bool
+            True for a maximum on or below the line, and for a minimum on or above it.
+        """
         return self.place <= 2 * i - 1 if self.is_maximum else self.place >= 2 * i - 1
 
     def __repr__(self) -> str:
@@ -100,9 +123,9 @@ def recursion(
         laps += sum(s)  # (7)
         for k in lines:
             history[k].appendleft(s[k])
-        if kept_bits is not None and laps.bit_length() > kept_bits + 32:
-            laps, shift = laps >> 32, shift + 32
-            history = [deque([(value + 2**31) >> 32 for value in values]) for values in history]
+        if kept_bits is not None and laps.bit_length() > kept_bits + _SHIFT:
+            laps, shift, half = laps >> _SHIFT, shift + _SHIFT, 1 << (_SHIFT - 1)
+            history = [deque([(value + half) >> _SHIFT for value in values]) for values in history]
             while not any(values[-1] for values in history) and len(history[0]) > 1:
                 for values in history:
                     values.pop()

@@ -20,13 +20,18 @@ Point = TypeVar("Point")
 # Each end is a ball that holds a point of the map's interval; those two points bracket the germ.
 Span: TypeAlias = tuple[arb, arb]
 
+# A cycle is first sought after this many symbols, and again each time that their number doubles.
 _FIRST_CHECK = 64
-_GLANCE = 1024
+# `closes_soon` looks no further than this, which costs little beside the search itself.
+_LOOK_AHEAD = 1024
+# This many past spans are kept, so that a trap can be sought from one period ago.
 _RECENT = 64
+# A trap is sought among intervals that each reach _WIDENING times further than the last.
+_WIDENING, _MOST_WIDENINGS = 3, 40
 
 
 class BallMap(NamedTuple):
-    """A map at one working precision."""
+    """A map's ends, cuts and branches in ball arithmetic, at one working precision."""
 
     low: arb
     high: arb
@@ -38,6 +43,7 @@ class BallMap(NamedTuple):
     horizon: arb | None = None
 
     def clamp(self, left: arb, right: arb) -> Span:
+        """The span from the bottom of one ball to the top of the other, within the interval."""
         left, right = left.lower(), right.upper()
         if (far := self.horizon) is not None:
             left = self.low if left < -far else far if far < left < self.high else left
@@ -50,6 +56,7 @@ class BallMap(NamedTuple):
         return j if j == len(self.cuts) or span[1] < self.cuts[j] else None
 
     def step(self, span: Span, j: int) -> Span:
+        """The image of a span that lies in branch j."""
         u, v = self.branches[j](span[0]), self.branches[j](span[1])
         return self.clamp(u, v) if self.directions[j] > 0 else self.clamp(v, u)
 
@@ -70,10 +77,11 @@ class BallMap(NamedTuple):
             self._returns(ray, word) for ray in ((span[0], self.high), (self.low, span[1]))
         ):
             return True
+        # Widen the span, but only on the side towards which it moves, if it plainly does.
         rises, falls = image[0] > span[1], image[1] < span[0]
         reach = (image[1].max(span[1]) - image[0].min(span[0])).upper()
-        for _ in range(40):
-            reach *= 3
+        for _ in range(_MOST_WIDENINGS):
+            reach *= _WIDENING
             wider = self.clamp(span[0] - reach * (not rises), span[1] + reach * (not falls))
             if (found := self._returns(wider, word)) is not False:
                 return bool(found)
@@ -96,7 +104,9 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         super().__init__(side)
         self._limits, self._bits = limits, bits
         self._check_at = _FIRST_CHECK
+        # The step at which the germ was first on each cut, with each side.
         self._visits: dict[tuple[int, int], int] = {}
+        # Whether the next symbol cannot be decided.
         self.stuck = False
         self._restart(start, side)
 
@@ -115,13 +125,13 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         return False
 
     def _recover(self, cut: int) -> bool:
-        """Try to get past a cut that the span meets."""
+        """Try to get past a cut that the span meets, and return whether the orbit can go on."""
         return False
 
     def _restart(self, point: Point, side: int) -> None:
         """Go on from a point that is known exactly."""
-        self._anchor = len(self.symbols), point, side
-        self._heading = side
+        self._last_exact = len(self.symbols), point, side
+        self._current_side = side
         self._recent: deque[Span] = deque(maxlen=_RECENT)
         with precision(self._bits):
             self._span = self._ball_map().clamp(self._enclose(point), self._enclose(point))
@@ -133,7 +143,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
 
     def closes_soon(self) -> bool:
         # A chaotic orbit soon uses up its precision; one that is settling down does not.
-        while self.cycle is None and len(self.symbols) < _GLANCE and self._advance(_GLANCE):
+        while self.cycle is None and len(self.symbols) < _LOOK_AHEAD and self._advance(_LOOK_AHEAD):
             pass
         return self.cycle is not None
 
@@ -160,12 +170,13 @@ class Orbit(Itinerary, ABC, Generic[Point]):
     def _enter(self, j: int, f: BallMap) -> bool:
         """Record a branch. False if it is flat, where the germ ends."""
         self.symbols.append(j)
-        self._heading *= f.directions[j]
+        self._current_side *= f.directions[j]
         if not f.directions[j]:
             self.cycle = len(self.symbols) - 1
         return self.cycle is None
 
     def _meet_cut(self) -> None:
+        """The span holds a cut: close the cycle, record an exact hit, recover, or get stuck."""
         with precision(self._bits):
             f = self._ball_map()
             cut = bisect_left(f.cuts, self._span[0])
@@ -174,17 +185,18 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         if not self._is_on(cut):
             self.stuck = not self._recover(cut)
             return
-        n, side = len(self.symbols), self._heading
+        n, side = len(self.symbols), self._current_side
         if self._visits.setdefault((cut, side), n) < n:
             self.cycle = self._visits[cut, side]
             return
         self.hits[n], j = cut, cut + (side > 0)
         if self._enter(j, f):
-            self._restart(self._limits[j][side < 0], self._heading)
+            self._restart(self._limits[j][side < 0], self._current_side)
 
     def _close(self) -> bool:
         """Prove that the symbols go on repeating, if they have begun to."""
-        first, n = self._anchor[0], len(self.symbols)
+        first, n = self._last_exact[0], len(self.symbols)
+        # The first half may be a transient. The second must show its period at least twice.
         recent = self.symbols[(first + n) // 2 :]
         if len(recent) < 2 or 2 * (period := shortest_period(recent)) > len(recent):
             return False

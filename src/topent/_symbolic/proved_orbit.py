@@ -15,9 +15,12 @@ from topent._formula.tree import Expr, X, number
 from topent._maps.branches import Partition
 from topent._symbolic.orbit import BallMap, Orbit, Span
 
+# Enough for the first hundred or so symbols of a chaotic orbit, and for all of a settling one.
 _FIRST_BITS = 128
 # An irrational orbit is followed as a tree for this many steps; its height grows too fast after.
 _EXACT_STEPS = 64
+# A saddle-node is sought among the fixed points of a polynomial return map up to this degree.
+_HIGHEST_DEGREE = 32
 
 
 @lru_cache(maxsize=64)
@@ -32,11 +35,12 @@ def ball_map_of(partition: Partition, bits: int) -> BallMap:
 
 def sliver(partition: Partition, most_bits: int) -> Expr:
     """The distance within which an orbit counts as too close to a cut to be placed."""
+    # A quarter of the bits, so that the orbit's own ball can still be far narrower.
     return partition.width * number(fmpq(1, 2) ** (most_bits // 4))
 
 
 class ProvedOrbit(Orbit[Expr]):
-    """The precision doubles as needed, up to ``most_bits``.
+    """The orbit of a germ, in balls. The precision doubles as needed, up to ``most_bits``.
 
     If the germ comes within a sliver of a cut and can be neither placed nor proved to be on it,
     ``near_cut`` names the cut. With ``persist``, the germ is then moved out past the cut and goes
@@ -69,7 +73,7 @@ class ProvedOrbit(Orbit[Expr]):
     def _recover(self, cut: int) -> bool:
         if self._bits < self._most_bits:
             self._bits = min(2 * self._bits, self._most_bits)
-            index, point, side = self._anchor
+            index, point, side = self._last_exact
             del self.symbols[index:]
             self._restart(point, side)
             return True
@@ -83,12 +87,12 @@ class ProvedOrbit(Orbit[Expr]):
             return False
         self.near_cut = cut
         if self._persist:
-            self._restart(partition.cuts[cut] - self._heading * gap, self._heading)
+            self._restart(partition.cuts[cut] - self._current_side * gap, self._current_side)
         return self._persist
 
     def _exact(self, n: int) -> Expr | None:
         """Point n as a tree, if that is within reach."""
-        index, point, _ = self._anchor
+        index, point, _ = self._last_exact
         irrational_steps = 0
         try:
             for j in self.symbols[index:n]:
@@ -112,7 +116,7 @@ class ProvedOrbit(Orbit[Expr]):
             return False
 
     def _possible_limits(self, word: list[int]) -> Iterator[Expr]:
-        """Where an orbit can settle with no room beyond: on a cut, or at a saddle-node."""
+        """Limits that attract from one side only, and so have no trap: cuts and saddle-nodes."""
         partition = self._partition
         ends = [partition.low, *partition.cuts, partition.high][word[0] : word[0] + 2]
         yield from ends
@@ -122,7 +126,7 @@ class ProvedOrbit(Orbit[Expr]):
         for j in word:
             returned = partition.branches[j].trees[0].at(returned)
         drift = numerator(returned - X)
-        if len(coefficients(drift) or range(100)) <= 33:
+        if (terms := coefficients(drift)) and len(terms) - 1 <= _HIGHEST_DEGREE:
             yield from zeros(drift, *ends) or ()
 
     def _approaches(self, limit: Expr, word: list[int], span: Span) -> bool:

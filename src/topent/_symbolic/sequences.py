@@ -2,14 +2,12 @@
 
 import warnings
 from itertools import islice
-from typing import Any
 
 from topent import _limits
 from topent._errors import InputError, UndecidedError, public
 from topent._exact.order import compare
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
-from topent._maps.analysis import as_float
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model, is_multimodal, require_multimodal
 from topent._maps.template import check_count
@@ -21,11 +19,12 @@ from topent._symbolic.minmax import Counts, MinMaxSymbol, minmax_word, recursion
 
 
 def bits_for(n: int) -> int:
-    """Enough for n steps that each stretch by up to 2^16."""
+    """A precision for n steps that each stretch by up to 2^16, with room for near misses."""
     return 4096 + 16 * n
 
 
 def decided_word(model: Model, itinerary: Itinerary, n: int) -> list[int]:
+    """The first n symbols, or an error that says why they cannot all be found."""
     word = itinerary.word(n)
     if len(word) < n:
         raise UndecidedError(
@@ -35,14 +34,16 @@ def decided_word(model: Model, itinerary: Itinerary, n: int) -> list[int]:
 
 
 def _model(f: IntervalMap, n: int, what: str | None) -> Model:
-    """The map's model, which must be multimodal for ``what``. A list cannot say that it is not
-    proved, so a warning does."""
+    """The map's model, checked to be multimodal if the result named by ``what`` needs that.
+
+    The results are plain lists with no place for a note, so a map that is not certified warns.
+    """
     model = parts_of(f).model
     check_count(n, "n", _limits.SYMBOLS)
     if what:
         require_multimodal(model, what)
     for note in model.standing.notes:
-        warnings.warn(note, stacklevel=4)
+        warnings.warn(note, stacklevel=4)  # Past this, the public function and its wrapper.
     return model
 
 
@@ -63,10 +64,33 @@ def _counts(model: Model, n: int) -> list[Counts]:
 
 @public
 def itinerary(f: IntervalMap, x: object, n: int) -> list[str]:
-    """The symbols of x, f(x), ..., f^(n-1)(x), from I1, c1, I2, ...
+    """The symbols of x, f(x), ..., f^(n-1)(x).
 
-    If ``f.certified`` they are proved, as are those of the functions below; otherwise a warning
-    says why not. Where a symbol cannot be decided, `UndecidedError` says which one.
+    Parameters
+    ----------
+    f
+        A continuous map without flat pieces.
+    x
+        A point of its interval. It is exact: ``0.1`` is 1/10, and a string may be a formula.
+    n
+        The number of symbols, at most 10,000.
+
+    Returns
+    -------
+    list of str
+        ``"I1"``, ``"I2"``, ... for the branches, and ``"c1"``, ``"c2"``, ... for the turning
+        points, both from the left. They are proved if ``f.certified``; otherwise a warning says
+        why not.
+
+    Raises
+    ------
+    UndecidedError
+        If a symbol cannot be decided. The message says which.
+
+    References
+    ----------
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563.
 
     Examples
     --------
@@ -79,14 +103,36 @@ def itinerary(f: IntervalMap, x: object, n: int) -> list[str]:
     point = settle(to_constant(x))
     if compare(point, low) < 0 or compare(point, high) > 0:
         raise InputError(f"the point {x} is outside the map's interval")
-    start: Any = point if model.has_exact_symbols else as_float(point)
-    orbit = orbit_factory(model, bits_for(n))(start, 1)
+    orbit = orbit_factory(model, bits_for(n))(point, 1)
     return [symbol_name(symbol.place) for symbol in _minmax(model, orbit, n)]
 
 
 @public
 def kneading_sequences(f: IntervalMap, n: int) -> list[list[str]]:
-    """For each turning point, the first n symbols of its critical value's itinerary.
+    """The itineraries of the critical values.
+
+    Parameters
+    ----------
+    f
+        A continuous map without flat pieces.
+    n
+        The number of symbols of each, at most 10,000.
+
+    Returns
+    -------
+    list of list of str
+        For each turning point c, from the left, the symbols of f(c), ..., f^n(c). They are named
+        and proved as those of `itinerary` are.
+
+    Raises
+    ------
+    UndecidedError
+        If a symbol cannot be decided. The message says which.
+
+    References
+    ----------
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563.
 
     Examples
     --------
@@ -100,7 +146,30 @@ def kneading_sequences(f: IntervalMap, n: int) -> list[list[str]]:
 
 @public
 def minmax_sequences(f: IntervalMap, n: int) -> list[list[MinMaxSymbol]]:
-    """For each turning point, its first n min-max symbols (the paper's Definition 1).
+    """The min-max sequences of the turning points: Definition 1 of [1]_.
+
+    Parameters
+    ----------
+    f
+        A continuous map without flat pieces.
+    n
+        The number of symbols of each, at most 10,000.
+
+    Returns
+    -------
+    list of list of MinMaxSymbol
+        For each turning point, from the left, the symbols of f, ..., f^n there. They are proved if
+        ``f.certified``; otherwise a warning says why not.
+
+    Raises
+    ------
+    UndecidedError
+        If a symbol cannot be decided. The message says which.
+
+    References
+    ----------
+    .. [1] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+       multimodal maps", Entropy 16 (2014), 627-644.
 
     Examples
     --------
@@ -113,9 +182,32 @@ def minmax_sequences(f: IntervalMap, n: int) -> list[list[MinMaxSymbol]]:
 
 @public
 def minmax_counts(f: IntervalMap, n: int) -> tuple[list[list[int]], list[list[int]]]:
-    """The paper's counts ``s`` and ``S``, as ``s[i - 1][nu]`` for each line i and nu = 0, ..., n.
+    """The counts s and S from which the min-max algorithm of [1]_ finds the lap numbers.
 
-    ``s`` counts where f^nu crosses the line y = c_i. ``S`` is equation (10).
+    Parameters
+    ----------
+    f
+        A continuous map without flat pieces.
+    n
+        The last iterate, at most 10,000.
+
+    Returns
+    -------
+    s : list of list of int
+        ``s[i - 1][nu]`` counts where f^nu crosses the line y = c_i, for nu = 0, ..., n.
+    S : list of list of int
+        The sums of equation (10), indexed in the same way. Both are proved if ``f.certified``;
+        otherwise a warning says why not.
+
+    Raises
+    ------
+    UndecidedError
+        If a symbol cannot be decided. The message says which.
+
+    References
+    ----------
+    .. [1] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+       multimodal maps", Entropy 16 (2014), 627-644.
 
     Examples
     --------
@@ -135,8 +227,30 @@ def minmax_counts(f: IntervalMap, n: int) -> tuple[list[list[int]], list[list[in
 def lap_numbers(f: IntervalMap, n: int) -> list[int]:
     """The numbers of laps of f, f^2, ..., f^n.
 
-    With jumps or flat pieces, a lap of f^k is a largest interval on which each of f, ..., f^k is
-    continuous and strictly monotone.
+    A lap of f^k is a largest interval on which each of f, ..., f^k is continuous and strictly
+    monotone. The entropy is the growth rate of their number [1]_.
+
+    Parameters
+    ----------
+    f
+        The map. It may have jumps and flat pieces.
+    n
+        The last iterate, at most 10,000.
+
+    Returns
+    -------
+    list of int
+        The n lap numbers. They are proved if ``f.certified``; otherwise a warning says why not.
+
+    Raises
+    ------
+    UndecidedError
+        If a symbol cannot be decided. The message says which.
+
+    References
+    ----------
+    .. [1] M. Misiurewicz and W. Szlenk, "Entropy of piecewise monotone mappings", Studia
+       Mathematica 67 (1980), 45-63.
 
     Examples
     --------

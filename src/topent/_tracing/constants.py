@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, Self, TypeAlias, TypeVar
 
 from flint import fmpq
 
@@ -19,8 +19,17 @@ from topent._formula.foreign import to_constant
 from topent._formula.tree import ONE, PI, E, Expr, apply, number, postorder
 from topent._formula.vocabulary import mod, power
 
+_Result = TypeVar("_Result")
+_Operator: TypeAlias = Callable[..., float]
+
+# A double that is a decimal of this many digits was typed as one: few are so by chance.
 _SHORT_DIGITS = 12
-_SMALL_TERMS = 1000
+# The largest numerator and denominator of a guessed fraction, and so the range of sizes that is
+# tried. There are few enough such fractions that a double is seldom one by chance.
+_LARGEST_NUMERATOR, _LARGEST_DENOMINATOR = 100_000, 1000
+_SMALLEST, _LARGEST = 1e-6, 1e6
+# An exact value must agree this closely with its double. Otherwise rounding has changed the result.
+_AGREEMENT = 1e-13
 # A constant with a longer history, such as the result of an iteration, is read from its double.
 _MOST_NODES, _MOST_BITS = 40, 256
 
@@ -30,44 +39,47 @@ def read_double(value: float) -> Expr:
 
     Any other double is the shortest decimal that rounds to it, as everywhere in topent.
     """
-    if float(f"{value:.{_SHORT_DIGITS}g}") == value or not 1e-6 < abs(value) < 1e6:
+    if float(f"{value:.{_SHORT_DIGITS}g}") == value or not _SMALLEST < abs(value) < _LARGEST:
         return to_constant(value)
     for over, under in ((ONE, ONE), (PI, ONE), (ONE, PI), (E, ONE)):
         a, b = approximate(over), approximate(under)
-        p, q = Fraction(value * b / a).limit_denominator(_SMALL_TERMS).as_integer_ratio()
-        if abs(p) <= 100 * _SMALL_TERMS and value in (p * a / (q * b), p / q * a / b):
+        p, q = Fraction(value * b / a).limit_denominator(_LARGEST_DENOMINATOR).as_integer_ratio()
+        if abs(p) <= _LARGEST_NUMERATOR and value in (p * a / (q * b), p / q * a / b):
             return number(fmpq(p, q)) * over / under
     return to_constant(value)
 
 
-def constant_tree(value: Any) -> Expr:
+def constant_tree(value: object) -> Expr:
     if isinstance(value, Constant):
         return value.tree
     return read_double(float(value)) if isinstance(value, float) else to_constant(value)
 
 
-def remember(result: Any, build: Callable[..., Expr], *operands: Any) -> Any:
-    """The result of an operation on constants, with its exact value if it is a rounding of that."""
+def remember(result: _Result, build: Callable[..., Expr], *operands: object) -> _Result | float:
+    """The result of an operation on constants. It becomes a `Constant` if it is a rounding of the
+    exact value, which ``build`` makes from the operands' trees."""
     if isinstance(result, float) and all(isinstance(each, numbers.Real) for each in operands):
         with suppress(InputError, UnprovedError, TypeError):
             tree = settle(build(*map(constant_tree, operands)))
             nodes = postorder(tree)
             bits = sum(node.rational.height_bits() for node in nodes if node.is_number)
             is_short = len(nodes) <= _MOST_NODES and bits <= _MOST_BITS
-            if is_short and math.isclose(approximate(tree), result, rel_tol=1e-13):
+            if is_short and math.isclose(approximate(tree), result, rel_tol=_AGREEMENT):
                 return Constant(result, tree)
     return result
 
 
 def _operators(
-    on_doubles: Callable[..., Any], on_trees: Callable[..., Expr] | None = None
-) -> tuple[Any, Any]:
-    def forward(*operands: Any) -> Any:
-        # A tracer passes for a float, except by its type.
+    operation: Callable[..., Any], on_trees: Callable[..., Expr] | None = None
+) -> tuple[_Operator, _Operator]:
+    """A method of `Constant` and its reflection. Without ``on_trees``, ``operation`` does both."""
+
+    def forward(*operands: float) -> Any:
+        # `isinstance` would take a tracer for a float, but its true type tells them apart.
         if not all(issubclass(type(each), int | float) for each in operands):
             return NotImplemented
         plain = (float(each) if isinstance(each, Constant) else each for each in operands)
-        return remember(on_doubles(*plain), on_trees or on_doubles, *operands)
+        return remember(operation(*plain), on_trees or operation, *operands)
 
     return forward, lambda self, other: forward(other, self)
 

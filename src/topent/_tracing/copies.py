@@ -2,6 +2,8 @@
 
 The originals are never changed. The copy cannot change them either, nor read a clock, a file or a
 random number: a function that tries is impure, and has no formula.
+
+What is copied may be any Python object, and its copy stands in for it, so it is typed `Any`.
 """
 
 import builtins
@@ -52,42 +54,42 @@ def _is_library(module: str | None) -> bool:
     return False
 
 
-class _List(list[Any]):
+class _List(list[object]):
     append = extend = insert = pop = remove = clear = sort = reverse = _change_state
     __setitem__ = __delitem__ = __iadd__ = __imul__ = _change_state
 
 
-class _Dict(dict[Any, Any]):
+class _Dict(dict[object, object]):
     pop = popitem = clear = update = setdefault = _change_state
     __setitem__ = __delitem__ = __ior__ = _change_state
 
 
-class Globals(dict[str, Any]):
+class Globals(dict[str, object]):
     """A module's variables, each copied when it is first read."""
 
-    def __init__(self, original: dict[str, Any], copier: "Copier") -> None:
+    def __init__(self, original: dict[str, object], copier: "Copier") -> None:
         def importing(*args: Any) -> Any:
             return copier.copy(__import__(args[0], original, None, *args[3:]))
 
         super().__init__(__builtins__={"__import__": importing})
         self._original, self._copier = original, copier
 
-    def __missing__(self, name: str) -> Any:
+    def __missing__(self, name: str) -> object:
         source = self._original if name in self._original else vars(builtins)
         return self._copier.copy(source[name])
 
 
-def _view(original: Any, copier: "Copier") -> Any:
+def _view(original: Any, copier: "Copier") -> object:
     """A module, class or object whose attributes can be read, as copies, and not written."""
 
     class View:
-        def __getattribute__(self, name: str) -> Any:
+        def __getattribute__(self, name: str) -> object:
             found = inspect.getattr_static(type(original), name, None)
             if isinstance(found, property):
                 return copier.copy(found.fget)(self)
             return copier.copy(getattr(original, name))
 
-        def __call__(self, /, *args: Any, **options: Any) -> Any:
+        def __call__(self, /, *args: object, **options: object) -> object:
             if isinstance(original, type):
                 raise UntraceableError(f"it makes a {original.__name__}")
             return copier.copy(original.__call__)(*args, **options)
@@ -105,7 +107,7 @@ def _copy_code(code: CodeType, outer: frozenset[str]) -> CodeType:
     """The code with exact constants. ``outer`` are the variables that outlive a call."""
     instructions = list(dis.get_instructions(code))
     counts = Counter(each.opname for each in instructions)
-    # A handler is a branch on a test that the trace cannot see.
+    # An `except` is a branch that the trace cannot see. A `with` has a handler too, and is allowed.
     if counts["PUSH_EXC_INFO"] > counts["WITH_EXCEPT_START"]:
         raise UntraceableError("it catches exceptions")
     outer &= frozenset(code.co_freevars)
@@ -125,18 +127,20 @@ def _copy_code(code: CodeType, outer: frozenset[str]) -> CodeType:
 
 
 class Copier:
-    def __init__(self) -> None:
-        # The original is kept, so that its identity is not used again.
-        self._copies: dict[int, tuple[Any, Any]] = {}
+    """Copies each object once, so that the copies refer to one another as the originals do."""
 
-    def copy(self, thing: Any) -> Any:
+    def __init__(self) -> None:
+        # The original is kept, so that Python does not give its id to another object.
+        self._copies: dict[int, tuple[object, object]] = {}
+
+    def copy(self, thing: object) -> Any:
         if id(thing) in STAND_INS:
             return STAND_INS[id(thing)]
         if id(thing) not in self._copies:
             self._copies[id(thing)] = thing, self._make(thing)
         return self._copies[id(thing)][1]
 
-    def _make(self, thing: Any) -> Any:
+    def _make(self, thing: object) -> object:
         match thing:
             case float():
                 return as_constant(thing)
@@ -157,7 +161,7 @@ class Copier:
                 return _view(thing, self)
         return self._make_callable(thing)
 
-    def _make_callable(self, thing: Any) -> Any:
+    def _make_callable(self, thing: object) -> object:
         match thing:
             case np.ufunc():
                 return thing
@@ -179,7 +183,7 @@ class Copier:
                 return _view(thing, self)
         return self._make_object(thing)
 
-    def _make_object(self, thing: Any) -> Any:
+    def _make_object(self, thing: Any) -> object:
         if comes_from(thing, "numba"):
             return self.copy(getattr(thing, "_dispatcher", thing).py_func)
         if comes_from(thing, "functools") and hasattr(thing, "cache_info"):

@@ -1,4 +1,8 @@
-"""What NumPy, math and the built-ins do to tracers. On plain numbers they are themselves."""
+"""Stand-ins for the functions of NumPy and math, and the built-ins, that also work on tracers.
+
+On plain numbers each does what the original does. They take whatever the originals take, with the
+same names for the arguments, so a few are typed `Any`.
+"""
 
 import builtins
 import math
@@ -9,12 +13,14 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from topent._formula.tree import Expr, apply
 from topent._formula.vocabulary import UNDEFINED, cases, choose
 from topent._tracing.constants import as_constant, remember
 from topent._tracing.tracers import (
     ELEMENTWISE,
+    Traced,
     Tracer,
     UntraceableError,
     as_objects,
@@ -29,20 +35,22 @@ from topent._tracing.tracers import (
 class _Overload:
     """A function, with another in its place when an argument holds a tracer."""
 
-    def __init__(self, plain: Any, traced: Any, exact: Callable[..., Expr] | None = None) -> None:
+    def __init__(
+        self, plain: Any, traced: Callable[..., object], exact: Callable[..., Expr] | None = None
+    ) -> None:
         self._plain, self._traced, self._exact = plain, traced, exact
 
-    def __call__(self, *args: Any, **options: Any) -> Any:
+    def __call__(self, *args: object, **options: object) -> object:
         if has_tracer([*args, *options.values()]):
             return self._traced(*args, **options)
         result = self._plain(*args, **options)
         return remember(result, self._exact, *args) if self._exact and not options else result
 
-    def reduce(self, values: Any) -> Any:
+    def reduce(self, values: Iterable[object]) -> object:
         return reduce(self, values) if has_tracer(values) else self._plain.reduce(values)
 
 
-def _elementwise(plain: Any, build: Callable[..., Expr]) -> _Overload:
+def _elementwise(plain: Callable[..., object], build: Callable[..., Expr]) -> _Overload:
     return _Overload(plain, partial(operate, build), build)
 
 
@@ -50,15 +58,15 @@ class _Conversion(type):
     """A type such as float, which must still serve in `isinstance` and as a dtype."""
 
     plain: type
-    traced: Callable[[Any], Any]
+    traced: Callable[..., Traced]
 
-    def __call__(cls, *args: Any) -> Any:
+    def __call__(cls, *args: object) -> object:
         if has_tracer(args):
             return cls.traced(*args)
         result = cls.plain(*args)
         return remember(result, lambda a: a, *args)
 
-    def __instancecheck__(cls, instance: Any) -> bool:
+    def __instancecheck__(cls, instance: object) -> bool:
         return isinstance(instance, cls.plain)
 
 
@@ -68,21 +76,21 @@ def _conversion(plain: type, name: str) -> type:
     return _Conversion(plain.__name__, (), members)
 
 
-def _extreme(op: str, values: Iterable[Any]) -> Any:
+def _extreme(op: str, values: Iterable[object]) -> object:
     neutral = math.inf if op == "min" else -math.inf
     kept = [each for each in values if has_tracer(each) or each != neutral]
     return reduce(partial(operate, partial(apply, op)), kept)
 
 
-def _builtin_extreme(plain: Any, *args: Any, **options: Any) -> Any:
+def _builtin_extreme(plain: Callable[..., object], *args: Any, **options: object) -> object:
     values = list(args[0] if len(args) == 1 else args)
     if options or not any(isinstance(each, Tracer) for each in values):
         return plain(values, **options)
     return _extreme(plain.__name__, values)
 
 
-def _reduction(combine: Callable[[list[Any]], Any]) -> Callable[..., Any]:
-    def reduced(values: Any, axis: int | None = None) -> Any:
+def _reduction(combine: Callable[[list[object]], object]) -> Callable[..., object]:
+    def reduced(values: object, axis: int | None = None) -> object:
         array = as_objects(values)
         if axis is not None and array.ndim > 1:
             raise UntraceableError("it reduces an array of several dimensions")
@@ -91,27 +99,35 @@ def _reduction(combine: Callable[[list[Any]], Any]) -> Callable[..., Any]:
     return reduced
 
 
-def _array(values: Any, dtype: Any = None, copy: bool | None = None) -> Any:
+def _array(values: object, dtype: DTypeLike | None = None, copy: bool | None = None) -> object:
     check_double(dtype)
     return values.copy() if isinstance(values, Tracer) else as_objects(values)
 
 
-def _full_like(model: Any, fill_value: Any, dtype: Any = None) -> Any:
+def _full_like(model: object, fill_value: object, dtype: DTypeLike | None = None) -> Traced:
     check_double(dtype)
     return operate(lambda _, fill: fill, model, fill_value)
 
 
-def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
+def _clip(a: object, a_min: object = None, a_max: object = None) -> object:
     a = a if a_min is None else _extreme("max", [a, a_min])
     return a if a_max is None else _extreme("min", [a, a_max])
 
 
-def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Tracer:
+def _select(
+    condlist: Iterable[object], choicelist: Iterable[object], default: object = 0
+) -> Tracer:
     rows = list(zip(map(tree_of, choicelist), map(tree_of, condlist), strict=True))
     return Tracer(cases(rows, tree_of(default)))
 
 
-def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any) -> Tracer:
+def _piecewise(
+    x: object,
+    condlist: Tracer | Iterable[object],
+    funclist: Iterable[object],
+    *args: object,
+    **options: object,
+) -> Tracer:
     conditions = [condlist] if isinstance(condlist, Tracer) else list(condlist)
     values = [each(x, *args, **options) if callable(each) else each for each in funclist]
     default = values.pop() if len(values) > len(conditions) else 0
@@ -123,7 +139,9 @@ def _polyval(highest_first: Any, x: Any) -> Any:
     return reduce(lambda total, coefficient: total * x + coefficient, highest_first)
 
 
-def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Tracer:
+def _interp(
+    x: object, xp: Iterable[float], fp: Iterable[object], left: object = None, right: object = None
+) -> Tracer:
     if has_tracer(xp) or not all(a < b for a, b in pairwise(xp)):
         raise UntraceableError("it interpolates between knots that are not fixed and increasing")
     u, knots, values = tree_of(x), list(map(tree_of, xp)), list(map(tree_of, fp))
@@ -146,7 +164,7 @@ def _round(a: Any, decimals: int = 0) -> Any:
 
 _product = partial(reduce, operator.mul)
 _least, _greatest = (_reduction(partial(_extreme, op)) for op in ("min", "max"))
-_ON_TRACERS: dict[Any, Any] = {
+_ON_TRACERS: dict[object, Callable[..., object]] = {
     **dict.fromkeys((np.array, np.asarray, np.asanyarray), _array),
     **dict.fromkeys((np.min, np.amin), _least),
     **dict.fromkeys((np.max, np.amax), _greatest),
@@ -179,7 +197,7 @@ _NAMESAKES = [(np, name) for name in ELEMENTWISE]
 _NAMESAKES += [(math, name) for name in ELEMENTWISE if name != "remainder"]
 
 # By identity, since not every object that a function names can be hashed.
-STAND_INS: dict[int, Any] = {
+STAND_INS: dict[int, object] = {
     **{
         id(plain): _elementwise(plain, ELEMENTWISE[name])
         for module, name in _NAMESAKES

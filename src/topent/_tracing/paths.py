@@ -4,7 +4,6 @@ import dis
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -17,10 +16,11 @@ from topent._tracing.constants import Constant
 from topent._tracing.copies import Copier, Globals
 from topent._tracing.tracers import PATH, Path, Tracer, UntraceableError, tree_of
 
+# Each path is one run of the function. This allows a path for each branch of the largest map.
 _MOST_PATHS = 512
 
 
-def trace(function: Callable[..., Any], arguments: Mapping[str, Expr]) -> Expr:
+def trace(function: Callable[..., object], arguments: Mapping[str, Expr]) -> Expr:
     """The tree of ``function(x, **arguments)``, in x and the names of the arguments.
 
     If the function needs an argument's value, as to count a loop, the fixed ones are put in.
@@ -33,8 +33,8 @@ def trace(function: Callable[..., Any], arguments: Mapping[str, Expr]) -> Expr:
     return _trace(function, [name for name in arguments if name not in fixed], values)
 
 
-def _trace(function: Callable[..., Any], names: list[str], values: Mapping[str, float]) -> Expr:
-    def run() -> Any:
+def _trace(function: Callable[..., object], names: list[str], values: Mapping[str, float]) -> Expr:
+    def run() -> object:
         return copy(Tracer(X), **{name: Tracer(parameter(name)) for name in names}, **values)
 
     try:
@@ -52,10 +52,12 @@ def _trace(function: Callable[..., Any], names: list[str], values: Mapping[str, 
     return tree
 
 
-def _explore(run: Callable[[], Any]) -> Expr:
+def _explore(run: Callable[[], object]) -> Expr:
+    """The tree of all the function's paths, found depth first."""
     runs = 0
 
     def below(forced: list[bool]) -> Expr:
+        """The tree of the paths whose first decisions go as ``forced``."""
         nonlocal runs
         runs += 1
         if runs > _MOST_PATHS:
@@ -70,7 +72,7 @@ def _explore(run: Callable[[], Any]) -> Expr:
     return below([])
 
 
-def _follow(run: Callable[[], Any], path: Path) -> Expr:
+def _follow(run: Callable[[], object], path: Path) -> Expr:
     """The result of one path. One that ends in `raise`, or returns nothing, has no value."""
     token = PATH.set(path)
     try:

@@ -8,9 +8,10 @@ import operator
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from topent._formula.tree import HALF, ONE, ZERO, Expr, apply
 from topent._formula.vocabulary import (
@@ -25,16 +26,20 @@ from topent._formula.vocabulary import (
 )
 from topent._tracing.constants import constant_tree
 
+# These end a loop that would not stop on a tracer: the operations, and the tests, of one run.
 _MOST_STEPS = 50_000
 _MOST_DECISIONS = 64
 
+# The result of an operation: a tracer, or an array of them.
+Traced: TypeAlias = "Tracer | NDArray[np.object_]"
+
 
 class UntraceableError(Exception):
-    """The function does something that no tree can record. The message goes on from "since"."""
+    """The function does something that no tree can record. The message completes "since ..."."""
 
 
 class Path:
-    """One run of a function. The first branches go as ``forced``, and the rest are taken."""
+    """One run of a function. Its first tests come out as ``forced``, and all later ones as true."""
 
     def __init__(self, forced: list[bool]) -> None:
         self.forced = forced
@@ -60,7 +65,7 @@ class Path:
 PATH: ContextVar[Path] = ContextVar("path")
 
 
-def tree_of(value: Any) -> Expr:
+def tree_of(value: object) -> Expr:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, Tracer):
@@ -72,7 +77,7 @@ def tree_of(value: Any) -> Expr:
     return UNDEFINED if isinstance(value, float) and math.isnan(value) else constant_tree(value)
 
 
-def as_objects(value: Any) -> Any:
+def as_objects(value: object) -> NDArray[np.object_]:
     """An array of the numbers and tracers in a nest of lists."""
     if isinstance(value, list | tuple):
         return np.stack([as_objects(each) for each in value])
@@ -83,14 +88,15 @@ def as_objects(value: Any) -> Any:
     return box
 
 
-def operate(build: Callable[..., Expr], *operands: Any) -> Any:
+def operate(build: Callable[..., Expr], *operands: object) -> Traced:
     """The tracer for an operation, or an array of them if an operand is an array."""
 
-    def single(*each: Any) -> Tracer:
+    def single(*each: object) -> Tracer:
         return Tracer(build(*map(tree_of, each)))
 
     if any(isinstance(each, np.ndarray | list | tuple) for each in operands):
-        return np.frompyfunc(single, len(operands), 1)(*map(as_objects, operands))
+        result: Traced = np.frompyfunc(single, len(operands), 1)(*map(as_objects, operands))
+        return result
     return single(*operands)
 
 
@@ -108,6 +114,7 @@ def _on_conditions(build: Callable[..., Expr]) -> Callable[..., Expr]:
 
 
 def _round_to_even(a: Expr) -> Expr:
+    """The nearest integer, with ties to the even one, as Python and NumPy round."""
     return apply("floor", a / 2 + HALF / 2) - apply("floor", HALF / 2 - a / 2)
 
 
@@ -152,22 +159,25 @@ ELEMENTWISE: dict[str, Callable[..., Expr]] = {
 ELEMENTWISE |= {"deg2rad": ELEMENTWISE["radians"], "rad2deg": ELEMENTWISE["degrees"]}
 
 
-def _method(name: str) -> Any:
+def _method(name: str) -> Callable[..., Any]:
+    """A method of `Tracer`. Its type is left open, since `__eq__` must then give no bool."""
     return lambda *operands: operate(ELEMENTWISE[name], *operands)
 
 
-def _methods(name: str) -> tuple[Any, Any]:
+def _methods(name: str) -> tuple[Callable[..., Traced], Callable[..., Traced]]:
     return _method(name), lambda self, other: operate(ELEMENTWISE[name], other, self)
 
 
-def refusal(reason: str) -> Any:
-    def refuse(*_: Any, **__: Any) -> NoReturn:
+def refusal(reason: str) -> Callable[..., NoReturn]:
+    """A function, or a method, that ends the trace for this reason."""
+
+    def refuse(*_: object, **__: object) -> NoReturn:
         raise UntraceableError(reason)
 
     return refuse
 
 
-def check_double(dtype: Any) -> None:
+def check_double(dtype: DTypeLike | None) -> None:
     if dtype is not None and np.dtype(dtype) != np.float64:
         raise UntraceableError(f"it converts a number to {np.dtype(dtype)}")
 
@@ -210,48 +220,50 @@ class Tracer:
     def __bool__(self) -> bool:
         return PATH.get().decide(self.tree)
 
-    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+    def __divmod__(self, other: Tracer | float) -> tuple[Traced, Traced]:
         return self // other, self % other
 
-    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+    def __rdivmod__(self, other: Tracer | float) -> tuple[Traced, Traced]:
         return other // self, other % self
 
     def __round__(self, ndigits: int | None = None) -> Tracer:
         scale = (ONE * 10) ** (ndigits or 0)
         return Tracer(_round_to_even(self.tree * scale) / scale)
 
-    def __getitem__(self, mask: Any) -> Tracer:
+    def __getitem__(self, mask: object) -> Tracer:
         self._selection(mask)
         return Tracer(self.tree)
 
-    def __setitem__(self, mask: Any, value: Any) -> None:
+    def __setitem__(self, mask: object, value: object) -> None:
         self.tree = choose(self._selection(mask), tree_of(value), self.tree)
 
     @staticmethod
-    def _selection(mask: Any) -> Expr:
+    def _selection(mask: object) -> Expr:
         if isinstance(mask, Tracer) and is_condition(mask.tree):
             return mask.tree
         if mask is Ellipsis or (isinstance(mask, tuple) and not mask):
             return ONE
         raise UntraceableError("it indexes its argument")
 
-    def astype(self, dtype: Any) -> Tracer:
+    def astype(self, dtype: DTypeLike | None) -> Tracer:
         if np.dtype(dtype) == np.int64:
             return Tracer(ELEMENTWISE["trunc"](self.tree))
         check_double(dtype)
         return Tracer(self.tree)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+    def __array_ufunc__(
+        self, ufunc: np.ufunc, method: str, *operands: object, **options: object
+    ) -> Traced:
         name = ufunc.__name__
         if method != "__call__" or options or name not in ELEMENTWISE:
             raise UntraceableError(f"it calls {name}, which has no formula")
         return operate(ELEMENTWISE[name], *operands)
 
-    def __array_function__(self, function: Any, *_: Any) -> NoReturn:
+    def __array_function__(self, function: Callable[..., object], *_: object) -> NoReturn:
         raise UntraceableError(f"it calls {function.__name__}, which has no formula")
 
 
-def has_tracer(value: Any) -> bool:
+def has_tracer(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.dtype == object and any(map(has_tracer, value.flat))
     if isinstance(value, list | tuple):
@@ -259,6 +271,6 @@ def has_tracer(value: Any) -> bool:
     return isinstance(value, Tracer)
 
 
-def formula_of(tree: Expr) -> Callable[[Any], Any]:
+def formula_of(tree: Expr) -> Callable[[object], Traced]:
     """A tree in x, as a function of tracers."""
     return partial(operate, tree.at)
