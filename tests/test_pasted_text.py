@@ -32,6 +32,8 @@ MEANINGS = {
     "sin x * cos x": np.sin(x) * np.cos(x),
     r"ln 2 * x + \ln 2 \cdot x + x log a · (2 - 1)": x * np.log(4 * a),
     r"sin x * (1 - x) + r \sin \pi x \times x": np.sin(x) * (1 - x) + r * np.sin(np.pi * x) * x,
+    r"\ln x \cdot a + sin x * 2": a * np.log(x) + 2 * np.sin(x),
+    r"2 \quad (a) \quad x \quad r": 2 * a * x * r,
     r"-x \bmod 1": 1 - x,
     r"-(x + a)^2 \bmod 1": -((x + a) ** 2) % 1,
     r"r \quad x \qquad (1 - x)": LOGISTIC,

@@ -11,9 +11,10 @@ from lark import Lark, Token, Transformer, v_args
 from lark.lexer import Lexer
 
 from topent._formula import vocabulary
+from topent._formula.calculus import multiplicands
 from topent._formula.lexer import BRACKETS, Call, Lexeme
 from topent._formula.printing import show
-from topent._formula.tree import ONE, ZERO, E, Expr, X, apply, node, postorder
+from topent._formula.tree import ONE, PI, ZERO, E, Expr, X, apply, node, postorder
 
 _GRAMMAR = r"""
 ?start: modular | modular COMMA chain -> restricted
@@ -162,9 +163,11 @@ def _check_run_on(
     outside = combine(_call(bare.function, [bare.argument]), right)
     # A dot, or a * between spaces, is wider than the space after the function's name.
     is_wide = token.type == "TIMES" and token.value not in ("*", ".*")
-    # ln 2 is a usual coefficient. But sin pi * x and sin x * pi may well mean sin(pi*x).
+    # An argument with x is whole, and so is the coefficient ln 2.
+    # But sin pi * x and sin x * pi may well mean sin(pi*x).
     is_logarithm = bare.function.value.name.lower() in ("ln", "log", "log2", "log10")
-    if not (is_wide and (right.has_x if bare.argument.has_x else is_logarithm)):
+    is_whole = PI not in multiplicands(right) if bare.argument.has_x else is_logarithm
+    if not (is_wide and is_whole):
         raise _ambiguous(_at(token), inside, outside)
     _NOTES.get().append(
         f"a function without brackets was read as {show(outside)}; otherwise write {show(inside)}"

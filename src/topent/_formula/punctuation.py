@@ -82,10 +82,10 @@ def without_gaps(tokens: list[Lexeme]) -> list[Lexeme]:
     r"""The tokens, whose names are resolved, without the wide spaces that stand inside a product.
 
     A \quad may also set off a remark, such as a domain or an equation's number, which must not be
-    taken for a factor. What follows is a factor if it has the variable and compares nothing.
+    taken for a factor.
     """
     for i, gap in enumerate(tokens):
-        if gap.kind == "GAP" and not _is_factor(_rest_of_phrase(tokens, i + 1)):
+        if gap.kind == "GAP" and _may_be_remark(_rest_of_phrase(tokens, i + 1), tokens[:i]):
             raise Misreading(
                 gap.position,
                 "this space is ambiguous: write * for a product, or a comma before an interval",
@@ -100,7 +100,9 @@ def _rest_of_phrase(tokens: list[Lexeme], start: int) -> list[Lexeme]:
     return tokens[start:end]
 
 
-def _is_factor(phrase: list[Lexeme]) -> bool:
-    compares = any(token.kind in ("RELATION", "IN") for token in phrase)
-    # In `2x \quad 2 - 2x` a second formula begins.
-    return any(token.has_x for token in phrase) and not compares and phrase[0].kind != "NUMBER"
+def _may_be_remark(phrase: list[Lexeme], before: list[Lexeme]) -> bool:
+    """Whether the phrase is a condition; or follows a map, and may be a label or a second map."""
+    if any(token.kind in ("RELATION", "IN") for token in phrase):
+        return True
+    is_label = phrase[0].kind == "OPEN" and not any(token.has_x for token in phrase)
+    return (is_label or phrase[0].kind == "NUMBER") and any(token.has_x for token in before)
