@@ -1,7 +1,9 @@
 """The kernel's parts against independent arithmetic."""
 
+import functools
 import itertools
 import math
+import operator
 import os
 import subprocess
 from decimal import Decimal, localcontext
@@ -10,16 +12,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import arb
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import topent
 from topent._exact.balls import enclosure, precision
 from topent._formula.operations import ELEMENTARY
 from topent._formula.parser import parse_map
-from topent._kernel import native, parameters
+from topent._kernel import native, parameters, programs, weights, zero
 from topent._kernel.bounds import at_points, over_boxes
 from topent._kernel.formulas import enclose
 from topent._kernel.maps import Maps
 from topent._kernel.stunting import stunt
+from topent._kernel.trials import judge
 from topent._maps.definitions import read_template
 
 FORMULAS = [
@@ -123,6 +128,99 @@ def test_stunting_is_the_stunted_sawtooth(cuts):
         words, is_moving = stunted_by_brute_force(own, symbols[..., lane].tolist())
         assert [[abs(s) - 1 for s in word if s] for word in found[..., lane].tolist()] == words
         assert moves[:, lane].tolist() == is_moving
+
+
+def repeating_words(random, cuts, orbits_per_cut, size, depth=16):
+    """Any words, admissible or not, that repeat from halfway on; their directions and periods."""
+    directions = random.choice([-1.0, 1.0], (cuts + 1, size))
+    sides = np.stack([-directions[:-1], directions[1:]], axis=1).reshape(-1, size)
+    if orbits_per_cut == 1:
+        directions = np.outer((-1.0) ** np.arange(cuts + 1), directions[0])
+        sides = directions[1:]
+    period = random.integers(1, depth // 4 + 1, (len(sides), 1, size))
+    start, n = random.integers(depth // 4, size=period.shape), np.arange(depth)[:, None]
+    # Words that keep to one or two branches are the likeliest to have zero entropy.
+    strays = random.random((len(sides), depth, size)) < random.random(size)
+    symbols = random.integers(cuts, size=size) + strays * random.integers(3, size=strays.shape)
+    symbols = np.minimum(symbols, cuts)
+    symbols = np.take_along_axis(symbols, np.minimum(n, start + (n - start) % period), axis=1)
+    turns = np.take_along_axis(directions[None], symbols, axis=1)
+    words = sides[:, None] * np.cumprod(turns, axis=1) * turns * (symbols + 1)
+    return words.astype(np.int16), directions, 2.0 * period[:, 0]
+
+
+def allows_two_loops(directions, words, period):
+    """Whether the words whose shifts all keep between these have positive entropy, by the
+    automaton whose states are the bounds on what may follow."""
+
+    def shifted(word):
+        return None if word is None else (*word[1:], word[-24])
+
+    @functools.cache
+    def key(word):
+        signs = itertools.accumulate((directions[s] for s in word), operator.mul, initial=1)
+        return [sign * s for sign, s in zip(signs, word, strict=False)]
+
+    # Every period divides 24.
+    whole = [[abs(s) - 1 for s in word] for word in words]
+    whole = [(*w[:8], *w[8 : 8 + p] * (48 // p)) for w, p in zip(whole, period, strict=True)]
+    copies = 2 * (len(directions) - 1) // len(words)
+    ends = [None, *(word for word in whole for _ in range(copies)), None]
+    states, edges = [(None, None)], []
+    for i, (low, high) in enumerate(states):
+        for j in range(low[0] if low else 0, high[0] + 1 if high else len(directions)):
+            own = [shifted(end) if end and end[0] == j else None for end in (low, high)]
+            sides = list(zip(own, ends[2 * j : 2 * j + 2], strict=True))[:: directions[j]]
+            a = max(filter(None, sides[0]), key=key, default=None)
+            b = min(filter(None, sides[1]), key=key, default=None)
+            if not (a and b) or key(a) <= key(b):
+                states += [] if (a, b) in states else [(a, b)]
+                edges.append((i, states.index((a, b))))
+    graph = coo_array((np.ones(len(edges)), np.transpose(edges)), (len(states),) * 2)
+    part = connected_components(graph, connection="strong")[1]
+    loops = [i for i, j in edges if part[i] == part[j]]
+    return len(loops) > len(set(loops))
+
+
+@pytest.mark.parametrize(("cuts", "orbits_per_cut"), [(1, 1), (1, 2), (2, 1), (2, 2), (4, 1)])
+def test_the_verdict_for_zero_entropy_against_an_automaton(cuts, orbits_per_cut):
+    random, size = np.random.default_rng(cuts), 1500
+    words, directions, period = repeating_words(random, cuts, orbits_per_cut, size)
+    is_zero = zero.repeat_with_zero_entropy(words, directions, period)
+    for i in np.flatnonzero(is_zero):
+        own = (each[..., i].astype(int).tolist() for each in (directions, words, period))
+        assert not allows_two_loops(*own), words[..., i]
+    assert 0 < is_zero.sum() < size
+    rest = (
+        [each[..., i].astype(int).tolist() for each in (directions, words, period)]
+        for i in np.flatnonzero(~is_zero)[:50]
+    )
+    assert any(allows_two_loops(*own) for own in rest)
+
+
+def test_a_cycle_whose_value_is_guessed_too_high_gets_no_verdict(monkeypatch):
+    words, one = np.array([[[-2], [1]]], np.int16), np.ones((1, 1))
+    # The full unimodal map, whose root is 1/2.
+    given = words, 1, np.array([0.49]), 2 * one, one
+    assert judge(*given, in_pairs=True) == 1
+    monkeypatch.setattr(weights, "_CYCLE_SLACK", -32)
+    monkeypatch.setattr(programs, "_compiled", programs._compiled.__wrapped__)
+    assert judge(*given, in_pairs=True) == 0
+
+
+def test_a_verdict_on_a_prefix_ignores_the_rest():
+    full = np.array([-2, *[1] * 63], np.int16)
+    words = np.tile(full[None, :, None], 3)
+    words[0, 40:, 1:] = 2
+    t, lengths = np.full(3, 0.5 + 1e-9), np.array([[64.0, 40, 10]])
+    assert judge(words, 1, t, lengths, None, in_pairs=False).tolist() == [-1, -1, 0]
+
+
+def test_ten_period_doublings_have_zero_entropy():
+    template = read_template(["logistic"], None, {}, ["r"])
+    # The first is in the window of period 1024, and the second just past the accumulation.
+    found = at_points(template, {"r": np.array([3.5699453, 3.56995])}, 1e-10, 16384, strict=True)
+    assert found.upper[0] == 0 < found.upper[1]
 
 
 BOXES = [

@@ -13,8 +13,8 @@ from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
 from topent._formula.vocabulary import modulus
 from topent._kernel import parameters
 from topent._kernel.branches import find_branches
-from topent._kernel.formulas import Box, Span, enclose
-from topent._kernel.ladder import Goal, climb
+from topent._kernel.deepening import Goal, deepen
+from topent._kernel.formulas import Box, enclose
 from topent._kernel.maps import Branches, Maps, by_shape
 from topent._kernel.orbits import FormulaStep, Step
 from topent._kernel.signs import TooManyRowsError
@@ -25,10 +25,11 @@ from topent._maps.template import Template
 
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
-# A survey needs much memory, so it takes few lanes at a time. A climb has a large fixed cost, so it
-# waits for many branches.
+# A survey needs much memory, so it takes few lanes at a time. The deepest lanes cost a fixed time,
+# however few they are, so the deepening waits for many branches.
 _SURVEYED, _BRANCHES = 1 << 14, 1 << 17
-# How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone.
+# How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone: some
+# thousands of roundings in doubles, and in pairs.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
 
 
@@ -65,11 +66,10 @@ def at_points(
     found = _in_batches(template, {k: parameters.in_doubles(v, v) for k, v in values.items()}, goal)
     allowed = _STRICT_ROUNDING if strict else _LOOSE_ROUNDING
 
-    def again(
-        is_hard: NDArray[np.bool_], span: Callable[[Floats], Span], goal: Goal | None
-    ) -> None:
+    def in_pairs(is_hard: NDArray[np.bool_], goal: Goal | None) -> None:
         if len(hard := np.flatnonzero(is_hard)):
-            sharp = _in_batches(template, {k: span(v[hard]) for k, v in values.items()}, goal)
+            box = {name: parameters.in_pairs(column[hard]) for name, column in values.items()}
+            sharp = _in_batches(template, box, goal)
             lower = np.maximum(found.lower[hard], sharp.lower)
             found.put(
                 hard, sharp._replace(lower=lower, upper=np.minimum(found.upper[hard], sharp.upper))
@@ -78,12 +78,8 @@ def at_points(
     def is_doubtful() -> NDArray[np.bool_]:
         return np.asarray((found.outcome == BOUNDED) & ~(found.overshoot <= allowed))
 
-    goal = goal._replace(finds_traps=True)
-    # Without an upper bound it was the branches that failed, and traps are of no use.
-    is_split = (found.outcome == UNSETTLED) & np.isfinite(found.upper)
-    again(is_split, lambda column: parameters.in_doubles(column, column), goal)
-    again(found.outcome == UNSETTLED, parameters.in_pairs, goal)
-    again(is_doubtful(), parameters.in_pairs, None)
+    in_pairs(found.outcome == UNSETTLED, goal._replace(finds_traps=True))
+    in_pairs(is_doubtful(), None)
     found.outcome[is_doubtful()] = UNSETTLED
     return found
 
@@ -150,7 +146,7 @@ def from_survey(
         t[0, maps.lanes[is_plain]] = 1
         if goal and not is_plain.all():
             maps = maps.take(np.flatnonzero(~is_plain)) if is_plain.any() else maps
-            t[0, maps.lanes], t[1, maps.lanes], is_split = climb(step, maps, goal)
+            t[0, maps.lanes], t[1, maps.lanes], is_split = deepen(step, maps, goal)
             outcome[maps.lanes[is_split & (not goal.is_box)]] = UNSETTLED
     upper, lower = -enclose(apply("log", X), t, {})
     return Bounds(

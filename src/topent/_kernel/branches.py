@@ -38,6 +38,7 @@ from topent._kernel.survey import Domain, Monotone, Survey, monotone, survey
 
 # A place is exact in a double while its lane is below 2^17 and its room is at least this.
 _LEAST_ROOM = 2.0**-35
+# Each piece of a formula takes a few tasks: one for each switch, domain and factor of the slope.
 _MOST_TASKS = 4 * _limits.PIECES
 
 

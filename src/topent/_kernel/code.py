@@ -48,6 +48,11 @@ class Code:
         self.variables.append(f"{name} = alloca {kind}")
         return name
 
+    def prefetch(self, address: str) -> None:
+        """Ask for memory to be brought into the cache. The address need not be valid."""
+        self.declarations["declare void @llvm.prefetch.p0(ptr, i32, i32, i32)"] = None
+        self.lines.append(f"call void @llvm.prefetch.p0(ptr {address}, i32 0, i32 3, i32 1)")
+
     def real(self, value: Number) -> Real:
         if isinstance(value, Real):
             return value

@@ -20,11 +20,12 @@ from topent._exact.balls import precision, sharp_ball
 from topent._exact.pieces import settle
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
 from topent._kernel import elementary
-from topent._kernel.code import Code, Real, where
+from topent._kernel.code import Code, Position, Real, where
 from topent._kernel.intervals import HUGE, TINY, Interval
 from topent._kernel.memory import Array
 from topent._kernel.programs import Shared, program
 
+# NumPy's types cannot say "all doubles or all pairs", so the element is left open.
 Span: TypeAlias = NDArray[Any]
 Box: TypeAlias = Mapping[str, Span]
 # Subtrees that are known not to change sign, each with its sign.
@@ -62,6 +63,7 @@ def formula(*trees: Expr, sides: Sides = frozenset()) -> Formula:
 
 
 def _is_literal(node: Expr) -> bool:
+    """Whether a number is a small multiple of 1/2. It is exact, and goes into the code itself."""
     return node.is_number and node.rational.q <= 2 and abs(node.rational) <= 1 << 20
 
 
@@ -88,7 +90,7 @@ def _lower_end(value: arb, kind: str) -> complex:
     return complex(high, low if arb(high) + low <= end else math.nextafter(low, -math.inf))
 
 
-def load(span: Array, *row: Any) -> Interval:
+def load(span: Array, *row: Position) -> Interval:
     return Interval(span[(0, *row)], span[(1, *row)])
 
 

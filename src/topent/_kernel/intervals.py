@@ -14,6 +14,7 @@ from typing import NamedTuple
 from topent._kernel.code import Mask, Real, larger, smaller, where
 from topent._kernel.pairs import Pair
 
+# The square of TINY is a normal double, even in a pair's low part. HUGE leaves room to round up.
 TINY, HUGE = 2.0**-400, 2.0**1000
 
 

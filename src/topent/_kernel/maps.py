@@ -1,7 +1,7 @@
 """The kernel's table of branches: maps with equally many cuts, one to a lane."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,10 @@ from topent._kernel.formulas import Span
 from topent._maps.callables import Floats
 
 Lanes: TypeAlias = NDArray[np.intp]
+_Element = TypeVar("_Element", bound=np.generic)
 
 
-def pick(array: NDArray[Any], lanes: Lanes) -> NDArray[Any]:
+def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
     """These lanes of the array, which are in increasing order. The result may be a view."""
     if len(lanes) and lanes[-1] - lanes[0] == len(lanes) - 1:
         return array[..., lanes[0] : lanes[-1] + 1]
@@ -47,10 +48,8 @@ class Maps(NamedTuple):
         return len(self.directions) - 1
 
     def take(self, lanes: Lanes) -> "Maps":
-        arrays = self.lanes, self.edges, self.directions, self.first, self.last
-        taken = (pick(each, lanes) for each in arrays)
-        number, edges, directions, first, last = taken
-        return Maps(number, edges, directions, first, last, self.orbits_per_cut)
+        edges, directions, first, last = (pick(each, lanes) for each in self[1:5])
+        return Maps(pick(self.lanes, lanes), edges, directions, first, last, self.orbits_per_cut)
 
     def critical(self) -> tuple[Span, Floats]:
         """For each orbit, the value that it starts from, and the side of its germ there."""
@@ -73,7 +72,7 @@ class Branches(NamedTuple):
     last: Span
 
     def take(self, rows: NDArray[np.intp]) -> "Branches":
-        arrays: tuple[NDArray[Any], ...] = self
+        arrays: tuple[Span, ...] = self
         return Branches(*(each.take(rows, -1) for each in arrays))
 
 

@@ -7,6 +7,10 @@ from collections.abc import Sequence
 from topent._kernel.code import Code, Index, Number, Position, Real
 from topent._kernel.pairs import Pair
 
+# Words have more rows than a processor follows by itself, so each row is fetched this many bytes
+# ahead, for the lanes that come next.
+_AHEAD = 128
+
 
 class Scratch:
     """Room for ``size`` numbers of the precision of ``like``, on the stack or at an address."""
@@ -16,6 +20,12 @@ class Scratch:
         self.address = address or like.code.reserve(
             f"[{size} x [{self._parts} x {like.code.reals}]]"
         )
+
+    @classmethod
+    def within(cls, room: Array, like: Real, first: Position) -> Scratch:
+        """The part of a `Shared` array from element ``first`` on. Each has room for a pair."""
+        place = f"getelementptr [2 x {like.code.reals}], ptr {room.address}, i64 {first}"
+        return cls(like, 0, like.code.emit(place))
 
     def _places(self, i: Position) -> list[str]:
         layout = f"[{self._parts} x {self._code.reals}], ptr {self.address}, i64 {i}"
@@ -67,7 +77,10 @@ class Array:
     def _place(self, index: Position | tuple[Position, ...]) -> str:
         rows = index if isinstance(index, tuple) else (index,)
         offset = sum(stride * row for row, stride in zip(rows, self._strides, strict=True))
-        return self._code.emit(f"getelementptr i8, ptr {self.address}, i64 {offset}")
+        place = self._code.emit(f"getelementptr i8, ptr {self.address}, i64 {offset}")
+        if self._kind == "h":
+            self._code.prefetch(self._code.emit(f"getelementptr i8, ptr {place}, i64 {_AHEAD}"))
+        return place
 
     def __getitem__(self, index: Position | tuple[Position, ...]) -> Real:
         code, place = self._code, self._place(index)

@@ -5,10 +5,11 @@ import hashlib
 import os
 import tempfile
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import llvmlite.binding as llvm
 import platformdirs
@@ -29,8 +30,9 @@ class Processor(NamedTuple):
 class Function(NamedTuple):
     """The machine code lives as long as its engine. A call releases the interpreter's lock."""
 
-    engine: Any
-    entry: Any
+    engine: llvm.ExecutionEngine
+    entry: Callable[[ctypes.Array[ctypes.c_int64]], None]
+    address: int
 
     def __call__(self, table: ctypes.Array[ctypes.c_int64]) -> None:
         self.entry(table)
@@ -56,7 +58,7 @@ def publish(name: str, routine: Function) -> None:
     """Let later code call this function by name. It is kept for the life of the process."""
     with _LOCK:
         _PUBLISHED.append(routine)
-        llvm.add_symbol(name, ctypes.cast(routine.entry, ctypes.c_void_p).value)
+        llvm.add_symbol(name, routine.address)
 
 
 @lru_cache(maxsize=512)
@@ -75,10 +77,10 @@ def _loaded(text: str, target: Processor) -> Function:
     engine.add_object_file(llvm.ObjectFileRef.from_data(binary))
     engine.finalize_object()
     address = engine.get_function_address("program")
-    return Function(engine, ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address))
+    return Function(engine, ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address), address)
 
 
-def _compile(text: str, machine: Any) -> bytes:
+def _compile(text: str, machine: llvm.TargetMachine) -> bytes:
     """No instruction has a fast-math flag, so LLVM may not change any rounding."""
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)

@@ -1,9 +1,9 @@
 """From a Python function on `Real`s to a call on NumPy arrays, one vector of lanes at a time."""
 
 import ctypes
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,11 @@ from topent._kernel.memory import Array
 class Shared(NamedTuple):
     """A flat array that is the same for all lanes."""
 
-    array: NDArray[Any]
+    array: NDArray[np.number]
+
+
+class Program(Protocol):
+    def __call__(self, *given: object, out: tuple[NDArray[np.number], ...]) -> None: ...
 
 
 class _Layout(NamedTuple):
@@ -25,7 +29,7 @@ class _Layout(NamedTuple):
     has_lanes: bool
 
 
-def program(registers: int = 1) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def program(registers: int = 1) -> Callable[[Callable[..., None]], Program]:
     """Compile ``body(code, *arguments)``, on vectors that fill this many registers.
 
     An array or a `Shared` reaches the body as an `Array`, and a float as a `Real`. The code is
@@ -33,14 +37,12 @@ def program(registers: int = 1) -> Callable[[Callable[..., None]], Callable[...,
     must not be read before they are written: the last vector overlaps the one before it.
     """
 
-    def decorate(body: Callable[..., None]) -> Callable[..., None]:
-        def run(*given: Any, out: tuple[NDArray[Any], ...]) -> None:
+    def decorate(body: Callable[..., None]) -> Program:
+        def run(*given: object, out: tuple[NDArray[np.number], ...]) -> None:
             # Pairs need twice the registers, and serve the few hard lanes.
             in_pairs = any(array.dtype == complex for array in out)
-            lanes, size = (
-                (1 if in_pairs else registers) * native.processor().width,
-                out[0].shape[-1],
-            )
+            lanes = (1 if in_pairs else registers) * native.processor().width
+            size = out[0].shape[-1]
             if not size:
                 return
             inputs = [_prepared(a, size, lanes) if isinstance(a, np.ndarray) else a for a in given]
@@ -58,7 +60,7 @@ def program(registers: int = 1) -> Callable[[Callable[..., None]], Callable[...,
     return decorate
 
 
-def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
+def _prepared(array: NDArray[np.number], size: int, lanes: int) -> NDArray[np.number]:
     """The array with its lanes side by side, and enough of them to fill a vector."""
     if array.shape[-1] != size:
         raise ValueError("the arrays of a program must have equally many lanes")
@@ -69,7 +71,7 @@ def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
     return array if array.strides[-1] == array.itemsize else np.ascontiguousarray(array)
 
 
-def _described(arguments: list[Any]) -> tuple[tuple[Hashable, ...], list[int]]:
+def _described(arguments: Sequence[object]) -> tuple[tuple[Hashable, ...], list[int]]:
     """What the code depends on, and the table of numbers that it reads when it runs."""
     signature: list[Hashable] = []
     numbers: list[int] = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ class Rows(NamedTuple):
         return np.asarray(self.start[1] < self.end[0])
 
     @property
-    def arrays(self) -> tuple[NDArray[Any], ...]:
+    def arrays(self) -> tuple[Span, ...]:
         return self.place, self.room, self.start, self.end, self.joined
 
     def take(self, rows: NDArray[np.intp]) -> Rows:

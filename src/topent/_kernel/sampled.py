@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from topent import _interruption
 from topent._formula.arrays import evaluate
 from topent._kernel.bounds import Bounds, from_survey
+from topent._kernel.deepening import Goal
 from topent._kernel.formulas import Span
-from topent._kernel.ladder import Goal
 from topent._kernel.maps import Branches, Maps
 from topent._kernel.orbits import Points, Words, advance
 from topent._kernel.survey import Survey
@@ -19,8 +19,10 @@ from topent._maps.callables import Floats
 from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
 from topent._maps.template import Template
 
-_BATCH = 2048
-_SAMPLES = 512
+# The maps that are sampled at once, and the samples of each: 8 MB for each array of values.
+_BATCH, _SAMPLES = 2048, 512
+# The slope is estimated this many roundings to each side, which is clear of the values' noise.
+_SLOPE_STEP = 64
 # Images that overlap by less than this share of the interval may do so by rounding alone.
 _OVERLAP = 1e-13
 
@@ -99,20 +101,19 @@ class _Family(NamedTuple):
         self, maps: Maps, start: Points, sense: float, words: Words, reach: Floats | None = None
     ) -> tuple[Points, Floats]:
         point, period = start, np.zeros(start.x.shape)
-        size = np.maximum(-self.low, self.high)[maps.lanes]
+        aside = _SLOPE_STEP * EPSILON * np.maximum(-self.low, self.high)[maps.lanes]
         for n in range(words.shape[1]):
             _interruption.check()
-            x = point.x + np.array([0, -64, 64])[:, None, None] * (EPSILON * size)
+            x = point.x + np.array([0, -1, 1])[:, None, None] * aside
             y, *beside = self(x, maps.lanes)
             # The gentler side, since the other may hold a jump.
-            slope = np.fmin(*abs(np.array(beside) - y)) / (64 * EPSILON * size)
+            slope = np.fmin(*abs(np.array(beside) - y)) / aside
             value = self._around(y, 2 * EPSILON * slope * abs(point.x), maps.lanes)
             point = advance((None, None, value), maps, point, sense, words[:, n : n + 1], None)[0]
             if reach is not None:
                 lag = (start.x - point.x) * start.push
-                period[(period == 0) & (point.push == start.push) & (lag >= 0) & (lag <= reach)] = (
-                    n + 1
-                )
+                is_back = (point.push == start.push) & (lag >= 0) & (lag <= reach)
+                period[is_back & (period == 0)] = n + 1
                 if period.all():
                     break
         return point, period

@@ -4,24 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topent._kernel.code import Code, Index, Mask, Number, Position, Real, larger, smaller, where
-from topent._kernel.memory import Array, Scratch, Variable
+from topent._kernel import trials
+from topent._kernel.code import Code, Mask, Number, Real, larger, smaller, where
+from topent._kernel.maps import pick
+from topent._kernel.memory import Array, Variable
 from topent._kernel.orbits import Words
-from topent._kernel.pairs import Pair
-from topent._kernel.programs import Shared, program
-from topent._kernel.verdict import Kneading, verdict
-from topent._kernel.weights import guess_weights
+from topent._kernel.prefixes import is_new
+from topent._kernel.programs import program
+from topent._kernel.weights import power
 from topent._maps.callables import Floats
 
 # The last two trials go this share of the tolerance to each side of the zero.
 AIM = 0.4
-# With up to this many cuts the code is compiled for that number, and its small loops unroll.
-_FEW_CUTS = 3
+# Enough to bisect down to the last bit of a double.
 _MOST_TRIALS = 60
 # A verdict needs the errors in phi to be about this much smaller than a jump.
 _HEADROOM = 8
-# The most doubles in one vector of the search.
-_WIDEST = 32
+# Copying a lane's words costs about a quarter of its search, so a few repeats are not worth it.
+_WORTH_GATHERING = 0.75
 
 
 class Found(NamedTuple):
@@ -31,41 +31,17 @@ class Found(NamedTuple):
     is_rounded: Floats
 
 
-def search(
-    words: Words, moves: Floats, bracket: Floats, tol: float, *, in_pairs: bool = False
-) -> Found:
+def search(words: Words, moves: Floats, bracket: Floats, tol: float, *, in_pairs: bool) -> Found:
     """Narrow the bracket (below, first trial, above) to a relative width of ``tol``."""
-    cuts, found = len(moves) - 1, np.empty((3, words.shape[-1]))
-    is_few = cuts <= _FEW_CUTS
-    room = Shared(np.empty(0 if is_few else 2 * _WIDEST * (cuts + 3) * (cuts + 5)))
-    shape = cuts if is_few else None, len(words) // cuts, in_pairs
-    (_search_wide if is_few and not in_pairs else _search_narrow)(
-        *shape, words, moves, bracket, tol, room, out=(found,)
-    )
-    return Found(*found)
-
-
-def _power(t: Real, exponent: Index) -> Real:
-    """By squaring, and kept clear of subnormal numbers."""
-    power, square, rest = Variable(t.like(1)), Variable(t), Variable(exponent.real)
-    for _ in t.code.range(24):
-        t.code.leave_unless((rest.value > 0).any())
-        half = (rest.value * 0.5).floor()
-        power.value = where(
-            rest.value > 2 * half, larger(power.value * square.value, 1e-100), power.value
-        )
-        square.value, rest.value = larger(square.value * square.value, 1e-100), half
-    return power.value
-
-
-def _scratch(like: Real, cuts: Position, room: Array) -> list[Scratch]:
-    """Room for the weights, the orbits' first values, the branches' ends and the linear system."""
-    sizes = cuts + 1, 2 * cuts, 2 * cuts + 2, cuts * (cuts + 1)
-    if isinstance(cuts, int):
-        return [Scratch(like, size) for size in sizes]
-    code = like.code
-    places = (f"[2 x {code.reals}], ptr {room.address}, i64 {sum(sizes[:k])}" for k in range(4))
-    return [Scratch(like, 0, code.emit(f"getelementptr {place}")) for place in places]
+    is_distinct = is_new(words, moves, bracket)
+    if is_distinct.mean() > _WORTH_GATHERING:
+        is_distinct[:] = True
+    lanes = np.flatnonzero(is_distinct)
+    found = np.empty((3, len(lanes)))
+    run = _search_wide if trials.is_wide(len(moves) - 1, in_pairs) else _search_narrow
+    given = trials.arguments(pick(words, lanes), pick(moves, lanes), in_pairs)
+    run(*given, pick(bracket, lanes), tol, out=(found,))
+    return Found(*(found if is_distinct.all() else found.take(np.cumsum(is_distinct) - 1, 1)))
 
 
 def _search(
@@ -75,16 +51,13 @@ def _search(
     in_pairs: bool,
     words: Array,
     moves: Array,
+    room: Array,
     bracket: Array,
     tol: Real,
-    room: Array,
     found: Array,
 ) -> None:
-    zero = code.real(0)
-    like = Pair(zero, zero) if in_pairs else zero
-    kneading = Kneading(code, few_cuts or moves.shape[0] - 1, orbits_per_cut, words, moves)
-    weights, heads, highest, system = _scratch(like, kneading.cuts, room)
-    state = _State(bracket, tol, like.ROUNDING)
+    trial = trials.Trial(code, few_cuts, orbits_per_cut, in_pairs, words, moves, room)
+    state = _State(bracket, tol, trial.like.ROUNDING)
     # The first round goes by the determinant's sign, which is cheap. It only chooses where the
     # second one starts, and that one goes by verdicts.
     for round_ in code.range(2):
@@ -92,14 +65,13 @@ def _search(
         for _ in code.range(_MOST_TRIALS):
             code.leave_unless((state.is_active.value > 0).any())
             t = state.trial.value
-            signed, tail = guess_weights(kneading, t, weights, system), _power(t, words.shape[1])
+            signed, tail = trial.guess(t), power(t, words.shape[1].real)
             size = abs(signed)
             side = Variable(
-                where(state.blur(t, tail) * size < _HEADROOM, where(signed > 0, 1, -1), 0)
+                where(state.error(t, tail) * size < _HEADROOM, where(signed > 0, 1, -1), 0)
             )
             with code.when((~is_rough).any()):
-                is_below, is_above = verdict(kneading, t, weights, heads, highest)
-                side.value = where(is_below, 1, where(is_above, -1, 0))
+                side.value = trial.side(t)
             state.record(side.value, size, tail, is_rough)
         found[0], found[1], found[2] = state.below.value, state.above.value, state.is_rounded.value
         state.start_over(bracket)
@@ -107,7 +79,10 @@ def _search(
 
 class _State:
     """One vector's search. The reciprocal of the weights' size, signed by the verdict, crosses
-    zero at e^-h, and the trials aim just beside that root."""
+    zero at e^-h, and the trials aim just beside that root.
+
+    The factors below only steer the trials. No bound depends on them.
+    """
 
     def __init__(self, bracket: Array, tol: Real, rounding: float) -> None:
         self._tol, self._rounding, zero = tol, 2 * rounding, tol.like(0)
@@ -133,7 +108,7 @@ class _State:
         for each in (self.is_active, self._caution, self._last_step, self._older_step):
             each.value = 1
 
-    def blur(self, t: Real, tail: Real) -> Real:
+    def error(self, t: Real, tail: Real) -> Real:
         """The error in phi, for weights of size 1, with some room to spare."""
         return _HEADROOM * (tail + self._rounding) / (1 - t)
 
@@ -153,13 +128,13 @@ class _State:
         update(self._last_f, is_decided, f)
         root, has_slope = update(self._root, is_decided, t - f / slope), slope < 0
 
-        # Nearer to the root than `blind`, the weights are too large for a verdict.
-        blur = self.blur(t, tail)
-        blind = where(has_slope, -blur / slope, 0)
+        # Too near the root, the weights are too large for a verdict. Each miss aims further off.
+        error = self.error(t, tail)
+        too_near = where(has_slope, -error / slope, 0)
         update(self.is_rounded, active, where(tail < self._rounding, 1, 0))
         caution = update(self._caution, ~is_decided, 3 * self._caution.value)
-        margin = update(self._margin, active, larger(blind, AIM * self._tol * t) * caution)
-        is_far = ~is_decided & (blur > 1e-3)
+        margin = update(self._margin, active, larger(too_near, AIM * self._tol * t) * caution)
+        is_far = ~is_decided & (error > 1e-3)
         high = self._ceiling.value = smaller(update(self._ceiling, is_far, t), above)
 
         aimed = root + where(root - low > 1.2 * margin, -margin, margin)

@@ -4,6 +4,7 @@ The answer may have more changes than the tree has, but never fewer. Each change
 the parts between changes whose enclosures meet may be empty.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +13,27 @@ from numpy.typing import NDArray
 from topent import _interruption
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
-from topent._kernel.code import Code, Real, larger, where
+from topent._kernel.code import Code, Real, larger, smaller, where
 from topent._kernel.formulas import Box, Evaluator, Formula, Sides, Span, formula, load
 from topent._kernel.intervals import Interval
 from topent._kernel.memory import Array, Variable
-from topent._kernel.programs import program
+from topent._kernel.programs import Program, program
 from topent._maps.callables import Floats
 
 # An infinite end is enclosed by the numbers beyond this.
 FAR = 2.0**60
 # What is known of a cell, times the sign of the value, slope or curvature that shows it.
 _UNKNOWN, _SIGNED, _MONOTONE, _CURVED = range(4)
+# A row that needs more cells has a multiple zero, or oscillates, and is left to exact arithmetic.
 _MOST_CELLS_IN_A_ROW = 4096
+# The rows or cells that are held at once, at about a hundred bytes each.
 MOST_ROWS = 1 << 19
+# A zero is enclosed to the precision of numbers of this share of its cell's size, even if it is 0.
+_LEAST_SCALE = 2.0**-10
+# Enough to bisect from FAR down to the last bit of a pair, with a secant step in between.
+_MOST_STEPS = 400
+# Bisection cuts off the centre, since zeros are often at round numbers.
+_NEAR_HALF = 63 / 128
 
 
 class TooManyRowsError(Exception):
@@ -45,16 +54,17 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Pa
     slope = derivative(tree)
 
     def run(
-        action: object, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, rows: int
+        action: Program, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, rows: int
     ) -> Span:
         own = formula(*trees, sides=sides)
         arguments = own.arguments({name: box[name].take(row, 1) for name in own.names}, cell)
         out = np.empty((rows, len(row)), cell.dtype)
-        action(*arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,))  # type: ignore[operator]
+        action(*arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,))
         return out
 
     row, cell = np.arange(start.shape[1]), np.array([start[0], end[1]])
     size = np.where(abs(cell.real) < FAR, abs(cell.real), 1).max(axis=0)
+    # Zeros that are closer than this are left to pairs, and then to exact arithmetic.
     finest = size * (1e-12 if cell.dtype == float else 1e-15)
     failed, settled = np.zeros(len(row), bool), []
     while len(row):
@@ -107,12 +117,12 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Pa
 
 
 def halfway(cell: Floats) -> Floats:
-    """Off the round numbers where zeros lie. A cell that spans many scales is halved in those."""
+    """A point near the middle of each cell; of its logarithm, if it spans many scales."""
     a, b = np.clip(cell, -FAR, FAR)
-    middle = a + 0.4921875 * (b - a)
+    middle = a + _NEAR_HALF * (b - a)
     if (is_wide := b - a > 1e3 * np.maximum(np.minimum(abs(a), abs(b)) * (a * b > 0), 1)).any():
         a, b = np.arcsinh(a[is_wide]), np.arcsinh(b[is_wide])
-        middle[is_wide] = np.sinh(a + 0.4921875 * (b - a))
+        middle[is_wide] = np.sinh(a + _NEAR_HALF * (b - a))
     return np.asarray(middle)
 
 
@@ -185,24 +195,48 @@ def _crossing(
 ) -> None:
     """Enclose the one zero of a monotone tree: move each end inward while it keeps its sign."""
     evaluator = Evaluator(formula, constants, values, cell[0])
-    floor = larger(abs(cell[0].leading), abs(cell[1].leading))
-    floor = where(floor < 1, floor, 1) * 2.0**-10
+    floor = smaller(larger(abs(cell[0].leading), abs(cell[1].leading)), 1) * _LEAST_SCALE
     out[0], out[1] = cell[0], cell[1]
     for side in code.range(2):
-        near, far = (Variable(where(side.real.equals(k), out[0], out[1])) for k in (0, 1))
-        sign = _sign(evaluator(_around(near.value, start, end)))
-        for _ in code.range(400):
-            a, b = (
-                where(abs(v.leading) < FAR, v, where(v < 0, -FAR, FAR))
-                for v in (near.value, far.value)
-            )
-            x = (a + b) * 0.5
-            is_open = abs((b - a).leading) > larger(abs(x.leading), floor) * (4 * x.ROUNDING)
-            is_open &= abs(sign) > 0
-            code.leave_unless(is_open.any())
-            keeps = _sign(evaluator(_around(x, start, end))).equals(sign)
-            near.value, far.value = (
-                where(is_open & keeps, x, near.value),
-                where(is_open & ~keeps, x, far.value),
-            )
-        out[side] = near.value
+        near, far = (where(side.real.equals(k), out[0], out[1]) for k in (0, 1))
+        out[side] = _last_with_sign(lambda x: evaluator(_around(x, start, end)), near, far, floor)
+
+
+def _last_with_sign(value: Callable[[Real], Interval], start: Real, end: Real, floor: Real) -> Real:
+    """The point nearest to ``end`` at which the value is proved to have its sign at ``start``.
+
+    Secant steps choose the points to try, and only a proved sign moves the result.
+    """
+    code, first = start.code, value(start)
+    sign = _sign(first)
+
+    def margin(y: Interval) -> Real:
+        """Positive if the value has that sign."""
+        return where(sign > 0, y.low.leading, -y.high.leading)
+
+    def finite(x: Real) -> Real:
+        return where(abs(x.leading) < FAR, x, where(x < 0, -FAR, FAR))
+
+    near, far = Variable(start), Variable(end)
+    # The last point that was tried, its margin, the secant's step from it, and the last two steps.
+    last, last_margin, secant = Variable(finite(start)), Variable(margin(first)), Variable(floor)
+    step, older_step = Variable(code.real(0)), Variable(code.real(0))
+    for _ in code.range(_MOST_STEPS):
+        a, b = finite(near.value), finite(far.value)
+        resolution = larger(abs((a + b).leading) * 0.5, floor) * (2 * a.ROUNDING)
+        is_open = (abs((b - a).leading) > 2 * resolution) & (abs(sign) > 0)
+        code.leave_unless(is_open.any())
+        # The last point is an end of the bracket. The least step inward from it may close that.
+        inward = where(last.value < (a + b) * 0.5, resolution, -resolution)
+        x = last.value + where(abs(secant.value) < resolution, inward, secant.value)
+        # Brent's guard: steps must halve every other turn.
+        is_useful = ((a < x) & (x < b)) | ((b < x) & (x < a))
+        is_useful &= abs((x - last.value).leading) < older_step.value * 0.5
+        x = where(is_useful, x, (a + b) * 0.5)
+        found, moved = margin(value(x)), (x - last.value).leading
+        near.value = where(is_open & (found > 0), x, near.value)
+        far.value = where(is_open & ~(found > 0), x, far.value)
+        secant.value = moved * found / (last_margin.value - found)
+        older_step.value, step.value = where(is_useful, step.value, abs(moved) * 2), abs(moved)
+        last.value, last_margin.value = x, found
+    return near.value

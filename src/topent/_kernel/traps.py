@@ -9,11 +9,16 @@ from numpy.typing import NDArray
 
 from topent._formula.calculus import derivative
 from topent._formula.operations import may_jump
-from topent._formula.tree import X, parameter, postorder
-from topent._kernel.formulas import Box, Span, enclose
+from topent._formula.tree import postorder
+from topent._kernel.code import Code, where
+from topent._kernel.formulas import Box, Evaluator, Formula, Span, enclose, formula, load
+from topent._kernel.intervals import Interval
 from topent._kernel.maps import Maps, hull
+from topent._kernel.memory import Array, Variable
 from topent._kernel.orbits import INNER, OUTER, FormulaStep, Words, starts
+from topent._kernel.programs import program
 
+# The words that show a period are this long. A longer cycle is left to exact arithmetic.
 _LONGEST_PERIOD = 256
 # The turning points whose words are held at once.
 _BATCH = 4096
@@ -78,17 +83,48 @@ def _round(
 ) -> tuple[Span, Span, NDArray[np.bool_]]:
     """The image after one period of an interval that holds the cut, the derivative on the way, and
     whether it kept inside one branch at each later step."""
-    slope, holds = np.ones_like(x), np.ones(len(period), bool)
-    for n in range(period.max()):
-        own = enclose(derivative(step.tree), x, box)
-        y = hull(*(enclose(step.tree, np.array([end, end]), box) for end in x))
-        if n:
-            meets = ((x[0] <= maps.edges[1]) & (maps.edges[0] <= x[1])).any(axis=0)
-            holds &= (n >= period) | ~(
-                meets | (x[0] < maps.edges[0, 0]) | (x[1] > maps.edges[1, -1])
-            )
-        else:
-            y = hull(y, hull(maps.last[:, cut], maps.first[:, cut + 1]))
-        slope = np.where(n < period, enclose(X * parameter("slope"), own, {"slope": slope}), slope)
-        x = np.where(n < period, y, x)
-    return x, slope, holds
+    back, slope, holds = np.empty_like(x), np.empty_like(x), np.empty(len(period))
+    turn = hull(maps.last[:, cut], maps.first[:, cut + 1])
+    given = formula(step.tree, derivative(step.tree)).arguments(box, x)
+    _iterate(*given, maps.edges, turn, x, period.astype(float), out=(back, slope, holds))
+    return back, slope, holds > 0
+
+
+@program()
+def _iterate(
+    code: Code,
+    formula: Formula,
+    constants: Array,
+    values: Array,
+    edges: Array,
+    turn: Array,
+    start: Array,
+    period: Array,
+    back: Array,
+    slope: Array,
+    holds: Array,
+) -> None:
+    """``turn`` encloses the critical value. Only the first interval may meet a cut."""
+    evaluator, one = Evaluator(formula, constants, values, start[0]), start[0].like(1)
+
+    state = [Variable(each) for each in (*load(start), one, one, code.real(1))]
+    for n in code.range(_LONGEST_PERIOD):
+        low, high, least, most, has_held = (each.value for each in state)
+        is_open = (n.real < period[()]) & (has_held > 0)
+        code.leave_unless(is_open.any())
+        x, is_first = Interval(low, high), n.real.equals(0)
+        is_inside = Variable(
+            where((edges[0, 0] <= low) & (high <= edges[1, edges.shape[1] - 1]), 1, 0)
+        )
+        for i in code.range(edges.shape[1]):
+            is_clear = (high < edges[0, i]) | (low > edges[1, i])
+            is_inside.value = where(is_clear, is_inside.value, 0)
+        y = evaluator(Interval.point(low)).hull(evaluator(Interval.point(high)))
+        following = (
+            *y.hull(load(turn)).chosen(is_first, y),
+            *Interval(least, most) * evaluator(x, 1),
+            where(is_first, 1, is_inside.value),
+        )
+        for variable, value in zip(state, following, strict=True):
+            variable.value = where(is_open, value, variable.value)
+    back[0], back[1], slope[0], slope[1], holds[()] = (each.value for each in state)
