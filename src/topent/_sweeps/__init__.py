@@ -1,1 +1,5 @@
-"""Entropy over grids of parameters: the compiled kernel, storage and clusters."""
+"""Entropy over grids of parameters: plans, workers and storage.
+
+The call path is `api` -> `plan` -> `running` -> `workers` (on a pool from `pools`) -> `job`, which
+calls the kernel. Results go to `datasets`, or through `storage` to `writers`.
+"""

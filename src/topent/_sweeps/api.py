@@ -1,10 +1,12 @@
-"""`sweep`."""
+"""The public function `sweep`."""
+
+from __future__ import annotations
 
 import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -13,6 +15,9 @@ from topent._errors import LimitError
 from topent._sweeps.datasets import collect, open_sweep
 from topent._sweeps.plan import Plan, make_plan, variable_attributes
 from topent._sweeps.running import Run
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 __all__ = ["open_sweep", "sweep"]
 
@@ -34,7 +39,7 @@ def sweep(
     output: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     workers: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
 ) -> xr.Dataset:
     """The entropy at every point of a grid of parameters.
 
@@ -69,6 +74,16 @@ def sweep(
     xarray.Dataset
         ``entropy``, ``error`` and ``status`` (0 is converged). A certified sweep has ``lower`` and
         ``upper`` too.
+
+    Notes
+    -----
+    Each critical orbit is followed twice, rounded outward and inward. The entropy is monotone in
+    the kneading data [1]_, so the two sets of words bound it.
+
+    References
+    ----------
+    .. [1] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps",
+       Communications in Mathematical Physics 209 (2000), 123-178.
 
     Examples
     --------

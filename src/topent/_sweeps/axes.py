@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -83,7 +83,7 @@ def _items(text: str) -> list[str] | None:
     return items if items[-1] else items[:-1]
 
 
-def read_axis(name: str, value: Any) -> Axis:
+def read_axis(name: str, value: object) -> Axis:
     if isinstance(value, str):
         if (items := _items(value)) is None:
             return _read_range(name, value)

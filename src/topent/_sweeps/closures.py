@@ -8,7 +8,6 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
-from typing import Any
 
 _LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages())
 
@@ -48,7 +47,7 @@ def _contents(thing: object) -> object:
 
 
 class _ByValue(pickle.Pickler):
-    def reducer_override(self, thing: object) -> Any:
+    def reducer_override(self, thing: object) -> tuple[type, tuple[()], object]:
         contents = _contents(thing)
         # Given as state, the contents may refer back to the thing. Nothing is ever unpickled.
         return NotImplemented if contents is None else (object, (), contents)

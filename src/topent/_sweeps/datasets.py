@@ -80,7 +80,16 @@ def open_saved(path: Path) -> xr.Dataset:
 def open_sweep(path: str | os.PathLike[str]) -> xr.Dataset:
     """A sweep that was saved as CSV, NetCDF or Zarr.
 
-    Beyond 10^7 points it is read lazily and has no indexes. CSV records neither map nor unit.
+    Parameters
+    ----------
+    path
+        A .csv, .nc or .zarr path that `sweep` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    xarray.Dataset
+        As from `sweep`. Beyond 10^7 points it is read lazily and has no indexes. CSV records
+        neither the map nor the unit.
 
     Examples
     --------

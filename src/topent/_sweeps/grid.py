@@ -12,6 +12,7 @@ from topent._errors import LimitError
 from topent._maps.callables import Floats
 from topent._sweeps.axes import Axis
 
+# The values of one axis that are held at once.
 COORDINATE_PART = 1 << 18
 
 

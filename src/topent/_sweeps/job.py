@@ -30,7 +30,9 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 # Budgets for one point, so that the few next to an accumulation point cannot hold up the rest.
 _DEPTH = {"certified": 1 << 14, "series": 1 << 13}
 _EXACT_DEPTH = {"certified": 1 << 14, "series": 1 << 11}
-_GLANCE = 64
+# Enough for the reasons for zero entropy that need no long words, such as slopes of at most 1.
+_SHALLOW_DEPTH = 64
+# Each step of a sampled orbit is a call of the user's function.
 _SAMPLED_DEPTH = 1 << 11
 # By the kernel's outcome. A point converges only once its bounds are seen to be close.
 _STATUS_OF_OUTCOME = np.array(
@@ -116,7 +118,7 @@ class Job:
         # With corners or jumps there are more reasons for zero entropy, which need little depth.
         if any(node.op in SWITCHES for node in postorder(tree)):
             may_be_zero = (outcome == BOUNDED) & (bounds[0] == 0) & (bounds[1] > self.tol)
-            yield from ((i, _GLANCE) for i in np.flatnonzero(may_be_zero).tolist())
+            yield from ((i, _SHALLOW_DEPTH) for i in np.flatnonzero(may_be_zero).tolist())
 
     def _by_kernel(self, points: Mapping[str, Floats], tol: float) -> Bounds:
         """h(f^n) = n h(f), so an iterate is computed from its map wherever that is a self-map."""

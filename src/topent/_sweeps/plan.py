@@ -6,7 +6,6 @@ import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -29,9 +28,12 @@ from topent._sweeps.traced import objection
 from topent._version import __version__
 
 FORMAT_VERSION = 1
+# Some tens of roundings of a double near 1.
 _FINEST_TOLERANCE = 1e-14
-# The points that are held, and stored, together.
-_CHUNK_SIZES = {"series": 1 << 18, "sampled": 1 << 15, "certified": 1 << 18}
+# The points that are held, and stored, together: a few seconds' work. Sampled ones are slower.
+_CHUNK_SIZES = {"series": 1 << 18, "certified": 1 << 18, "sampled": 1 << 15}
+# The values by which a Python function is told from another.
+_PROBES = 4096
 _LONG_NAMES = {
     "entropy": "topological entropy",
     "error": "error of the entropy, estimated unless the method is certified",
@@ -40,7 +42,7 @@ _LONG_NAMES = {
 }
 
 
-def variable_attributes(name: str, unit: str) -> dict[str, Any]:
+def variable_attributes(name: str, unit: str) -> dict[str, object]:
     if name != "status":
         return {"long_name": _LONG_NAMES[name], "units": unit}
     return {
@@ -57,7 +59,7 @@ class Plan:
     where: str
 
     @cached_property
-    def attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, str | float]:
         template = self.job.template
         stages = [show(stage) if isinstance(stage, Expr) else None for stage in template.stages]
         return {
@@ -102,7 +104,7 @@ class Plan:
         )
 
     @property
-    def file_attributes(self) -> dict[str, Any]:
+    def file_attributes(self) -> dict[str, str | float]:
         closure = {} if self.closure is None else {"closure": self.closure}
         return self.attributes | {"fingerprint": self.fingerprint} | closure
 
@@ -110,12 +112,12 @@ class Plan:
         """A Python function is known by its code and by its values all over the grid."""
         template, random = self.job.template, np.random.default_rng(0)
         values = {
-            name: axis.take(random.integers(axis.size, size=4096))
+            name: axis.take(random.integers(axis.size, size=_PROBES))
             for name, axis in self.grid.axes.items()
         }
         low, high = (evaluate(end, params=values) for end in template.ends)
         digest = hashlib.sha256(
-            template(low + random.random(4096) * (high - low), values).tobytes()
+            template(low + random.random(_PROBES) * (high - low), values).tobytes()
         )
         for stage in template.stages:
             code = getattr(getattr(stage, "function", None), "__code__", None)

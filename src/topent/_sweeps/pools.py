@@ -6,11 +6,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import AbstractContextManager, contextmanager
 from queue import SimpleQueue
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from topent import _interruption
 from topent._errors import InputError
 from topent._maps.template import check_count
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # Seconds to wait: for a cluster's first worker, and for threads that have been told to stop.
 _WORKER_WAIT, _STOP_WAIT = 30, 0.5
@@ -21,7 +24,7 @@ class Pool(NamedTuple):
     size: int
 
 
-def open_pool(workers: int | None, client: Any) -> AbstractContextManager[Pool]:
+def open_pool(workers: int | None, client: "Client | None") -> AbstractContextManager[Pool]:
     if client is not None:
         if workers is not None:
             raise InputError("`workers` is for this machine; a cluster uses all of its own")
@@ -70,7 +73,7 @@ def _threads(size: int) -> Iterator[Pool]:
 
 
 @contextmanager
-def _cluster(client: Any) -> Iterator[Pool]:
+def _cluster(client: "Client") -> Iterator[Pool]:
     if not hasattr(client, "nthreads"):
         raise InputError(f"`client` must be a dask.distributed.Client, not {type(client).__name__}")
     from distributed import KilledWorker

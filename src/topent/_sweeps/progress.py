@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
+# Seconds before a bar appears, so that quick work shows none.
 _PATIENCE = 1.0
 
 

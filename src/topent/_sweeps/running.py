@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from topent._sweeps.storage import Store
 from topent._sweeps.workers import Scheduler
 from topent._sweeps.writers import Results
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 @dataclass
 class Run:
@@ -27,7 +30,7 @@ class Run:
 
     plan: Plan
     workers: int | None = None
-    client: Any = None
+    client: "Client | None" = None
     tally: Counter[Status] = field(default_factory=Counter)
 
     @contextmanager

@@ -8,8 +8,8 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from threading import Event
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from topent._sweeps.region import inside
 _TILE = 256
 # The points in a task before any is timed, and the fewest that are worth a core of their own.
 _FIRST_TASK, _LEAST_TASK = 512, 64
+# A chunk is shared among at most this many workers. More than that take further chunks.
 _MOST_PARTS = 16
 # In seconds: the aim for one task, between saves of unfinished chunks, and between looks at tasks.
 _TASK_TIME, _SAVE_TIME, _POLL_TIME = 3.0, 1.0, 0.1
@@ -81,7 +82,7 @@ class Scheduler:
         self._plan, self._pool, self._advance, self._partial = plan, pool, advance, partial
         self._parts = min(pool.size, _MOST_PARTS)
         self._open: deque[_OpenChunk] = deque()
-        self._running: dict[Any, tuple[_OpenChunk, Indices]] = {}
+        self._running: dict[Future[tuple[Columns, float]], tuple[_OpenChunk, Indices]] = {}
         self._wake, self._saved_at = Event(), time.monotonic()
         self._task_size: int | None = None
 

@@ -16,6 +16,7 @@ from topent._sweeps.zarr_files import write_checksums
 Results: TypeAlias = Iterable[tuple[Chunk, Columns]]
 
 _WORDS = [status.word for status in Status]
+# Text takes far more memory than numbers do.
 _ROWS_AT_ONCE = 1 << 14
 
 
@@ -70,10 +71,14 @@ def _write_zarr(plan: Plan, results: Results, path: Path) -> None:
     import zarr
 
     # Format 2 is the one that every version of xarray reads, and without a warning.
-    group = zarr.open_group(path, mode="w", zarr_format=2, attributes=plan.file_attributes)
+    group = zarr.open_group(path, mode="w", zarr_format=2, attributes={**plan.file_attributes})
 
     def create(
-        name: str, kind: type, dimensions: list[str], chunks: Any, about: dict[str, Any]
+        name: str,
+        kind: type,
+        dimensions: list[str],
+        chunks: tuple[int, ...],
+        about: dict[str, object],
     ) -> Any:
         return group.create_array(
             name,
