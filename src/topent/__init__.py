@@ -9,7 +9,7 @@ h = 0.468147266559 nats (proved)
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from topent._errors import InputError, UndecidedError
 from topent._maps.interval_map import IntervalMap
@@ -61,25 +61,26 @@ __all__ = [
     "sweep",
 ]
 
+# These are imported on first use. Most need NumPy, xarray or Matplotlib, which take longer to
+# import than a proof takes to run.
+_LAZY = {
+    "constant_slope_model": "_structure.constant_slope",
+    "entropy_range": "_parameters.entropy_range",
+    "explore": "_explore.api",
+    "kneading_determinant": "_structure.determinant",
+    "markov_graph": "_structure.markov",
+    "open_sweep": "_sweeps.api",
+    "periodic_orbits": "_structure.orbits.api",
+    "solve": "_parameters.solve",
+    "sweep": "_sweeps.api",
+}
 
-def __getattr__(name: str) -> Any:
-    # These need NumPy, xarray or Matplotlib, which take longer to import than a proof takes to run.
+
+def __getattr__(name: str) -> object:
     if name == "plots":
         return import_module("topent.plots")
-    if name in ("solve", "entropy_range"):
-        return getattr(import_module(f"topent._parameters.{name}"), name)
-    if name == "constant_slope_model":
-        return getattr(import_module("topent._structure.constant_slope"), name)
-    if name == "explore":
-        return import_module("topent._explore.api").explore
-    if name == "periodic_orbits":
-        return import_module("topent._structure.orbits.api").periodic_orbits
-    if name == "kneading_determinant":
-        return getattr(import_module("topent._structure.determinant"), name)
-    if name == "markov_graph":
-        return getattr(import_module("topent._structure.markov"), name)
-    if name in ("sweep", "open_sweep"):
-        return getattr(import_module("topent._sweeps.api"), name)
+    if name in _LAZY:
+        return getattr(import_module(f"topent.{_LAZY[name]}"), name)
     raise AttributeError(f"module 'topent' has no attribute {name!r}")
 
 

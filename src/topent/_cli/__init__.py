@@ -1,4 +1,17 @@
-"""The `topent` command: argument parsing and printing, and nothing else."""
+"""The `topent` command: argument parsing and printing, and nothing else.
+
+`main` parses the arguments, and calls the ``run`` function that one of these modules has set:
+
+    single       entropy, laps, symbols, families
+    structure    markov, model, orbits
+    sweeps       sweep
+    parameters   solve, range
+    figures      plot, paper
+    explore      explore
+
+Each reads its map with `maps`, calls the library, and prints through `output` or `pictures`. Heavy
+imports wait until a command runs, so that `topent entropy` starts quickly.
+"""
 
 import argparse
 import io
@@ -10,8 +23,8 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from topent._cli import explore, figures, markov, model, orbits, single, solve, sweeps
-from topent._cli import range as ranges
+from topent._cli import explore, figures, parameters, single, structure, sweeps
+from topent._cli.output import BAD_INPUT, DONE, FAILED, INTERRUPTED
 from topent._errors import InputError
 from topent._version import __version__
 
@@ -46,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"topent {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single, markov, model, sweeps, solve, ranges, orbits, figures, explore):
+    for module in (single, structure, sweeps, parameters, figures, explore):
         module.add_commands(commands)
     return parser
 
@@ -70,18 +83,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
     except InputError as error:
         print(f"topent: {error}", file=sys.stderr)
-        return 2
+        return BAD_INPUT
     except BrokenPipeError:
         # The reader has had enough, as `head` does. Keep Python from flushing again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return DONE
     except OSError as error:
         print(f"topent: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
-        return 1
+        return FAILED
     except KeyboardInterrupt as error:
         print("topent: interrupted", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         if arguments is None and threading.active_count() > 1:
             # A worker is still in compiled code, which an orderly exit would unload under it.
             sys.stderr.flush()
-            os._exit(130)
-        return 130
+            os._exit(INTERRUPTED)
+        return INTERRUPTED

@@ -1,11 +1,13 @@
 """The `plot` and `paper` commands."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from topent._cli.maps import add_map_arguments, read_map
+from topent._cli.options import Commands, add_base
+from topent._cli.output import DONE
 from topent._cli.pictures import check_picture_path, check_writable, save_picture
 from topent._cli.sweeps import add_sweep_arguments, open_run
 from topent._errors import InputError, RefusedDataError
@@ -20,12 +22,12 @@ examples:
   topent plot convergence cubic -p v1=0.9 -p v2=0.1 -o errors.png"""
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
     plot = commands.add_parser("plot", help="draw a sweep, a map or convergence", epilog=_EXAMPLES)
     kinds = plot.add_subparsers(title="pictures", metavar="PICTURE", required=True)
 
-    def add_kind(name: str, summary: str, run: Any) -> ArgumentParser:
-        parser: ArgumentParser = kinds.add_parser(name, help=summary, epilog=_EXAMPLES)
+    def add_kind(name: str, summary: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+        parser = kinds.add_parser(name, help=summary, epilog=_EXAMPLES)
         parser.add_argument(
             "-o", "--output", required=True, metavar="FILE", help=".png, .pdf or .svg"
         )
@@ -49,7 +51,7 @@ def add_commands(commands: Any) -> None:
     parser = add_kind("convergence", "each method's error against its loops", _convergence)
     add_map_arguments(parser)
     parser.add_argument("--loops", type=int, default=1000, metavar="N", help="how many (1000)")
-    parser.add_argument("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
+    add_base(parser)
 
     summary = "the tables and figures of Amigó and Giménez (2014)"
     parser = commands.add_parser("paper", help=summary, epilog="example:\n  topent paper -o paper")
@@ -66,14 +68,8 @@ def _sweep(args: Namespace) -> int:
 
     check_picture_path(args.output)
     if Path(args.map or "").suffix.lower() in WRITERS:
-        if (
-            args.params
-            or args.on
-            or args.where
-            or args.then
-            or args.base != "e"
-            or args.iterate != 1
-        ):
+        is_given = args.params or args.on or args.where or args.then
+        if is_given or args.base != "e" or args.iterate != 1:
             raise InputError(
                 "a saved sweep is drawn as it is: leave out the options that define one"
             )
@@ -84,7 +80,7 @@ def _sweep(args: Namespace) -> int:
     names = "orbit_diagram", "lyapunov", "isentropes", "bones"
     options = {name: getattr(args, name) for name in names}
     save_picture(args.output, lambda ax: plots.sweep(dataset, ax=ax, **options))
-    return 0
+    return DONE
 
 
 def _map(args: Namespace) -> int:
@@ -102,7 +98,7 @@ def _map(args: Namespace) -> int:
         save_picture(args.output, lambda ax: plots.model(f, ax=ax, cobweb=args.cobweb), WIDE)
     else:
         save_picture(args.output, lambda ax: plots.graph(f, ax=ax, cobweb=args.cobweb))
-    return 0
+    return DONE
 
 
 def _convergence(args: Namespace) -> int:
@@ -113,7 +109,7 @@ def _convergence(args: Namespace) -> int:
     save_picture(
         args.output, lambda ax: plots.convergence(f, ax=ax, loops=args.loops, base=args.base)
     )
-    return 0
+    return DONE
 
 
 def _paper(args: Namespace) -> int:
@@ -126,4 +122,4 @@ def _paper(args: Namespace) -> int:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
     check_writable(folder)
     print(reproduce(folder), f"The tables and figures are in {folder}.", sep="\n")
-    return 0
+    return DONE

@@ -119,6 +119,7 @@ def _from_file(args: Namespace, source: str) -> IntervalMap:
 def read_map(args: Namespace) -> IntervalMap:
     source, params, later = _source(args), read_params(args), args.then or []
     for name, value in params.items():
+        # a:b:n, a:b:n:log or [a,b,c].
         if re.fullmatch(r"[^:]*(:[^:]*){2}(:\s*log)?|\[[^(\[{]*,.*\]", value):
             kind = "range" if ":" in value else "list"
             raise InputError(f"the parameter {name!r} has a {kind}, which needs `topent sweep`")

@@ -4,11 +4,16 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from topent._errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _FORMATS = (".png", ".pdf", ".svg")
+# In inches, about the width of a page's text; and enough dots per inch for print.
+_SIZE, _DPI = (6.4, 4.6), 200
 
 
 def check_writable(folder: Path) -> None:
@@ -26,7 +31,7 @@ def check_picture_path(path: str) -> None:
 
 
 def save_picture(
-    path: str, draw: Callable[[Any], object], size: tuple[float, float] = (6.4, 4.6)
+    path: str, draw: Callable[["Axes"], object], size: tuple[float, float] = _SIZE
 ) -> None:
     """``draw`` is given the axes. An older picture stays until the new one is whole."""
     from matplotlib import rc_context
@@ -39,7 +44,7 @@ def save_picture(
     try:
         # Journals ask for TrueType fonts, and text that stays text can be edited.
         with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}):
-            figure.savefig(draft, dpi=200, bbox_inches="tight")
+            figure.savefig(draft, dpi=_DPI, bbox_inches="tight")
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

@@ -1,13 +1,13 @@
-"""The commands that are about one map."""
+"""The `entropy`, `laps`, `symbols` and `families` commands."""
 
 import dataclasses
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from topent._cli.maps import add_map_arguments, read_map
-from topent._cli.output import as_json
+from topent._cli.options import Commands, add_base, add_json
+from topent._cli.output import DONE, as_json, exit_status
 from topent._errors import LimitError
 from topent._maps.families import FAMILIES
 from topent._maps.interval_map import IntervalMap, parts_of
@@ -23,17 +23,17 @@ examples:
   topent entropy --kneading RLC"""
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("entropy", help="the entropy of a map", epilog=_ENTROPY_EXAMPLES)
     add_map_arguments(parser)
     add = parser.add_argument
     add("--digits", type=int, default=12, metavar="N", help="decimals to find (12; at most 1000)")
-    add("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
+    add_base(parser)
     add("--method", default="auto", metavar="M", help=", ".join(METHODS))
     add("--max-depth", type=int, metavar="N", help="the most symbols to use of each orbit")
     add("--eps", type=float, metavar="E", help="the min-max methods' halt criterion (1e-6)")
     add("--max-loops", type=int, metavar="N", help="the min-max methods' loop limit (100000)")
-    add("--json", action="store_true", help="print one JSON object")
+    add_json(parser)
     parser.set_defaults(run=_entropy)
 
     for name, run, summary in (
@@ -44,7 +44,7 @@ def add_commands(commands: Any) -> None:
         parser = commands.add_parser(name, help=summary, epilog=example)
         add_map_arguments(parser)
         parser.add_argument("-n", type=int, default=20, help="how many (20)")
-        parser.add_argument("--json", action="store_true", help="print one JSON object")
+        add_json(parser)
         parser.set_defaults(run=run)
 
     commands.add_parser("families", help="list the named families").set_defaults(run=_families)
@@ -59,23 +59,23 @@ def _entropy(args: Namespace) -> int:
         print(as_json(dataclasses.asdict(h) | about))
     else:
         print(f, h, sep="\n")
-    return 0 if h.status == "converged" else 3
+    return exit_status(h.status)
 
 
 def _report(
     args: Namespace,
     f: IntervalMap,
-    data: dict[str, Any],
+    data: Mapping[str, object],
     lines: Iterable[str],
     notes: Sequence[str],
 ) -> int:
     """Print an answer about the map, with the map's standing."""
     if args.json:
         about = {"map": str(f), "certified": f.certified, "status": "converged", "notes": notes}
-        print(as_json(data | about))
+        print(as_json({**data, **about}))
     else:
         print(f, *lines, *notes, sep="\n")
-    return 0
+    return DONE
 
 
 def _laps(args: Namespace) -> int:
@@ -91,14 +91,15 @@ def _symbols(args: Namespace) -> int:
     from topent._structure.determinant import kneading_determinant
 
     f = read_map(args)
-    data: dict[str, Any] = {"shape": f.shape, "kneading": None, "minmax": None}
+    data: dict[str, object] = {"shape": f.shape, "kneading": None, "minmax": None}
     lines, notes = [f"shape: {f.shape}"], list(f.notes)
     if has_sequences := is_multimodal(parts_of(f).model):
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            data["kneading"] = [" ".join(word) for word in kneading_sequences(f, args.n)]
-            data["minmax"] = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
-        for name, key in (("kneading", "kneading"), ("min-max", "minmax")):
-            lines += [f"{name} c{i}: {word}" for i, word in enumerate(data[key], 1)]
+            kneading = [" ".join(word) for word in kneading_sequences(f, args.n)]
+            minmax = [" ".join(map(str, word)) for word in minmax_sequences(f, args.n)]
+        data |= {"kneading": kneading, "minmax": minmax}
+        for name, words in (("kneading", kneading), ("min-max", minmax)):
+            lines += [f"{name} c{i}: {word}" for i, word in enumerate(words, 1)]
     else:
         notes.append("a map with a jump or a flat piece has no kneading or min-max sequences")
     try:
@@ -120,4 +121,4 @@ def _families(_: Namespace) -> int:
     for name, family in FAMILIES.items():
         print(f"{name} ({', '.join(family.parameters)}): {family.note}")
         print(f"    {family.formula}  on [{family.on[0]}, {family.on[1]}]")
-    return 0
+    return DONE

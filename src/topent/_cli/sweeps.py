@@ -8,14 +8,21 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from topent._cli.maps import add_formula_arguments, read_list, read_params
+from topent._cli.options import Commands, add_base
+from topent._cli.output import DONE
 from topent._cli.pictures import check_picture_path, save_picture
 from topent._errors import InputError
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from topent._sweeps.running import Run
+
+# Long enough for a scheduler to answer, and short enough that a wrong address fails soon.
+_CONNECT_SECONDS = 10
 
 _EXAMPLES = """\
 A parameter is swept with -p NAME=A:B:N, which is N points with both ends included.
@@ -32,13 +39,13 @@ def add_sweep_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", default="series", metavar="M", help="series (the default) or certified")
     add("--tol", type=float, default=1e-10, help="the error to aim for (1e-10)")
-    add("--base", default="e", help="the base of the logarithm: 2 for bits (e)")
+    add_base(parser)
     add("--where", metavar="CONDITION", help="leave out the points that fail this")
     add("--workers", type=int, metavar="N", help="the cores to use (all)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
     parser = commands.add_parser(
         "sweep", help="entropy over a grid of parameters", epilog=_EXAMPLES
     )
@@ -50,7 +57,7 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(run=_sweep)
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> Client:
     try:
         from distributed import Client
     except ImportError:
@@ -61,7 +68,7 @@ def _connect(address: str) -> Any:
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        return Client(address, timeout=10, set_as_default=False)
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
@@ -109,4 +116,4 @@ def _sweep(args: Namespace) -> int:
                 print_csv(run.plan, results, sys.stdout)
     counts = ", ".join(f"{count:,} {status.word}" for status, count in run.tally.items() if count)
     print(f"topent: {counts or f'{args.output} already holds this sweep'}", file=sys.stderr)
-    return 0
+    return DONE

@@ -6,10 +6,10 @@ from topent._maps.words import KneadingWords, continuations
 from topent._methods.search import Bounds, Search
 from topent._symbolic.kneading import kneading_of
 
-# The budget, in symbols over all the words that are tried.
+# The budget, in symbols over all the words that are tried. Each word costs a whole search.
 _SYMBOLS = 6000
 # A bound is left alone once its own case is this many times narrower than all the cases together.
-_SHARP = 100
+_NARROWER = 100
 
 
 class _Case(NamedTuple):
@@ -28,7 +28,7 @@ def over_continuations(words: KneadingWords, first: Bounds, goal: int, max_depth
         lower, upper, _ = widest.bounds
         size = sum(len(word.places) for word in widest.words.words)
         spent += size * (2 * len(words.words) + 1)
-        if spent > _SYMBOLS or (upper - lower) * _SHARP <= hull.upper - hull.lower:
+        if spent > _SYMBOLS or (upper - lower) * _NARROWER <= hull.upper - hull.lower:
             return hull
         longer = continuations(widest.words)
         if not longer:

@@ -23,9 +23,10 @@ if TYPE_CHECKING:
     from topent._maps.fitting import Fit
 
 METHODS = ("auto", "certified", "series", "minmax-2014", "minmax-2012")
-# A fitted map is known too roughly to repay more.
-_FIT_BITS = 20
-_FIT_DEPTH = 2048
+# A fitted map is known too roughly for more bits or symbols to be of use.
+_FIT_BITS, _FIT_DEPTH = 20, 2048
+# The min-max methods halt after about eps^(-1/2) loops, so this limit allows for eps = 1e-9.
+_EPS, _MAX_LOOPS = 1e-6, 100_000
 
 
 @dataclass(frozen=True)
@@ -56,21 +57,56 @@ def entropy(
 
     Parameters
     ----------
-    f
+    f : IntervalMap
         The map.
-    digits
+    digits : int, optional
         Stop once upper - lower <= 10^-digits. At most 1,000.
-    base
+    base : number or str, optional
         The base of the logarithm: 2 gives bits.
-    method
+    method : str, optional
         "certified" proves its bounds, and "series" finds them without the claim or the minimal
         polynomial. "auto" is the first where a proof is possible, and the second elsewhere.
-        "minmax-2014" and "minmax-2012" are the algorithms of Amigó and Giménez.
-    max_depth
+        "minmax-2014" and "minmax-2012" are the algorithms of Amigó and Giménez [2]_.
+    max_depth : int, optional
         The most symbols to use of each orbit. By default 65,536, or fewer with many orbits.
-    eps, max_loops
-        For the min-max methods: stop when two estimates in a row differ by at most ``eps`` (1e-6
-        by default), or fail after ``max_loops`` (100,000). The error is near the root of ``eps``.
+    eps : float, optional
+        A min-max method stops when two estimates in a row differ by at most this (1e-6 by default).
+        Its error is then near the square root of `eps`.
+    max_loops : int, optional
+        A min-max method fails after this many loops (100,000 by default).
+
+    Returns
+    -------
+    Entropy
+        The ``value``, the bounds ``lower`` and ``upper``, and whether those are ``certified``. If
+        the budget runs out, ``status`` is "not-converged" and the wider bounds still hold.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range or does not go with the method, or if a min-max method is asked
+        of a map with a jump or a flat piece.
+
+    See Also
+    --------
+    sweep : The entropy at each point of a grid of parameters.
+    entropy_range : The least and the greatest entropy over a box of parameters.
+
+    Notes
+    -----
+    The entropy h is the growth rate of the laps of the iterates [3]_, and e^-h is the first zero of
+    the kneading determinant [1]_. "certified" follows the critical orbits in ball arithmetic, and
+    tests on which side of that zero a number lies. With n symbols its error is about e^(-hn), so a
+    small entropy needs long orbits. The error of a min-max method is about 1/n.
+
+    References
+    ----------
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563.
+    .. [2] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+       multimodal maps", Entropy 16 (2014), 627-644.
+    .. [3] M. Misiurewicz and W. Szlenk, "Entropy of piecewise monotone mappings", Studia
+       Mathematica 67 (1980), 45-63.
 
     Examples
     --------
@@ -89,7 +125,7 @@ def entropy(
     if method.startswith("minmax"):
         if max_depth is not None:
             raise InputError("max_depth is not for the min-max methods, which have max_loops")
-        found = _by_minmax(model, method, unit, 1e-6 if eps is None else eps, max_loops)
+        found = _by_minmax(model, method, unit, _EPS if eps is None else eps, max_loops)
     elif eps is not None or max_loops is not None:
         raise InputError("eps and max_loops are for the min-max methods; the others take digits")
     else:
@@ -157,7 +193,7 @@ def _by_bands(model: Model, fit: "Fit", unit: Unit) -> _Finding:
 
 
 def _by_minmax(model: Model, method: str, unit: Unit, eps: float, loops: int | None) -> _Finding:
-    loops = 100_000 if loops is None else loops
+    loops = _MAX_LOOPS if loops is None else loops
     check_positive(eps, "eps")
     check_count(loops, "max_loops", _limits.DEPTH)
     exact_laps = method == "minmax-2012"

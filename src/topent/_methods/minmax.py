@@ -15,6 +15,10 @@ from topent._symbolic.sequences import bits_for, decided_word
 _UNTESTED_LOOPS = 10
 # The counts are exact up to this size. Beyond it they are rounded, far below a double's resolution.
 _KEPT_BITS = 80
+# Symbols are found in growing batches, since the number of loops is not known in advance.
+_FIRST_BATCH = 32
+# The precision is enough for this many loops at the steepest slopes, and far more at usual ones.
+_PRECISE_LOOPS = 4096
 
 
 class Estimate(NamedTuple):
@@ -27,9 +31,9 @@ def _symbols(model: Model, itinerary: Itinerary) -> Iterator[MinMaxSymbol]:
     """The min-max sequence, found in batches as it is used."""
     given = 0
     while True:
-        word = decided_word(
-            model, itinerary, max(given + 1, len(itinerary.word(given * 5 // 4 + 32)))
-        )
+        # Each batch is a quarter longer. It is an error only if not even one more symbol is known.
+        known = len(itinerary.word(given * 5 // 4 + _FIRST_BATCH))
+        word = decided_word(model, itinerary, max(given + 1, known))
         yield from minmax_word(itinerary, word, model.directions)[given:]
         given = len(word)
 
@@ -43,7 +47,7 @@ def estimates(model: Model, *, exact_laps: bool, max_loops: int) -> Iterator[flo
     require_multimodal(model, "a min-max method")
     # A sampled map's late symbols are rounding noise, as in the paper; they barely weigh in l_nu.
     persist = not model.has_exact_symbols
-    kneading = kneading_of(model, bits_for(min(max_loops, 4096)), persist)
+    kneading = kneading_of(model, bits_for(min(max_loops, _PRECISE_LOOPS)), persist)
     first, *omega, last = (_symbols(model, each) for each in kneading.turning_and_ends())
     steps = recursion(omega, (first, last) if exact_laps else (), _KEPT_BITS)  # A2, A3
     for nu, counts in zip(count(1), steps):  # A4, recursions (20)

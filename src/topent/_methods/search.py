@@ -11,7 +11,10 @@ from topent._methods.certificate import Verdict, coordinate_bound, guess_weights
 from topent._symbolic.kneading import Kneading
 from topent._symbolic.markov import CoveringGraph
 
-_FIRST_DEPTH = 64
+# Enough for the first trials, which are far from e^-h. Both rise as the trials close in.
+_FIRST_DEPTH, _FIRST_BITS = 64, 96
+# The working precision exceeds the bits that are wanted by this many, which rounding may use up.
+GUARD_BITS = 64
 
 
 class Bounds(NamedTuple):
@@ -28,7 +31,7 @@ class Search:
     def __init__(self, kneading: Kneading, goal: int, max_depth: int) -> None:
         self.kneading, self._goal, self._max_depth = kneading, goal, max_depth
         self._orbits = kneading.critical
-        self._depth, self._bits = min(_FIRST_DEPTH, max_depth), 96
+        self._depth, self._bits = min(_FIRST_DEPTH, max_depth), _FIRST_BITS
 
     @cached_property
     def _graph(self) -> CoveringGraph:
@@ -42,8 +45,9 @@ class Search:
         laps = sum(map(abs, self.kneading.directions))
         for orbit in self._orbits:
             orbit.extend(self._depth)
-        with precision(self._goal + 64):
-            # f^n has at most laps^n laps. Starting below 1/laps keeps a full map's zero inside.
+        with precision(self._goal + GUARD_BITS):
+            # f^n has at most laps^n laps, so e^-h >= 1/laps. The bracket starts a little lower,
+            # at no round number, so that a full map's zero is strictly inside it.
             bracket = _Bracket((1 / arb(laps + fmpq(1, 7))).lower(), arb(2) ** -self._goal)
             while laps > 1 and not ((graph := self.markov_graph) and graph.has_zero_entropy):
                 t = bracket.next_trial()
@@ -69,11 +73,14 @@ class Search:
                 wanted = max(size_bits + 8, min(3 * size_bits + 16, self._goal + 16))
                 depth = min(self._max_depth, math.ceil(wanted / max(bits_per_symbol, 1e-12)))
                 can_deepen = any(len(word) == self._depth for word in words.values())
+                # The cap ends the rise at a t so close to e^-h that the weights are only noise.
+                is_capped = self._bits > 8 * self._goal + 1024
                 if depth > self._depth and can_deepen:
+                    # At least a quarter deeper, so that the steps are few.
                     self._depth = min(self._max_depth, max(depth, self._depth * 5 // 4))
-                elif wanted + 32 <= self._bits or self._bits > 8 * self._goal + 1024:
+                elif wanted + GUARD_BITS // 2 <= self._bits or is_capped:
                     return verdict(self.kneading, words, t, weights), size
-                self._bits = max(self._bits, wanted + 64)
+                self._bits = max(self._bits, wanted + GUARD_BITS)
 
 
 class _Bracket:
@@ -108,8 +115,9 @@ class _Bracket:
         zero = t1 - f1 * (t1 - t0) / (f1 - f0)
         # Aim just beside the zero, since on it the weights are infinite.
         t = zero - margin if zero - self.below > 2 * margin else zero + margin
-        # Brent's guard: steps must halve every other turn. Depth grows as t nears 1, so go slowly.
+        # As in Brent's method, bisect unless the steps halve every other turn.
         earlier = abs(t0 - self._trials[-3][0]) if len(self._trials) > 2 else arb(1)
+        # The depth grows as t nears 1, so until a trial is above e^-h none passes the middle.
         furthest = middle if self.above == 1 else self.above
         return t if self.below < t < furthest and abs(t - t1) < earlier / 2 else middle
 
@@ -120,5 +128,6 @@ class _Bracket:
         gap, spread = max(left, right), max((last - first).mid(), (width / 4).mid())
         if not gap > spread / 4:
             return None
+        # The geometric mean halves the number of bits between the gap and the spread.
         step = (gap * spread).sqrt().min(gap / 2)
         return first - step if left > right else last + step

@@ -3,6 +3,7 @@
 The bounds are as good as the symbols: proved for an exact map, estimated for a sampled one.
 """
 
+from functools import singledispatch
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -13,11 +14,11 @@ from topent._maps.branches import Partition
 from topent._maps.model import Model
 from topent._maps.words import KneadingWords
 from topent._methods.continuations import over_continuations
-from topent._methods.search import Bounds, Search
+from topent._methods.search import GUARD_BITS, Bounds, Search
 from topent._methods.zero import has_plainly_zero_entropy
 from topent._symbolic.flattening import absorbing, flattened
 from topent._symbolic.kneading import kneading_of
-from topent._symbolic.proved_orbit import ProvedOrbit, sliver
+from topent._symbolic.proved_orbit import sliver
 
 # The precision up to which an orbit is followed, before it counts as lost.
 ORBIT_BITS = 4096
@@ -26,11 +27,22 @@ _MOST_DEPTH, _MOST_SYMBOLS, _LEAST_DEPTH = 1 << 16, 1 << 17, 256
 
 
 class Outcome(NamedTuple):
-    """``search`` is on kneading data with the map's own entropy; ``obstacle`` limits the bounds."""
+    """The bounds, and the ``obstacle`` to narrower ones, as text for the user.
+
+    ``search`` is given if its kneading data have exactly the map's entropy.
+    """
 
     bounds: Bounds
     search: Search | None
     obstacle: str = ""
+
+
+class _Budget(NamedTuple):
+    """The bits of h that are wanted, and the most symbols and bits to spend on each orbit."""
+
+    goal: int
+    max_depth: int
+    most_bits: int
 
 
 def series_bounds(model: Model, goal: int, max_depth: int | None) -> Outcome:
@@ -58,41 +70,58 @@ def _search(model: Model, goal: int, max_depth: int | None) -> Outcome:
         share = _MOST_SYMBOLS // max(1, len(kneading.critical))
         max_depth = min(_MOST_DEPTH, max(2 * goal, _LEAST_DEPTH, share))
     search = Search(kneading, goal, max_depth)
-    bounds = search.run()
-    if isinstance(model, Partition) and (near_cuts := _unplaced(model, search)):
-        return _around_near_cuts(model, near_cuts, bounds, goal, max_depth, most_bits)
-    if all(len(orbit.word(bounds.depth)) == bounds.depth for orbit in kneading.critical):
-        obstacle = f"{max_depth:,} symbols are too few; raise --max-depth (in Python, max_depth)"
-    elif isinstance(model, KneadingWords):
-        bounds = over_continuations(model, bounds, goal, max_depth)
-        obstacle = "the bounds cover every continuation of the word; give more of it, or its tail"
-    elif model.has_exact_symbols:
-        obstacle = f"an orbit is lost even with {most_bits:,} bits; more --digits raise that limit"
-    else:
-        obstacle = model.why_symbols_end
-    return Outcome(bounds, search, obstacle)
+    return _refined(model, search, search.run(), _Budget(goal, max_depth, most_bits))
 
 
-def _unplaced(partition: Partition, search: Search) -> set[Expr]:
-    orbits = [orbit for orbit in search.kneading.critical if isinstance(orbit, ProvedOrbit)]
+def _depth_obstacle(search: Search, bounds: Bounds, budget: _Budget) -> str | None:
+    """The advice to go deeper, if no orbit stopped short."""
+    if any(len(orbit.word(bounds.depth)) < bounds.depth for orbit in search.kneading.critical):
+        return None
+    return f"{budget.max_depth:,} symbols are too few; raise --max-depth (in Python, max_depth)"
+
+
+@singledispatch
+def _refined(model: Model, search: Search, bounds: Bounds, budget: _Budget) -> Outcome:
+    """The search's bounds, narrowed if this kind of map has a way past an orbit that stops."""
+    return Outcome(bounds, search, _depth_obstacle(search, bounds, budget) or model.why_symbols_end)
+
+
+@_refined.register
+def _(model: KneadingWords, search: Search, bounds: Bounds, budget: _Budget) -> Outcome:
+    if obstacle := _depth_obstacle(search, bounds, budget):
+        return Outcome(bounds, search, obstacle)
+    obstacle = "the bounds cover every continuation of the word; give more of it, or its tail"
+    return Outcome(
+        over_continuations(model, bounds, budget.goal, budget.max_depth), search, obstacle
+    )
+
+
+@_refined.register
+def _(model: Partition, search: Search, bounds: Bounds, budget: _Budget) -> Outcome:
+    if near_cuts := _near_cuts(model, search):
+        return _around_near_cuts(model, near_cuts, bounds, budget)
+    lost = f"an orbit is lost even with {budget.most_bits:,} bits; more --digits raise that limit"
+    return Outcome(bounds, search, _depth_obstacle(search, bounds, budget) or lost)
+
+
+def _near_cuts(partition: Partition, search: Search) -> set[Expr]:
+    """The cuts that an orbit could be neither told from nor proved to hit."""
+    orbits = search.kneading.critical
     return {partition.cuts[orbit.near_cut] for orbit in orbits if orbit.near_cut is not None}
 
 
 def _around_near_cuts(
-    partition: Partition,
-    near_cuts: set[Expr],
-    first: Bounds,
-    goal: int,
-    max_depth: int,
-    most_bits: int,
+    partition: Partition, near_cuts: set[Expr], first: Bounds, budget: _Budget
 ) -> Outcome:
-    """A lower bound with the doubtful cuts taken out, and an upper one with the germs widened."""
+    """A lower bound with the map flat round those cuts, and an upper one with the germs moved out
+    past them (proof, step 7)."""
+    goal, max_depth, most_bits = budget
     gap = sliver(partition, most_bits)
     while True:
         inner_map = flattened(partition, near_cuts, gap)
         inner = Search(kneading_of(inner_map, most_bits), goal, max_depth)
         below = above = inner.run()
-        more = _unplaced(inner_map, inner).intersection(partition.cuts)
+        more = _near_cuts(inner_map, inner).intersection(partition.cuts)
         if not more:
             break
         near_cuts |= more
@@ -115,7 +144,7 @@ def minimal_polynomial(outcome: Outcome, goal: int) -> tuple[int, ...] | None:
     if not all(orbit.closes_soon() for orbit in outcome.search.kneading.critical):
         return None
     graph = outcome.search.markov_graph
-    with precision(goal + 64):
+    with precision(goal + GUARD_BITS):
         growth = arb(lower).union(arb(upper)).exp()
         possible = [p for p in (graph and graph.factors()) or () if p(growth).contains(0)]
     return tuple(int(c) for c in reversed(possible[0].coeffs())) if len(possible) == 1 else None

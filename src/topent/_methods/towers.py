@@ -16,11 +16,16 @@ from scipy.sparse.linalg import splu
 from topent._maps.bands import Band
 from topent._maps.callables import Floats
 
-# Ends are rounded to this many cells, so that their orbits close up.
-_CELLS = 2**17
-_INTERVALS_PER_BRANCH = 500
+# Ends are rounded to this many steps of the interval, so that their orbits close up.
+_GRID = 2**17
+# The graph has room for this many intervals for each of its first few branches. That bounds the
+# time of the solves, and a tower that is cut off only widens the bracket.
+_INTERVALS_PER_BRANCH, _FEW_BRANCHES = 500, 8
 # The outer branches go on for this share of the interval, since data stop short of its ends.
 _MARGIN = 0.05
+# A branch goes on with its slope over this share of it, since the last knots alone are noisy.
+_END_SHARE = 1 / 20
+# Bisection finds the entropy to about 1e-6, which is finer than any fit.
 _HALVINGS = 20
 
 
@@ -33,7 +38,7 @@ def entropy_bracket(bands: Sequence[Band]) -> tuple[float, float]:
 def _extended(band: Band, x: Floats) -> Floats:
     """The branch's values, going straight on beyond its ends."""
     first, last = band.x[0], band.x[-1]
-    step = (last - first) / 20
+    step = (last - first) * _END_SHARE
     a, b, c, d = np.interp([first, first + step, last - step, last], band.x, band.y)
     beyond = (b - a) * np.minimum(x - first, 0) + (d - c) * np.maximum(x - last, 0)
     return np.asarray(np.interp(x, band.x, band.y) + beyond / step)
@@ -43,12 +48,12 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
     """The graph of intervals, with images widened if ``push`` is 1 and narrowed if it is -1."""
     margin = _MARGIN * (bands[-1].x[-1] - bands[0].x[0]) * (push > 0)
     low, high = bands[0].x[0] - margin, bands[-1].x[-1] + margin
-    cell = (high - low) / _CELLS
+    cell = (high - low) / _GRID
     spans, bottoms, tops = [], [], []
     for band in bands:
         a = 0 if band is bands[0] else round((band.x[0] - push * band.slack[0] - low) / cell)
         b = round((band.x[-1] + push * band.slack[1] - low) / cell)
-        b = _CELLS if band is bands[-1] else b
+        b = _GRID if band is bands[-1] else b
         x = low + cell * np.arange(a, max(a, b) + 1)
         y = (_extended(band, x) - low) / cell
         below, above = (np.interp(x, band.places, error) / cell + 1 for error in band.errors)
@@ -58,12 +63,12 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
         ceiling = np.minimum.accumulate((y + above)[order][::-1])[::-1]
         least, greatest = (floor, ceiling)[::push]
         spans.append((a, b))
-        bottoms.append(np.rint(least[order]).clip(-1, _CELLS + 1))
-        tops.append(np.rint(greatest[order]).clip(-1, _CELLS + 1))
+        bottoms.append(np.rint(least[order]).clip(-1, _GRID + 1))
+        tops.append(np.rint(greatest[order]).clip(-1, _GRID + 1))
 
     intervals = [(j, a, max(a, b)) for j, (a, b) in enumerate(spans)]
     numbers = {interval: k for k, interval in enumerate(intervals)}
-    edges, room = [], _INTERVALS_PER_BRANCH * min(len(bands), 8) + 4 * len(bands)
+    edges, room = [], _INTERVALS_PER_BRANCH * min(len(bands), _FEW_BRANCHES) + 4 * len(bands)
     for source, (j, a, b) in enumerate(intervals):
         a, b = a - spans[j][0], b - spans[j][0]
         bottom, top = int(min(bottoms[j][a], bottoms[j][b])), int(max(tops[j][a], tops[j][b]))
@@ -91,7 +96,7 @@ def _growth(graph: sparse.csr_array, most: float) -> tuple[float, float]:
     lower, upper = 0.0, most
     for _ in range(_HALVINGS if most else 0):
         middle = (lower + upper) / 2
-        # The sum over all paths converges, to something positive, just if they grow more slowly.
+        # The sum over all paths converges to something positive only if they grow more slowly.
         try:
             converges = (splu(identity - math.exp(-middle) * cycles).solve(ones) > 0).all()
         except RuntimeError:  # The matrix is singular: they grow at this very rate.

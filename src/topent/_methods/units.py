@@ -13,8 +13,13 @@ from topent._formula.foreign import to_constant
 from topent._formula.printing import show
 from topent._formula.tree import ONE, E, Expr, apply
 
+# The logarithm of a base nearer to 1 would magnify the bounds without limit.
+_LEAST_BASE = ONE + ONE / 10**6
+
 
 class Unit(NamedTuple):
+    """A unit of entropy, and its size in nats."""
+
     name: str
     nats: Expr
 
@@ -34,10 +39,11 @@ class Unit(NamedTuple):
 
 
 def unit_of(base: object) -> Unit:
+    """The unit for a base as the user gives it. The double `math.e` means e itself."""
     value = E if isinstance(base, float) and base == math.e else settle(to_constant(base))
     if value is E:
         return Unit("nats", ONE)
-    if compare(value, ONE + ONE / 10**6) < 0:
+    if compare(value, _LEAST_BASE) < 0:
         raise InputError(f"the base must be greater than 1, by 1e-6 or more, not {show(value)}")
     name = "bits" if value is ONE + 1 else f"base-{show(value)} units"
     return Unit(name, apply("log", value))

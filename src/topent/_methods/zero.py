@@ -1,49 +1,67 @@
-"""Two reasons for zero entropy that need no orbit to repeat, as for an irrational rotation."""
+"""Two reasons for zero entropy that need no orbit to repeat, as for an irrational rotation.
 
-from __future__ import annotations
+They are the last part of step 6 of docs/proof.md.
+"""
 
-from functools import cmp_to_key
+from collections.abc import Callable, Sequence
+from functools import cmp_to_key, singledispatch
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from topent._errors import UnprovedError
 from topent._exact.order import compare, sign
 from topent._exact.polynomials import coefficients
 from topent._formula.tree import Expr
-from topent._maps.analysis import as_float
 from topent._maps.branches import Partition
-from topent._maps.model import Model, PointModel
+from topent._maps.model import Model
+
+if TYPE_CHECKING:
+    from topent._maps.sampling import SampledPartition
+
+_Point = TypeVar("_Point")
+
+# Sampled images that overlap by this share of the interval are taken to touch.
+_ROUNDING = 1e-13
 
 
-def _is_one_to_one(partition: PointModel) -> bool:
-    """Then each cut has at most one preimage, and the lap numbers grow linearly."""
+@singledispatch
+def has_plainly_zero_entropy(model: Model) -> bool:
+    """Whether the map has jumps and is one-to-one, or is proved never to stretch."""
+    if not any(model.jumps):
+        return False
+    # Kneading words have no jumps, and an exact map has its own rule below.
+    sampled = cast("SampledPartition", model)
+    rounding = _ROUNDING * (sampled.high - sampled.low)
 
-    def order(a: Any, b: Any) -> int:
-        if partition.has_exact_symbols:
-            return compare(a, b)
-        rounding = 1e-13 * (as_float(partition.high) - as_float(partition.low))
+    def order(a: float, b: float) -> int:
         return int(a > b + rounding) - int(a < b - rounding)
 
+    return _is_one_to_one(sampled.limits, sampled.directions, order)
+
+
+@has_plainly_zero_entropy.register
+def _(model: Partition) -> bool:
+    try:
+        # A horseshoe's pieces cover their union, so at least one of them is stretched.
+        if all(_never_stretches(tree) for branch in model.branches for tree in branch.trees):
+            return True
+        return any(model.jumps) and _is_one_to_one(model.limits, model.directions, compare)
+    except UnprovedError:
+        return False
+
+
+def _is_one_to_one(
+    limits: Sequence[tuple[_Point, _Point]],
+    directions: Sequence[int],
+    order: Callable[[_Point, _Point], int],
+) -> bool:
+    """If so, each cut has at most one preimage, and the lap numbers grow linearly."""
     key = cmp_to_key(order)
-    moving = zip(partition.limits, partition.directions, strict=True)
-    images = sorted((limits[::d] for limits, d in moving if d), key=lambda image: key(image[0]))
+    sloping = (ends[::d] for ends, d in zip(limits, directions, strict=True) if d)
+    images = sorted(sloping, key=lambda image: key(image[0]))
     return all(order(a[1], b[0]) <= 0 for a, b in pairwise(images))
 
 
 def _never_stretches(tree: Expr) -> bool:
     terms = coefficients(tree) or []
     return len(terms) == 1 or (len(terms) == 2 and sign(1 - terms[1] ** 2) >= 0)
-
-
-def has_plainly_zero_entropy(partition: Model) -> bool:
-    try:
-        if isinstance(partition, Partition):
-            trees = (tree for branch in partition.branches for tree in branch.trees)
-            # A horseshoe's pieces cover their union, so at least one of them is stretched.
-            if all(map(_never_stretches, trees)):
-                return True
-        return (
-            any(partition.jumps) and isinstance(partition, PointModel) and _is_one_to_one(partition)
-        )
-    except UnprovedError:
-        return False

@@ -1,4 +1,7 @@
-"""The tables and figures of Amigó and Giménez (2014), made with the public interface alone."""
+"""The tables and figures of Amigó and Giménez (2014), made with the public interface alone.
+
+`reproduce` calls `tables.report` and `figures.draw_all`. `printed` has the paper's maps and values.
+"""
 
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from topent._paper import figures, tables
 def reproduce(folder: Path) -> str:
     """Write tables.md and figure1 to figure7 into the folder. Returns the tables."""
     # The min-max runs hold the interpreter's lock, so they go beside the sweeps in other processes.
+    # The timeout is in seconds, and ends a worker that has nothing left to do.
     with loky.ProcessPoolExecutor(timeout=10) as pool:
         report = pool.submit(tables.report)
         rough = {

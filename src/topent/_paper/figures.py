@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import topent
 from topent._paper.printed import five_modal, four_modal
@@ -11,6 +11,7 @@ from topent._paper.printed import five_modal, four_modal
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Each curve's min-max values are found in this many parts, to share them among the cores.
 _PARTS = 20
 
 
@@ -22,22 +23,24 @@ class Curve(NamedTuple):
     base: float
 
 
+class _Plane(NamedTuple):
+    family: str
+    params: dict[str, str]
+    where: str | None
+    base: float
+
+
+# The keys are the numbers of the paper's figures.
 _THOUSANDTHS = [n / 1000 for n in range(1000)]
 CURVES = {
     1: Curve("gauss", {"alpha": 2.8}, "beta", [n / 1000 for n in range(-999, 1)], math.e),
     3: Curve("cubic", {"v1": 1}, "v2", _THOUSANDTHS, 2),
     5: Curve("quartic", {"v3": 1}, "v2", _THOUSANDTHS, 2),
 }
-_PLANES: dict[int, tuple[str, dict[str, Any]]] = {
-    2: ("gauss", {"params": {"alpha": "2:3:101", "beta": "-0.99:0:100"}}),
-    4: (
-        "cubic",
-        {"params": {"v1": "0.5:1:51", "v2": "0:0.5:51"}, "where": "v2 <= v1 - 0.5", "base": 2},
-    ),
-    6: (
-        "quartic",
-        {"params": {"v2": "0:0.7:71", "v3": "0.3:1:71"}, "where": "v2 + 0.3 <= v3", "base": 2},
-    ),
+_PLANES = {
+    2: _Plane("gauss", {"alpha": "2:3:101", "beta": "-0.99:0:100"}, None, math.e),
+    4: _Plane("cubic", {"v1": "0.5:1:51", "v2": "0:0.5:51"}, "v2 <= v1 - 0.5", 2),
+    6: _Plane("quartic", {"v2": "0:0.7:71", "v3": "0.3:1:71"}, "v2 + 0.3 <= v3", 2),
 }
 
 
@@ -57,12 +60,14 @@ def minmax_curve(curve: Curve) -> list[float]:
 
 
 def draw_all(rough: Mapping[int, Iterable[list[float]]]) -> Iterator[tuple[str, "Figure"]]:
-    """``rough`` holds each curve's min-max values in parts. They are asked for last."""
+    """Each figure with its name. ``rough`` yields each curve's min-max values in parts, as other
+    processes finish them, so the curves are drawn last."""
     from matplotlib.figure import Figure
 
-    for number, (family, options) in _PLANES.items():
+    for number, (family, params, where, base) in _PLANES.items():
         figure = Figure((6, 4.8), layout="constrained")
-        topent.plots.sweep(topent.sweep(family, **options), ax=figure.add_subplot())
+        plane = topent.sweep(family, params=params, where=where, base=base)
+        topent.plots.sweep(plane, ax=figure.add_subplot())
         yield f"figure{number}", figure
 
     figure = Figure((8, 4), layout="constrained")

@@ -27,7 +27,7 @@ from topent._structure import display
 # halfway between its two branches.
 _Signed: TypeAlias = tuple[float, ...]
 
-# The budget of stretches. The longest period that is allowed needs a small part of it.
+# The budget of stretches, which ends a search that keeps a few open at every level.
 _MOST_STRETCHES = 200_000
 # More open stretches than this, beyond one for each possible solution, mean that the solutions
 # fill an interval, so the search stops.

@@ -16,7 +16,7 @@ from topent._parameters.levels import Level, Probe, Side
 from topent._parameters.progress import Report
 from topent._parameters.ranges import OFF_CENTRE
 
-# The kernel bounds this many maps in about the time of one exact proof.
+# The kernel bounds the whole scan in one call, so it can be fine at little cost.
 SCAN_STEPS = 1024
 # Of a run of points that the kernel leaves open, at most this many are tried in exact arithmetic.
 _RETRIES = 9

@@ -26,7 +26,7 @@ from topent._maps.model import Model
 from topent._maps.template import Template
 
 # A share of a range near its middle, but off the round numbers at which maps are often special.
-OFF_CENTRE = fmpq(509, 1021)
+OFF_CENTRE = fmpq(503, 1021)
 
 
 class Ranges(NamedTuple):

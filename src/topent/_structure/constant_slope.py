@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING
 
 from flint import arb
 
@@ -17,6 +17,7 @@ from topent._maps.interval_map import IntervalMap, map_of, parts_of
 from topent._maps.parts import Parts
 from topent._maps.points import broken_line
 from topent._maps.template import Template
+from topent._methods.result import Status, qualifier, status_of
 from topent._methods.rounding import outward
 from topent._structure import display
 from topent._structure.coordinate import BITS, Coordinate, find_coordinate
@@ -24,11 +25,17 @@ from topent._structure.coordinate import BITS, Coordinate, find_coordinate
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from topent._maps.callables import Floats
     from topent._structure.semiconjugacy import Semiconjugacy
 
-_CONVERGED = 1e-12
+# The corners are asked for as many decimals as an entropy is by default.
+_DIGITS = 12
+_CONVERGED = 10.0**-_DIGITS
+# A slope that is known this closely is not what limits the corners.
+_SHARP_SLOPE = 1e-18
 # Corners are rounded to this many decimals and then to doubles, which moves them by less than this.
 _PLACES, _ROUNDING = 16, 2.0**-52
+# About a screen of them.
 _CORNERS_SHOWN = 24
 
 
@@ -65,20 +72,31 @@ class ConstantSlopeModel:
     collapsed: tuple[int, ...]
     map: str
     certified: bool
-    status: Literal["converged", "not-converged"]
+    status: Status
     notes: tuple[str, ...]
     _parts: Parts = field(compare=False)
     _coordinate: Coordinate = field(compare=False)
 
     @cached_property
     def g(self) -> IntervalMap:
-        """The broken line through the corners as they are rounded, with its jumps."""
+        """The model as a map.
+
+        Returns
+        -------
+        IntervalMap
+            The broken line through the corners as they are rounded, with its jumps.
+        """
         xs, ys = ([to_constant(value) for value in values] for values in (self.x, self.y))
         description = f"the model of slope {self.slope:.12g}, with rounded corners,"
         return map_of(Parts.of(Template((broken_line(xs, ys),), xs[0], xs[-1], description)))
 
-    def phi(self, x: ArrayLike) -> Any:
+    def phi(self, x: ArrayLike) -> float | Floats:
         """The semiconjugacy, in doubles.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Points of the map's interval.
 
         Returns
         -------
@@ -89,8 +107,13 @@ class ConstantSlopeModel:
         return values if values.ndim else float(values)
 
     @public
-    def phi_error(self, x: ArrayLike) -> Any:
+    def phi_error(self, x: ArrayLike) -> float | Floats:
         """How far ``phi(x)`` can be from the truth. Each point is followed in balls, which is slow.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Points of the map's interval, each taken at its exact binary value.
 
         Returns
         -------
@@ -124,20 +147,19 @@ class ConstantSlopeModel:
 
     def _slope(self, name: str, at_most: str) -> str:
         """The digits to which both bounds round, or else the bounds."""
-        for places in range(12, 0, -1):
+        for places in range(_DIGITS, 0, -1):
             if (digits := f"{self.slope_lower:.{places}f}") == f"{self.slope_upper:.{places}f}":
                 return f"{name} = {digits}"
         low, high = math.floor(100 * self.slope_lower), math.ceil(100 * self.slope_upper)
         return f"{low / 100} {at_most} {name} {at_most} {high / 100}"
 
     def _standing(self) -> str:
-        standing = "proved" if self._parts.model.standing.proved else "estimated"
-        return standing + ("" if self.status == "converged" else ", not converged")
+        return qualifier(self._parts.model.standing.proved, self.status)
 
     @property
     def _places(self) -> int:
         """As many decimals as leave each corner within one unit of the last."""
-        return min(12, max(0, math.floor(-math.log10(2 * self.error))))
+        return min(_DIGITS, max(0, math.floor(-math.log10(2 * self.error))))
 
     def _rows(self) -> list[tuple[str, str]]:
         places = max(1, self._places)
@@ -162,7 +184,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
 
     Parameters
     ----------
-    f
+    f : IntervalMap
         A map of positive entropy. One given by kneading words is taken as anchored.
 
     Returns
@@ -173,12 +195,20 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
     Raises
     ------
     InputError
-        If the entropy is zero; `UndecidedError` if it may be, or too few symbols are known.
+        If the entropy is zero.
+    UndecidedError
+        If it may be zero, or too few symbols are known.
+
+    Notes
+    -----
+    phi(x) is the share of the laps of high iterates that lie to the left of x [1]_. It is
+    continuous and non-decreasing, and phi(f(x)) = g(phi(x)). If two parts of the map have the same
+    entropy the model need not be unique; its corners are then estimated, and not certified.
 
     References
     ----------
-    J. Milnor and W. Thurston, On iterated maps of the interval, Lecture Notes in Mathematics 1342
-    (1988), 465-563, section 7.
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563, section 7.
 
     Examples
     --------
@@ -202,7 +232,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
     if parts.analysis is None:
         notes.append("the words are taken as those of a map that sends its ends to its ends")
     if error > _CONVERGED:
-        is_sharp = float(upper - lower) < _CONVERGED**1.5
+        is_sharp = float(upper - lower) < _SHARP_SLOPE
         reason = "the symbols that are known fix the corners no better" if is_sharp else obstacle
         notes.insert(0, f"not converged: {reason}")
     return ConstantSlopeModel(
@@ -215,7 +245,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
         collapsed=collapsed,
         map=str(f),
         certified=coordinate.standing.proved,
-        status="converged" if error <= _CONVERGED else "not-converged",
+        status=status_of(error <= _CONVERGED),
         notes=tuple(notes),
         _parts=parts,
         _coordinate=coordinate,
@@ -223,6 +253,7 @@ def constant_slope_model(f: IntervalMap) -> ConstantSlopeModel:
 
 
 def _rounded(value: arb) -> float:
+    """The nearest decimal in [0, 1], so that a corner at 1/2 prints as 0.5."""
     scale: int = 10**_PLACES
     return min(max(int((2 * scale * value.mid().fmpq() + 1).floor()) // 2, 0), scale) / scale
 

@@ -14,17 +14,19 @@ from topent._errors import InputError, UndecidedError
 from topent._exact.balls import precision
 from topent._maps.model import Model, Standing, unproved
 from topent._methods.search import Bounds
-from topent._methods.series import series_bounds
+from topent._methods.series import ORBIT_BITS, series_bounds
 from topent._symbolic.kneading import Kneading, kneading_of
-from topent._symbolic.proved_orbit import ProvedOrbit
 
 # Bits of h: enough for most maps, and then for ill-conditioned or singular systems.
 _GOALS = (80, 216)
+# The working precision leaves room for what the linear solve loses.
 BITS = _GOALS[-1] + 128
-ORBIT_BITS = 4096
 # Errors below the first are lost in a double; those above the second leave no shape to show.
 _NEGLIGIBLE, _USELESS = 2.0**-56, 0.25
-_SHARP = 2.0**-30
+# An estimate from just below e^-h means nothing unless e^-h is known this closely.
+_SHARP_T = 2.0**-30
+# Orbits are followed twice as far as the entropy needed, and at least this far.
+_LEAST_DEPTH = 256
 
 _SINGULAR = unproved(
     "the corners and phi are estimated from two values of t just below e^-h, since the kneading "
@@ -64,22 +66,23 @@ def find_coordinate(model: Model) -> tuple[Coordinate, Bounds, str]:
         bounds, _, obstacle = series_bounds(model, goal, None)
         _require_positive(model, bounds, obstacle)
         needed = math.ceil(goal * math.log(2) / float(bounds.lower))
-        depth = min(needed, max(2 * bounds.depth, 256))
+        depth = min(needed, max(2 * bounds.depth, _LEAST_DEPTH))
         with precision(BITS):
             t = (-arb(bounds.lower).union(arb(bounds.upper))).exp()
             # The limit is from below, so the ball must reach below e^-h.
             t += arb(0, 2.0**-goal)
             found = _solve(kneading, t, depth, model.standing)
+        # If the bounds fell well short of this goal, a finer one would gain nothing.
         if (found and found.radius < _NEGLIGIBLE) or t.rad() > 2.0 ** (8 - goal):
             break
-    # A wide enclosure is better than an estimate, which also needs a sharp t to mean anything.
-    if (found is None or found.radius > _USELESS) and t.rad() < _SHARP:
+    # A proved enclosure is preferred to an estimate, even if it is wide.
+    if (found is None or found.radius > _USELESS) and t.rad() < _SHARP_T:
         with precision(BITS):
             found = _from_below(kneading, t, depth, model.standing & _SINGULAR)
     if found is None or found.radius > _USELESS:
         raise UndecidedError(f"too few symbols are known to find the model: {obstacle}")
     orbits = (orbit for pair in kneading.images for orbit in pair or ())
-    if any(isinstance(orbit, ProvedOrbit) and orbit.near_cut is not None for orbit in orbits):
+    if any(orbit.near_cut is not None for orbit in orbits):
         found = replace(found, standing=found.standing & _UNPLACED)
     return found, bounds, obstacle
 
@@ -150,7 +153,7 @@ def _solve(kneading: Kneading, t: arb, depth: int, standing: Standing) -> Coordi
 
 def _from_below(kneading: Kneading, t: arb, depth: int, standing: Standing) -> Coordinate | None:
     """The solution just below e^-h, with its change from a lower t as an estimate of its error."""
-    # The system's condition grows as a power of 1/gap, and must leave some of the bits.
+    # The system loses bits as a power of 1/gap, so the gap has only a third of those of t.
     gap = t.rad().root(3) * (1 - t.upper())
     near, far = (_solve(kneading, (t.lower() - k * gap).mid(), depth, standing) for k in (1, 4))
     if near is None or far is None:

@@ -1,8 +1,10 @@
 """Milnor and Thurston's kneading determinant. docs/markov.md derives the two forms used here."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import fmpz_mat, fmpz_poly
 
@@ -11,6 +13,7 @@ from topent._errors import LimitError, public
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model
 from topent._maps.template import check_count
+from topent._methods.result import Status
 from topent._structure import display
 from topent._structure.algebra import Series
 from topent._structure.values import with_plain_values
@@ -21,26 +24,51 @@ from topent._symbolic.kneading import Kneading, kneading_of
 from topent._symbolic.markov import LARGEST_MATRIX
 from topent._symbolic.sequences import bits_for, decided_word
 
+if TYPE_CHECKING:
+    import sympy
+
+# Orbits are followed at least this far for a repetition. A longer one would be too large a matrix.
 _DEPTH = 1024
 # n coefficients from m critical orbits take about m^3 (n + 30)^2 steps.
 _MOST_STEPS = 2 * 10**10
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class KneadingDeterminant:
-    """D(t), lowest power first. If it is known to be rational, ``numerator`` and ``denominator``
-    give it in lowest terms; otherwise they are None."""
+    """The power series D(t), as returned by `kneading_determinant`.
+
+    Attributes
+    ----------
+    coefficients : tuple of int
+        The first n, lowest power first. It has ``to_numpy``, ``to_sympy`` and ``to_latex``.
+    numerator, denominator : tuple of int, or None
+        D(t) in lowest terms, in the same form, if it is known to be rational.
+    map : str
+        The description of the map.
+    certified : bool
+        Whether the result is proved.
+    status : str
+        Always "converged": what cannot be found raises `UndecidedError`.
+    notes : tuple of str
+        Why the result is not certified, and how to read it.
+    """
 
     coefficients: Series
     numerator: Series | None
     denominator: Series | None
     map: str
     certified: bool
-    status: str
+    status: Status
     notes: tuple[str, ...]
 
-    def to_sympy(self) -> Any:
-        """The rational function if it is known, else the series with its order term."""
+    def to_sympy(self) -> sympy.Expr:
+        """D(t) for SymPy, which must be installed.
+
+        Returns
+        -------
+        sympy.Expr
+            The rational function if it is known, or else the series with its order term.
+        """
         import sympy
 
         if self.numerator and self.denominator:
@@ -48,7 +76,13 @@ class KneadingDeterminant:
         return self.coefficients.to_sympy() + sympy.O(sympy.Symbol("t") ** len(self.coefficients))
 
     def to_latex(self) -> str:
-        """The rational function if it is known, else the series with its order term."""
+        """D(t) in LaTeX, without math delimiters.
+
+        Returns
+        -------
+        str
+            The rational function if it is known, or else the series with its order term.
+        """
         if self.numerator and self.denominator:
             return rf"\frac{{{self.numerator.to_latex()}}}{{{self.denominator.to_latex()}}}"
         return f"{self.coefficients.to_latex()} + O(t^{{{len(self.coefficients)}}})"
@@ -66,19 +100,36 @@ class KneadingDeterminant:
 
 @public
 def kneading_determinant(f: IntervalMap, n: int = 20) -> KneadingDeterminant:
-    """The first n coefficients of the kneading determinant, whose least zero in (0, 1) is e^-h.
+    """The kneading determinant D(t), whose least zero in (0, 1) is e^-h.
 
-    An orbit that hits a turning point or a jump goes on as its germ does.
+    Parameters
+    ----------
+    f : IntervalMap
+        The map. It may have jumps and flat pieces.
+    n : int, optional
+        How many coefficients to find.
 
     Returns
     -------
-    A frozen result with ``coefficients``; ``numerator`` and ``denominator`` if the words repeat;
-    and ``certified``, ``status`` and ``notes``.
+    KneadingDeterminant
+        With ``coefficients``, lowest power first; ``numerator`` and ``denominator`` if the critical
+        itineraries are proved to repeat; and ``certified``, ``status`` and ``notes``.
+
+    Raises
+    ------
+    UndecidedError
+        If one of the first n - 1 symbols of a critical orbit cannot be decided.
+
+    Notes
+    -----
+    D(t) is that of [1]_. For a unimodal map it is 1 + e_1 t + e_1 e_2 t^2 + ..., where e_k is the
+    direction of the branch that holds f^k(c). An orbit that hits a turning point or a jump goes on
+    as the points just to one side of it do.
 
     References
     ----------
-    J. Milnor and W. Thurston, On iterated maps of the interval, Lecture Notes in Mathematics 1342
-    (1988), section 4.
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563, section 4.
 
     Examples
     --------
@@ -100,7 +151,13 @@ def kneading_determinant(f: IntervalMap, n: int = 20) -> KneadingDeterminant:
             notes += ("the words repeat, but are too long for the rational function to be given",)
     coefficients = _series(fraction[0].mul_low(_reciprocal(fraction[1], n), n), n)
     return KneadingDeterminant(
-        coefficients, numerator, denominator, str(f), f.certified, "converged", notes
+        coefficients=coefficients,
+        numerator=numerator,
+        denominator=denominator,
+        map=str(f),
+        certified=f.certified,
+        status="converged",
+        notes=notes,
     )
 
 
@@ -180,5 +237,5 @@ def _rational(kneading: Kneading) -> tuple[fmpz_poly, fmpz_poly] | None:
     above, below = (fmpz_poly(a.charpoly().coeffs()[::-1]) for a in (shift - returns, shift))
     below *= fmpz_poly([1, -directions[0]])
     common = above.gcd(below)
-    common *= common[0]
+    common *= common[0]  # Its constant term is 1 or -1, and D(0) = 1.
     return above // common, below // common

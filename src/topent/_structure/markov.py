@@ -5,26 +5,44 @@ from dataclasses import dataclass
 from flint import fmpz_mat
 
 from topent._errors import LimitError, UndecidedError, public
-from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap, parts_of
-from topent._maps.model import Model, PointModel
-from topent._maps.words import KneadingWords
+from topent._maps.model import Model
+from topent._methods.result import Status
 from topent._structure import display
 from topent._structure.algebra import Matrix, Polynomial
-from topent._structure.partition import Cells, between_itineraries, between_points, between_words
+from topent._structure.partition import markov_partition
 from topent._structure.values import with_plain_values
-from topent._symbolic.kneading import kneading_of
+from topent._symbolic.kneading import Kneading, kneading_of
 
-_DEPTH = 4096
-_MOST_BITS = 8192
+# Orbits are followed this far for a repetition, with two bits for each step.
+_DEPTH, _MOST_BITS = 4096, 8192
+# The matrix is dense, and its characteristic polynomial takes over cubic time.
 _MOST_CELLS = 1000
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class MarkovGraph:
-    """Cell k lies between points k and k + 1, and ``matrix[i][j]`` is 1 if cell i covers cell j.
+    """A Markov partition and its matrix, as returned by `markov_graph`.
 
-    ``labels`` names the points. Kneading words have no positions, so their ``points`` are None.
+    Attributes
+    ----------
+    points : tuple of float, or None
+        The partition, rounded. Cell k lies between points k and k + 1. Kneading words have none.
+    labels : tuple of str
+        The points' names, such as "f^2(c1)".
+    matrix : tuple of tuple of int
+        ``matrix[i][j]`` is 1 if cell i covers cell j. It has ``to_numpy``, ``to_sympy`` and
+        ``to_latex``.
+    characteristic_polynomial : tuple of int
+        That of the matrix, highest power first, with the same three methods.
+    map : str
+        The description of the map.
+    certified : bool
+        Whether the result is proved.
+    status : str
+        Always "converged": what cannot be found raises `UndecidedError`.
+    notes : tuple of str
+        Why the result is not certified, and how to read it.
     """
 
     points: tuple[float, ...] | None
@@ -33,7 +51,7 @@ class MarkovGraph:
     characteristic_polynomial: Polynomial
     map: str
     certified: bool
-    status: str
+    status: Status
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -59,19 +77,37 @@ class MarkovGraph:
 def markov_graph(f: IntervalMap) -> MarkovGraph:
     """The partition by the orbits of the turning points and jumps, and its transition matrix.
 
-    If only the orbits' itineraries repeat, as in a periodic window, the cells lie between
-    itineraries. If those are not found to repeat either, `UndecidedError` says so.
+    Parameters
+    ----------
+    f : IntervalMap
+        A map whose critical itineraries repeat.
 
     Returns
     -------
-    A frozen result with ``points``, ``labels``, ``matrix``, ``characteristic_polynomial``,
-    ``certified``, ``status`` and ``notes``. The matrix and the polynomial are tuples with the
-    methods ``to_numpy``, ``to_sympy`` and ``to_latex``.
+    MarkovGraph
+        With ``points``, ``labels``, ``matrix``, ``characteristic_polynomial``, ``certified``,
+        ``status`` and ``notes``. The matrix and the polynomial are tuples with the methods
+        ``to_numpy``, ``to_sympy`` and ``to_latex``.
+
+    Raises
+    ------
+    UndecidedError
+        If a critical itinerary is not found to repeat.
+
+    See Also
+    --------
+    kneading_determinant : Needs no repetition.
+
+    Notes
+    -----
+    The entropy is the logarithm of the matrix's spectral radius, or 0 if that is less than 1 [1]_.
+    If only the orbits' itineraries repeat, as in a periodic window, all points with one itinerary
+    count as one.
 
     References
     ----------
-    L. Block, J. Guckenheimer, M. Misiurewicz and L.-S. Young, Periodic points and topological
-    entropy of one dimensional maps, Lecture Notes in Mathematics 819 (1980).
+    .. [1] L. Block, J. Guckenheimer, M. Misiurewicz and L.-S. Young, "Periodic points and
+       topological entropy of one dimensional maps", Lecture Notes in Mathematics 819 (1980).
 
     Examples
     --------
@@ -79,7 +115,10 @@ def markov_graph(f: IntervalMap) -> MarkovGraph:
     >>> topent.markov_graph(topent.IntervalMap.from_kneading("RLC")).matrix
     ((0, 1), (1, 1))
     """
-    (points, covers), notes = _cells(with_plain_values(parts_of(f).model))
+    parts = parts_of(f)
+    model = with_plain_values(parts.model)
+    is_exact = parts.analysis is not None and model.has_exact_symbols
+    points, covers, notes = markov_partition(model, _repeating_kneading(model, is_exact))
     size = len(covers)
     if size > _MOST_CELLS:
         raise LimitError(
@@ -102,22 +141,15 @@ def markov_graph(f: IntervalMap) -> MarkovGraph:
     )
 
 
-def _cells(model: Model) -> tuple[Cells, tuple[str, ...]]:
+def _repeating_kneading(model: Model, is_exact: bool) -> Kneading:
     kneading = kneading_of(model, _MOST_BITS)
     if not kneading.repeats_within(_DEPTH):
         known = next(len(each.symbols) for each in kneading.critical if each.cycle is None)
-        why = (
-            "" if isinstance(model, Partition) or known >= _DEPTH else f" ({model.why_symbols_end})"
-        )
+        # An exact orbit that stops has usually only spent its precision.
+        why = "" if known >= _DEPTH or is_exact else f" ({model.why_symbols_end})"
         raise UndecidedError(
             "no finite Markov graph was found: a critical orbit is not proved to repeat within "
             f"{known:,} symbols{why}. The kneading determinant needs no repetition: see "
             "`topent symbols` (in Python, kneading_determinant)"
         )
-    if isinstance(model, KneadingWords):
-        return between_words(model), ()
-    if isinstance(model, Partition) and (cells := between_points(model, kneading)):
-        return cells, ()
-    assert isinstance(model, PointModel)
-    note = "the cells lie between itineraries: each point stands for all that share its itinerary"
-    return between_itineraries(model, kneading), (note,)
+    return kneading

@@ -1,19 +1,18 @@
 """Markov partitions by the orbits of the cuts: between points, or else between itineraries."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from functools import cmp_to_key
+from collections.abc import Callable, Sequence
+from functools import cmp_to_key, partial, singledispatch
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, precision
 from topent._exact.order import compare, ordered, proved_equal
-from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr
 from topent._maps.analysis import as_float
 from topent._maps.branches import Branch, Partition
-from topent._maps.model import PointModel
+from topent._maps.model import Model, PointModel
 from topent._maps.words import KneadingWords, continued
 from topent._symbolic.covering import covering, ranks
 from topent._symbolic.germs import Germs, critical_germs
@@ -23,12 +22,17 @@ from topent._symbolic.orbit import Span
 from topent._symbolic.proved_orbit import ball_map_of
 from topent._symbolic.sequences import bits_for
 
+if TYPE_CHECKING:
+    from topent._maps.sampling import SampledPartition
+
+_Value = TypeVar("_Value")
+
 _BY_VALUE = cmp_to_key(compare)
 # The height of an irrational point grows too fast for it to be followed further.
 _IRRATIONAL_STEPS = 64
 
 
-class Point(NamedTuple):
+class OrbitPoint(NamedTuple):
     """The image of ``source`` after so many steps. Of several names, the least is shown."""
 
     steps: int
@@ -41,11 +45,30 @@ class Point(NamedTuple):
         return f"f{power}({self.source})" if self.steps else self.source
 
 
-class Cells(NamedTuple):
+class MarkovPartition(NamedTuple):
     """Cell k lies between points k and k + 1, and covers the cells ``covers[k]``."""
 
-    points: list[Point]
+    points: list[OrbitPoint]
     covers: list[range]
+    notes: tuple[str, ...] = ()
+
+
+@singledispatch
+def markov_partition(model: Model, kneading: Kneading) -> MarkovPartition:
+    """The partition of a map whose critical itineraries repeat. This is for a sampled one."""
+    sampled = cast("SampledPartition", model)
+    return _between_itineraries(sampled, kneading, partial(_sampled_positions, sampled))
+
+
+@markov_partition.register
+def _(model: Partition, kneading: Kneading) -> MarkovPartition:
+    positions = partial(_exact_positions, model)
+    return _between_points(model, kneading) or _between_itineraries(model, kneading, positions)
+
+
+@markov_partition.register
+def _(model: KneadingWords, kneading: Kneading) -> MarkovPartition:
+    return _between_words(model)
 
 
 def _source(model: PointModel, j: int, end: int) -> str:
@@ -53,7 +76,7 @@ def _source(model: PointModel, j: int, end: int) -> str:
     return f"c{j + end}{'+-'[end] if model.jumps[j + end - 1] else ''}"
 
 
-def between_points(partition: Partition, kneading: Kneading) -> Cells | None:
+def _between_points(partition: Partition, kneading: Kneading) -> MarkovPartition | None:
     """The partition by the critical orbits, if those are proved to be finite sets."""
     names = {cut: (0, f"c{i}") for i, cut in enumerate(partition.cuts, 1)}
     try:
@@ -84,7 +107,9 @@ def between_points(partition: Partition, kneading: Kneading) -> Cells | None:
         least = {index(x): names[x] for x in sorted(names, key=names.__getitem__, reverse=True)}
     except (LimitError, UnprovedError):
         return None
-    return Cells([Point(*least[k], as_float(x)) for k, x in enumerate(points)], covers)
+    return MarkovPartition(
+        [OrbitPoint(*least[k], as_float(x)) for k, x in enumerate(points)], covers
+    )
 
 
 def _value(branch: Branch, x: Expr) -> Expr:
@@ -118,13 +143,13 @@ def _finite_orbit(partition: Partition, x: Expr, itinerary: Itinerary) -> list[E
     return None
 
 
-def between_words(model: KneadingWords) -> Cells:
-    """The symbols are places, so a turning point is a branch of its own, with no length."""
+def _between_words(model: KneadingWords) -> MarkovPartition:
+    """The partition by the words' shifts. A turning point counts as a branch with no length."""
     germs, names = Germs(), []
     for k in range(len(model.words)):
         word = continued(model.words, k)
         germs.add(2 * k + 1, germs.add_orbit(*word))
-        names += [Point(n, f"c{k + 1}", None) for n in (*range(1, len(word.places) + 1), 0)]
+        names += [OrbitPoint(n, f"c{k + 1}", None) for n in (*range(1, len(word.places) + 1), 0)]
     directions = [each for direction in model.directions for each in (direction, 0)]
     rank = ranks(germs.branch_of, germs.successor, directions)
     image = {own: rank[after] for own, after in zip(rank, germs.successor, strict=True)}
@@ -132,61 +157,79 @@ def between_words(model: KneadingWords) -> Cells:
     return _without_gaps(names, rank, covers)
 
 
-def between_itineraries(model: PointModel, kneading: Kneading) -> Cells:
-    """Germs with one itinerary count as one point."""
+def _between_itineraries(
+    model: PointModel, kneading: Kneading, positions: Callable[[int, int, Itinerary], list[float]]
+) -> MarkovPartition:
+    """Germs with one itinerary count as one point.
+
+    ``positions`` says where the orbit of an end of a branch is at each of its symbols, for display.
+    """
+    notes = (
+        "the cells lie between itineraries: each point stands for all that share its itinerary",
+    )
     if not model.cuts:
-        ends = [Point(0, "a", as_float(model.low)), Point(0, "b", as_float(model.high))]
-        return Cells(ends, [range(abs(model.directions[0]))])
+        ends = [OrbitPoint(0, "a", as_float(model.low)), OrbitPoint(0, "b", as_float(model.high))]
+        return MarkovPartition(ends, [range(abs(model.directions[0]))], notes)
     germs, start = critical_germs(kneading)
     origin = {kneading.image(*germ): germ for germ in reversed(kneading.at_cuts)}
     names = [
-        Point(steps, _source(model, *origin[orbit]), x)
+        OrbitPoint(steps, _source(model, *origin[orbit]), x)
         for orbit in start
-        for steps, x in enumerate(_positions(model, *origin[orbit], orbit), 1)
+        for steps, x in enumerate(positions(*origin[orbit], orbit), 1)
     ]
     names += [
-        Point(0, f"c{j + end}", as_float(model.cuts[j + end - 1])) for j, end in kneading.at_cuts
+        OrbitPoint(0, f"c{j + end}", as_float(model.cuts[j + end - 1]))
+        for j, end in kneading.at_cuts
     ]
     table = germs.branch_of, germs.successor, list(kneading.directions)
-    return _without_gaps(names, ranks(*table), list(map(range, *covering(*table))))
+    covers = list(map(range, *covering(*table)))
+    return _without_gaps(names, ranks(*table), covers)._replace(notes=notes)
 
 
-def _positions(model: PointModel, j: int, end: int, orbit: Itinerary) -> list[float]:
-    """Where the orbit of an end of branch j is at each of its symbols, for display."""
-    # The orbit is known exactly at its start, and again after each cut that it hits.
-    known = {0: model.limits[j][end]}
+def _known_points(
+    limits: Sequence[tuple[_Value, _Value]], j: int, end: int, orbit: Itinerary
+) -> dict[int, _Value]:
+    """The orbit of an end of branch j is known at its start, and after each cut that it hits."""
+    known = {0: limits[j][end]}
     for n, branch in enumerate(orbit.symbols):
         if n in orbit.hits:
-            known[n + 1] = model.limits[branch][orbit.hits[n] == branch]
-    if not isinstance(model, Partition):
-        xs: list[float] = []
-        for n in range(len(orbit.symbols)):
-            xs.append(as_float(known[n]) if n in known else _sample(model, xs[-1]))
-        return xs
+            known[n + 1] = limits[branch][orbit.hits[n] == branch]
+    return known
+
+
+def _exact_positions(partition: Partition, j: int, end: int, orbit: Itinerary) -> list[float]:
+    known, spans = _known_points(partition.limits, j, end, orbit), list[Span]()
     with precision(bits := bits_for(len(orbit.symbols))):
-        f = ball_map_of(model, bits)
-        spans: list[Span] = []
+        f = ball_map_of(partition, bits)
         for n in range(len(orbit.symbols)):
             if n in known:
-                x = ball(to_constant(known[n]))
-                spans.append(f.clamp(x, x))
+                spans.append(f.clamp(ball(known[n]), ball(known[n])))
             else:
                 spans.append(f.step(spans[-1], orbit.symbols[n - 1]))
     return [float(left) for left, _ in spans]
 
 
-def _sample(model: PointModel, x: float) -> float:
+def _sampled_positions(
+    model: "SampledPartition", j: int, end: int, orbit: Itinerary
+) -> list[float]:
     import numpy as np
 
-    from topent._maps.sampling import SampledPartition
+    known, xs = _known_points(model.limits, j, end, orbit), list[float]()
+    # The function may have only a limit at an end of the interval.
+    at_ends = {model.low: model.limits[0][0], model.high: model.limits[-1][1]}
+    for n in range(len(orbit.symbols)):
+        if n in known:
+            xs.append(float(known[n]))
+        elif xs[-1] in at_ends:
+            xs.append(float(at_ends[xs[-1]]))
+        else:
+            xs.append(float(model.function(np.array([xs[-1]]))[0]))
+    return xs
 
-    assert isinstance(model, SampledPartition)
-    if x in (model.low, model.high):
-        return float(model.limits[0][0] if x == model.low else model.limits[-1][1])
-    return float(model.function(np.array([x]))[0])
 
-
-def _without_gaps(names: Sequence[Point], rank: Sequence[int], covers: list[range]) -> Cells:
+def _without_gaps(
+    names: Sequence[OrbitPoint], rank: Sequence[int], covers: list[range]
+) -> MarkovPartition:
     """Close up the cells from which every path ends, such as that between a cut's germs."""
     kept = [True] * len(covers)
     while True:
@@ -195,8 +238,8 @@ def _without_gaps(names: Sequence[Point], rank: Sequence[int], covers: list[rang
         if still == kept:
             break
         kept = still
-    least: dict[int, Point] = {}
+    least: dict[int, OrbitPoint] = {}
     for name, own in zip(names, rank, strict=True):
         least[before[own]] = min(name, least.get(before[own], name), key=lambda p: p[:2])
     runs = [range(before[run.start], before[run.stop]) for run in covers]
-    return Cells([least[k] for k in range(len(least))], [run for run in runs if run])
+    return MarkovPartition([least[k] for k in range(len(least))], [run for run in runs if run])

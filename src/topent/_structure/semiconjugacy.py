@@ -3,38 +3,47 @@
 import math
 
 import numpy as np
-from flint import fmpq
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from topent._errors import InputError
 from topent._exact.balls import precision
 from topent._exact.order import compare
 from topent._formula.foreign import to_constant
-from topent._formula.tree import number
+from topent._formula.tree import Expr, number
 from topent._maps.analysis import Analysis, as_float
 from topent._maps.callables import Floats
 from topent._maps.sampling import EPSILON
-from topent._structure.coordinate import BITS, ORBIT_BITS, Coordinate
+from topent._methods.rounding import exact
+from topent._methods.series import ORBIT_BITS
+from topent._structure.coordinate import BITS, Coordinate
 from topent._symbolic.kneading import orbit_factory
+
+# Within this many roundings of a jump, the formula may take the value of the other side.
+_JUMP_ROUNDINGS = 16
+# The map in doubles may leave its interval by this share of the size of its ends.
+_SLACK = 1e-12
+# A formula that is 0/0 at x is taken this share of x away, where it keeps about half its digits.
+_BESIDE = 1e-9
 
 
 class Semiconjugacy:
+    """phi(x) = a_j + e_j t phi(f(x)), summed along the orbit of x."""
+
     def __init__(self, analysis: Analysis, coordinate: Coordinate) -> None:
-        self._template, self._graph = analysis
-        self._coordinate, graph = coordinate, analysis.model
-        self._ends = np.array([as_float(end) for end in (graph.low, *graph.cuts, graph.high)])
-        self._ranges = np.sort([[as_float(y) for y in pair] for pair in graph.limits])
+        self._template, self._model = analysis
+        self._coordinate, model = coordinate, analysis.model
+        self._ends = np.array([as_float(end) for end in (model.low, *model.cuts, model.high)])
+        self._ranges = np.sort([[as_float(y) for y in pair] for pair in model.limits])
         inner = [float(start[0]) for start, _ in coordinate.corners[1:]]
         self._at_ends = np.array([0.0, *inner, 1.0])
         self._weights = np.array([float(weight) for weight in coordinate.weights])
         t = float(coordinate.t)
         self._factors = t * np.array(coordinate.directions)
+        # Later terms are below the rounding of a double.
         self._depth = min(coordinate.depth, math.ceil(math.log(EPSILON / 4) / math.log(t)))
-        # Within a few roundings of a jump, the formula may take the value of the other side.
         sizes = np.abs(np.nan_to_num(self._ends, posinf=0, neginf=0))
-        self._reach = 16 * EPSILON * sizes * np.array([False, *graph.jumps, False])
-        # The map in doubles may leave its interval by as much as this.
-        self._slack = 1e-12 * sizes.max()
+        self._reach = _JUMP_ROUNDINGS * EPSILON * sizes * np.array([False, *model.jumps, False])
+        self._slack = _SLACK * sizes.max()
 
     def values(self, x: ArrayLike) -> Floats:
         points = self._inside(x)
@@ -67,26 +76,24 @@ class Semiconjugacy:
     def _error(self, x: float, value: float) -> float:
         if math.isnan(x):
             return math.nan
-        graph = self._graph
-        start = (
-            number(fmpq(*x.as_integer_ratio()))
-            if math.isfinite(x) and graph.has_exact_symbols
-            else x
-        )
-        for end, exact, inward in ((0, graph.low, 1), (-1, graph.high, -1)):
+        model = self._model
+        start: Expr | float = x
+        if math.isfinite(x) and model.has_exact_symbols:
+            start = number(exact(x))
+        for own, end, inward in ((self._ends[0], model.low, 1), (self._ends[-1], model.high, -1)):
             # The double nearest to an end may lie inside the interval, where phi can be steep.
-            if x == self._ends[end] and (
-                isinstance(start, float) or compare(start, to_constant(exact)) != inward
+            if x == own and (
+                not isinstance(start, Expr) or compare(start, to_constant(end)) != inward
             ):
                 return 0.0
-        word = orbit_factory(graph, ORBIT_BITS)(start, 1).word(self._depth)
+        word = orbit_factory(model, ORBIT_BITS)(start, 1).word(self._depth)
         with precision(BITS):
             error = (self._coordinate.of_word(word) - value).abs_upper()
         return min(1.0, math.nextafter(float(error), math.inf))
 
-    def _beside(self, x: Floats, j: np.ndarray) -> Floats:
+    def _beside(self, x: Floats, j: NDArray[np.intp]) -> Floats:
         """The map just inside branch j from points at which its formula is 0/0."""
-        step = np.minimum(1e-9 * np.maximum(np.abs(x), 1e-9), (self._ends[j + 1] - x) / 2)
+        step = np.minimum(_BESIDE * np.maximum(np.abs(x), _BESIDE), (self._ends[j + 1] - x) / 2)
         return np.asarray(np.clip(self._template(x + step, {}), *self._ranges[j].T))
 
     def _inside(self, x: ArrayLike) -> Floats:

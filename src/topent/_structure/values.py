@@ -1,7 +1,7 @@
 """Short forms for critical values, so that their orbits can be followed exactly."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, singledispatch
 
 from topent._exact.order import proved_equal
 from topent._formula.tree import Expr
@@ -9,13 +9,18 @@ from topent._maps.branches import Partition
 from topent._maps.model import Model
 
 
+@singledispatch
 def with_plain_values(model: Model) -> Model:
     """The same map, with each critical value that is proved to be an end written as that end.
 
-    An iterate's value at a root is a tall tree, which hides that its orbit has come to rest.
+    An iterate's critical value is a large tree, whose orbit is not seen to repeat. Only an exact
+    map has trees.
     """
-    if not isinstance(model, Partition):
-        return model
+    return model
+
+
+@with_plain_values.register
+def _(model: Partition) -> Model:
     ends = model.low, model.high
 
     @cache

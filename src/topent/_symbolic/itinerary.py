@@ -18,6 +18,9 @@ class Itinerary:
     ``side`` is that of the first germ. Subclasses find more symbols on demand.
     """
 
+    # A cut that the germ could be neither told from nor proved to hit. Only exact orbits have one.
+    near_cut: int | None = None
+
     def __init__(self, side: int, symbols: Sequence[int] = (), cycle: int | None = None) -> None:
         self.side = side
         self.symbols = list(symbols)

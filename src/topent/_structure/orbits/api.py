@@ -3,16 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import singledispatch
+from typing import NamedTuple
 
 from topent import _limits
 from topent._errors import LimitError, public
 from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap, parts_of
+from topent._maps.model import Model
 from topent._maps.parts import Parts
-from topent._maps.template import Template, check_count
+from topent._maps.template import check_count
 from topent._maps.words import KneadingWords
-from topent._structure.orbits.domain import whole_domain
+from topent._methods.result import status_of
+from topent._structure.orbits.domain import on_whole_domain
 from topent._structure.orbits.proved import Listing
 from topent._structure.orbits.result import PeriodicInterval, PeriodicOrbit, PeriodicOrbits
 from topent._structure.orbits.symbolic import forced_orbits
@@ -24,15 +27,30 @@ _FORCED = (
 )
 _GERMS = "an orbit of one-sided limits, at a jump or an end of the interval, counts as an orbit"
 _INFINITY = "infinity is not counted as a point, so orbits through it are left out"
+# A note names this many of the words that could not be settled.
+_NAMED_WORDS = 5
+
+
+class _Finding(NamedTuple):
+    """What a method found. It gives ``counts`` only in place of a list."""
+
+    orbits: Sequence[PeriodicOrbit] = ()
+    intervals: Sequence[PeriodicInterval] = ()
+    unsettled: Sequence[str] = ()
+    counts: Sequence[int | float] | None = None
+    notes: Sequence[str] = ()
 
 
 @public
 def periodic_orbits(f: IntervalMap, n: int) -> PeriodicOrbits:
     """All the periodic orbits of least period up to n.
 
-    For a formula, a broken line or a permutation the list is proved complete. Kneading words give
-    the orbits that they force, without points. Where there are too many to list, a Markov broken
-    line still gives its counts; any other map raises `InputError`.
+    Parameters
+    ----------
+    f : IntervalMap
+        The map. Kneading words give the orbits that they force, without points.
+    n : int
+        The longest period.
 
     Returns
     -------
@@ -41,9 +59,23 @@ def periodic_orbits(f: IntervalMap, n: int) -> PeriodicOrbits:
         ``notes``. Each orbit has ``period``, ``word``, ``points``, ``enclosures``, ``multiplier``,
         ``multiplier_bounds`` and ``stability``.
 
+    Raises
+    ------
+    InputError
+        If there are too many orbits to list. A Markov broken line then still gives its counts.
+
+    Notes
+    -----
+    For a formula, a broken line or a permutation the list is proved complete. The critical
+    itineraries say which words occur [1]_, and the fixed points along each word are isolated in
+    ball arithmetic. Counts without a list come from the traces of the Markov matrix [2]_.
+
     References
     ----------
-    Milnor and Thurston, On iterated maps of the interval, Lecture Notes in Math. 1342 (1988).
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465-563.
+    .. [2] L. Block, J. Guckenheimer, M. Misiurewicz and L.-S. Young, "Periodic points and
+       topological entropy of one dimensional maps", Lecture Notes in Mathematics 819 (1980).
 
     Examples
     --------
@@ -54,21 +86,41 @@ def periodic_orbits(f: IntervalMap, n: int) -> PeriodicOrbits:
     """
     parts = parts_of(f)
     check_count(n, "n", _limits.COUNTED_PERIOD)
-    model = parts.model
-    if isinstance(model, KneadingWords):
-        return _listed(parts, n, forced_orbits(model, n), notes=[_FORCED])
-    analysis, notes = whole_domain(parts)
-    parts = replace(parts, model=analysis.model, readings=(*parts.readings, *notes))
-    if isinstance(analysis.model, Partition):
-        return _of_partition(parts, analysis.model, analysis.template, n)
+    parts = on_whole_domain(parts)
+    orbits, intervals, unsettled, counts, notes = _find(parts.model, parts, n)
+    if unsettled:
+        words = "; ".join(unsettled[:_NAMED_WORDS]) + "; ..." * (len(unsettled) > _NAMED_WORDS)
+        notes = [*notes, f"not certified: any orbits with these words are missing: {words}"]
+    tally, filled = Counter(orbit.period for orbit in orbits), {each.period for each in intervals}
+    return PeriodicOrbits(
+        counts=tuple(counts or (math.inf if k in filled else tally[k] for k in range(1, n + 1))),
+        orbits=tuple(sorted(orbits, key=lambda orbit: (orbit.period, orbit.points or ()))),
+        intervals=tuple(sorted(intervals, key=lambda each: (each.period, each.low))),
+        listed=counts is None,
+        map=str(f),
+        certified=parts.model.standing.proved and not unsettled,
+        status=status_of(not unsettled),
+        notes=(*parts.notes, *notes),
+    )
+
+
+@singledispatch
+def _find(model: Model, parts: Parts, n: int) -> _Finding:
+    """The orbits, by the method for this kind of model. This one is for a sampled map."""
     from topent._structure.orbits.sampled import sampled_orbits
 
-    return _listed(parts, n, sampled_orbits(analysis.template, analysis.model, n))
+    return _Finding(sampled_orbits(*parts.analysed("iterated"), n))
 
 
-def _of_partition(parts: Parts, partition: Partition, template: Template, n: int) -> PeriodicOrbits:
-    listing = Listing(partition, template)
-    notes = [_GERMS] * any(partition.jumps) + [_INFINITY] * (not partition.is_bounded)
+@_find.register
+def _(model: KneadingWords, parts: Parts, n: int) -> _Finding:
+    return _Finding(forced_orbits(model, n), notes=[_FORCED])
+
+
+@_find.register
+def _(model: Partition, parts: Parts, n: int) -> _Finding:
+    listing = Listing(model, parts.analysed("iterated").template)
+    notes = [_GERMS] * any(model.jumps) + [_INFINITY] * (not model.is_bounded)
     try:
         listing.find(n)
     except LimitError as error:
@@ -76,31 +128,5 @@ def _of_partition(parts: Parts, partition: Partition, template: Template, n: int
         if counts is None:
             raise LimitError(f"{error}; only a Markov broken line is counted further") from None
         notes.append(f"counted from traces, and not listed: {error}")
-        proved = partition.standing.proved
-        return PeriodicOrbits(
-            tuple(counts), (), (), False, proved, "converged", (*parts.notes, *notes)
-        )
-    return _listed(parts, n, listing.orbits, listing.intervals, notes, listing.unsettled)
-
-
-def _listed(
-    parts: Parts,
-    n: int,
-    orbits: Sequence[PeriodicOrbit],
-    intervals: Sequence[PeriodicInterval] = (),
-    notes: Sequence[str] = (),
-    unsettled: Sequence[str] = (),
-) -> PeriodicOrbits:
-    tally, filled = Counter(orbit.period for orbit in orbits), {each.period for each in intervals}
-    if unsettled:
-        words = "; ".join(unsettled[:5]) + "; ..." * (len(unsettled) > 5)
-        notes = [*notes, f"not certified: any orbits with these words are missing: {words}"]
-    return PeriodicOrbits(
-        counts=tuple(math.inf if k in filled else tally[k] for k in range(1, n + 1)),
-        orbits=tuple(sorted(orbits, key=lambda orbit: (orbit.period, orbit.points or ()))),
-        intervals=tuple(sorted(intervals, key=lambda each: (each.period, each.low))),
-        listed=True,
-        certified=parts.model.standing.proved and not unsettled,
-        status="not-converged" if unsettled else "converged",
-        notes=(*parts.notes, *notes),
-    )
+        return _Finding(counts=counts, notes=notes)
+    return _Finding(listing.orbits, listing.intervals, listing.unsettled, notes=notes)

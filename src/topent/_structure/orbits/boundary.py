@@ -17,6 +17,7 @@ from topent._maps.branches import Partition
 from topent._maps.template import Template
 from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes
 from topent._structure.orbits.pieces import exact_stability, slope_at
+from topent._structure.orbits.result import Stability
 from topent._symbolic.proved_orbit import ProvedOrbit
 from topent._symbolic.sequences import bits_for, decided_word
 
@@ -35,7 +36,10 @@ class Visit(NamedTuple):
 
 
 class Boundary:
-    """Only the template knows the values on the jumps, and which points escape."""
+    """The orbits of the pieces' ends and of the plateaus.
+
+    The pieces have only limits, so the template gives the values on jumps, and says what escapes.
+    """
 
     def __init__(self, pieces: Partition, template: Template) -> None:
         self.pieces, self._tree = pieces, template.tree
@@ -64,6 +68,7 @@ class Boundary:
         return end
 
     def _walk(self, point: Expr, side: int, n: int) -> Iterator[Visit]:
+        """The orbit of a germ, or with side 0 of a point, for at least n steps after the first."""
         pieces, last = self.pieces, len(self.ends) - 1
         while True:
             end = next((k for k in (0, last) if compare(point, self.ends[k]) == 0), None)
@@ -128,9 +133,11 @@ class Boundary:
         )
 
     def _name(self, visit: Visit) -> tuple[int | None, int | None]:
+        """The end that the visit is on, and at a jump its side too."""
         return visit.end, visit.piece if self.is_jump(visit.end) else None
 
     def _keep(self, found: dict[frozenset[object], list[Visit]], cycle: list[Visit]) -> None:
+        """Add a cycle once. It is known by the ends that it meets, or else by its pieces."""
         if cycle and not any(visit.point and is_infinite(visit.point) for visit in cycle):
             names = [self._name(visit) for visit in cycle if visit.end is not None]
             found.setdefault(frozenset(names) or frozenset(v.piece for v in cycle), cycle)
@@ -162,7 +169,7 @@ class Boundary:
                 found.append(ball(visit.point) if visit.point else before.enclosure()(found[-1]))
         return found
 
-    def _round(self, cycle: Sequence[Visit], side: int) -> tuple[Expr, int]:
+    def _one_sided_multiplier(self, cycle: Sequence[Visit], side: int) -> tuple[Expr, int]:
         """The multiplier on one side of the first point, and the side that comes back."""
         slopes = []
         for visit, x in zip(cycle, self._exact_points(cycle), strict=True):
@@ -181,7 +188,7 @@ class Boundary:
             raise UnprovedError("the orbit has both a zero slope and an infinite one")
         return INFINITY, side
 
-    def multiplier(self, cycle: Sequence[Visit]) -> tuple[arb | None, str]:
+    def multiplier(self, cycle: Sequence[Visit]) -> tuple[arb | None, Stability]:
         """The multiplier, if both sides have the same finite one, and the stability."""
         if any(v.end is None and not self.pieces.directions[v.piece] for v in cycle):
             return arb(0), "superattracting"
@@ -189,24 +196,24 @@ class Boundary:
         if first.end in (0, len(self.ends) - 1) or self.is_jump(first.end):
             sides = [1 if first.end == first.piece else -1]
         try:
-            rounds = {side: self._round(cycle, side) for side in sides}
+            by_side = {side: self._one_sided_multiplier(cycle, side) for side in sides}
         except (InputError, UnprovedError):
             return None, "undecided"
-        kinds = {_eventual_stability(rounds, side) for side in sides}
+        kinds = {_eventual_stability(by_side, side) for side in sides}
         if kinds == {"attracting", "superattracting"}:
             kinds = {"attracting"}
-        mixed = "undecided" if "undecided" in kinds else "mixed"
-        a, b = rounds[sides[0]][0], rounds[sides[-1]][0]
+        mixed: Stability = "undecided" if "undecided" in kinds else "mixed"
+        a, b = by_side[sides[0]][0], by_side[sides[-1]][0]
         is_single = not is_infinite(a) and proved_equal(a, b)
         return sharp_ball(a) if is_single else None, kinds.pop() if len(kinds) == 1 else mixed
 
 
-def _eventual_stability(rounds: dict[int, tuple[Expr, int]], side: int) -> str:
+def _eventual_stability(by_side: dict[int, tuple[Expr, int]], side: int) -> Stability:
     """The stability of the cycle of sides into which this side falls."""
-    own, back = rounds[side]
-    if back == side or back not in rounds:
+    own, back = by_side[side]
+    if back == side or back not in by_side:
         return exact_stability(own)
-    other, again = rounds[back]
+    other, again = by_side[back]
     if again != side:
         return exact_stability(other)
     if is_infinite(own) or is_infinite(other):

@@ -14,26 +14,27 @@ from topent._exact.pieces import pieces, settle
 from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.analysis import Analysis
-from topent._maps.branches import Partition, as_self_map, find_branches
+from topent._maps.branches import as_self_map, find_branches
 from topent._maps.parts import Parts
 from topent._maps.template import Template
 
 
-def whole_domain(parts: Parts) -> tuple[Analysis, list[str]]:
+def on_whole_domain(parts: Parts) -> Parts:
     """The map on all of the line or half-line that it was given on, if possible, with a note."""
-    analysis, given = parts.analysed("iterated"), parts.template("iterated")
-    if given.ends == analysis.template.ends:
-        return analysis, []
-    if isinstance(analysis.model, Partition) and given.tree is not None:
+    analysis, given = parts.analysis, parts.given
+    if analysis is None or given is None or given.ends == analysis.template.ends:
+        return parts
+    note = "orbits were sought only in the interval shown, not on the whole line"
+    if analysis.model.has_exact_symbols and given.tree is not None:
         from topent._maps.invariant import on_natural_domain
 
         with suppress(InputError, UnprovedError):
             template, standing = on_natural_domain(given)
-            graph = as_self_map(find_branches(given.tree, *template.ends))
-            whole = Analysis(template, graph).doubting(standing & parts.model.standing)
+            partition = as_self_map(find_branches(given.tree, *template.ends))
+            analysis = Analysis(template, partition).doubting(standing & parts.model.standing)
             low, high = map(show, template.ends)
-            return whole, [f"orbits were sought on all of [{low}, {high}]"]
-    return analysis, ["orbits were sought only in the interval shown, not on the whole line"]
+            note = f"orbits were sought on all of [{low}, {high}]"
+    return replace(parts, analysis=analysis, model=analysis.model, readings=(*parts.readings, note))
 
 
 def before_clamps(template: Template) -> list[Template]:

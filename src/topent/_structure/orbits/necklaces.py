@@ -11,16 +11,18 @@ from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.sequences import bits_for, decided_word
 
-Word: TypeAlias = tuple[int, ...]
+# The numbers of the branches that an orbit visits.
+BranchWord: TypeAlias = tuple[int, ...]
 # An open interval. Each end is a germ, known by an itinerary and a place in it.
 _End: TypeAlias = tuple[Itinerary, int]
 _Image: TypeAlias = tuple[_End, _End]
 
+# Prefixes that lead to no word take time too. This many count as one word against the limit.
 _PREFIXES_PER_WORD = 8
 
 
-class Tower:
-    """The images of the sets of points that follow a word: Hofbauer's tower."""
+class HofbauerTower:
+    """The images of the sets of points that follow each word, known by their ends' itineraries."""
 
     def __init__(self, model: Model, n: int) -> None:
         self._model, self.kneading = model, kneading_of(model, bits_for(n))
@@ -54,10 +56,10 @@ class Tower:
         )
         return (a, b) if self.directions[j] > 0 else (b, a)
 
-    def is_falling(self, word: Word) -> bool:
+    def is_falling(self, word: BranchWord) -> bool:
         return prod(self.directions[j] for j in word) < 0
 
-    def repeats(self, word: Word) -> bool:
+    def repeats(self, word: BranchWord) -> bool:
         """Whether every power of the word is followed by some point. The itineraries must be
         finite or repeat."""
         image: _Image | None = None
@@ -70,12 +72,12 @@ class Tower:
                 image = self._step(image, j)
         return True
 
-    def lyndon_words(self, n: int) -> list[Word]:
+    def lyndon_words(self, n: int) -> list[BranchWord]:
         """In dictionary order, the words of up to n sloping branches that come before all their
         rotations, and that some interval follows on to the word's own first branch."""
         if n > _limits.LISTED_PERIOD:
             raise LimitError(f"orbits are listed up to period {_limits.LISTED_PERIOD}, the limit")
-        words: list[Word] = []
+        words: list[BranchWord] = []
         work = 0
         for length, (found, prefixes) in enumerate(self._levels(n), 1):
             words += found
@@ -87,11 +89,11 @@ class Tower:
                 )
         return sorted(words)
 
-    def _levels(self, n: int) -> Iterator[tuple[list[Word], int]]:
+    def _levels(self, n: int) -> Iterator[tuple[list[BranchWord], int]]:
         """For each length, the words, and the number of prefixes (Fredricksen and Maiorana)."""
-        level: list[tuple[Word, int, _Image | None]] = [((), 1, None)]
+        level: list[tuple[BranchWord, int, _Image | None]] = [((), 1, None)]
         for length in range(1, n + 1):
-            longer: list[tuple[Word, int, _Image | None]] = []
+            longer: list[tuple[BranchWord, int, _Image | None]] = []
             found = []
             for word, period, image in level:
                 least = word[-period] if word else -1

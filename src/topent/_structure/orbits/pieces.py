@@ -13,6 +13,7 @@ from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative
 from topent._formula.tree import ONE, Expr, is_infinite
 from topent._maps.branches import Branch, Partition
+from topent._structure.orbits.result import Stability
 
 _BY_VALUE = cmp_to_key(compare)
 
@@ -56,18 +57,19 @@ def slope_at(piece: Branch, x: Expr, side: int) -> Expr:
     return limit(slope, x, side) if side else slope.at(x)
 
 
-def exact_stability(multiplier: Expr) -> str:
+def exact_stability(multiplier: Expr) -> Stability:
     if is_infinite(multiplier):
         return "repelling"
     try:
         if not sign(multiplier):
             return "superattracting"
-        return ("attracting", "neutral", "repelling")[1 + compare(multiplier * multiplier, ONE)]
+        size = compare(multiplier * multiplier, ONE)
     except (LimitError, UnprovedError):
         return "undecided"
+    return "attracting" if size < 0 else "repelling" if size else "neutral"
 
 
-def ball_stability(multiplier: arb) -> str | None:
+def ball_stability(multiplier: arb) -> Stability | None:
     """None if it takes exact arithmetic to tell."""
     if abs(multiplier) > 1:
         return "repelling"

@@ -15,7 +15,7 @@ from topent._formula.tree import ONE, Expr, X, is_infinite
 from topent._maps.branches import Partition
 from topent._maps.template import Template
 from topent._structure.orbits.boundary import Boundary, Visit
-from topent._structure.orbits.necklaces import Tower, Word
+from topent._structure.orbits.necklaces import BranchWord, HofbauerTower
 from topent._structure.orbits.pieces import (
     ball_stability,
     exact_stability,
@@ -23,11 +23,19 @@ from topent._structure.orbits.pieces import (
     slope_at,
     split_at_joints,
 )
-from topent._structure.orbits.result import PeriodicInterval, PeriodicOrbit, enclosed_orbit, spell
-from topent._structure.orbits.search import Search
+from topent._structure.orbits.result import (
+    PeriodicInterval,
+    PeriodicOrbit,
+    Stability,
+    enclosed_orbit,
+    spell,
+)
+from topent._structure.orbits.search import FixedPointSearch
 
 # Above this length, a word's formula is too large to solve exactly unless it is affine.
 _LONGEST_EXACT = 12
+# Points are enclosed to half the precision, which leaves a double's digits after slopes of 16.
+_BITS, _BITS_PER_STEP = 192, 8
 
 
 class Listing:
@@ -40,16 +48,17 @@ class Listing:
         self.orbits: list[PeriodicOrbit] = []
         self.intervals: list[PeriodicInterval] = []
         self.unsettled: list[str] = []
-        self._known: dict[Word, list[arb]] = defaultdict(list)
+        # For each word, the points of boundary orbits that the formulas along it fix.
+        self._known: dict[BranchWord, list[arb]] = defaultdict(list)
 
     def find(self, n: int) -> None:
-        tower = Tower(self._pieces, n)
+        tower = HofbauerTower(self._pieces, n)
         words = tower.lyndon_words(n)
         for cycle in self.boundary.cycles(n):
             self._add_boundary(cycle)
-        bits = 192 + 8 * n
+        bits = _BITS + _BITS_PER_STEP * n
         with precision(bits):
-            search = Search(self._pieces, bits)
+            search = FixedPointSearch(self._pieces, bits)
         for word in words:
             with precision(bits):
                 self._solve(search, word, is_square=False)
@@ -58,12 +67,7 @@ class Listing:
 
     def _add_boundary(self, cycle: Sequence[Visit]) -> None:
         boundary, points = self.boundary, self.boundary.points(cycle)
-        places = [
-            self._places[2 * v.end - 1]
-            if v.end in range(1, len(boundary.ends) - 1) and v.end and not boundary.is_jump(v.end)
-            else self._places[2 * v.piece]
-            for v in cycle
-        ]
+        places = [self._place(visit) for visit in cycle]
         self.orbits.append(
             enclosed_orbit(self._partition, places, points, *boundary.multiplier(cycle))
         )
@@ -75,7 +79,14 @@ class Listing:
                         self._known[word].append(point)
                         self._known[word * 2].append(point)
 
-    def _word_beside(self, visits: Sequence[Visit], side: int) -> Word:
+    def _place(self, visit: Visit) -> int:
+        """The visit's symbol: that of the cut that it is on, unless that is a jump."""
+        end, last = visit.end, len(self.boundary.ends) - 1
+        if end is not None and 0 < end < last and not self.boundary.is_jump(end):
+            return self._places[2 * end - 1]
+        return self._places[2 * visit.piece]
+
+    def _word_beside(self, visits: Sequence[Visit], side: int) -> BranchWord:
         """The word of the points on one side of a periodic point, if its formulas fix the point."""
         word = []
         for visit in visits:
@@ -86,15 +97,21 @@ class Listing:
             side *= self._pieces.directions[j]
         return tuple(word)
 
-    def _symbols(self, word: Word) -> list[int]:
+    def _symbols(self, word: BranchWord) -> list[int]:
         return [self._places[2 * j] for j in word]
 
-    def _add(self, word: Word, points: Sequence[arb], multiplier: arb, stability: str) -> None:
+    def _add(
+        self, word: BranchWord, points: Sequence[arb], multiplier: arb, stability: Stability
+    ) -> None:
         symbols = self._symbols(word)
         self.orbits.append(enclosed_orbit(self._partition, symbols, points, multiplier, stability))
 
-    def _solve(self, search: Search, word: Word, is_square: bool) -> None:
-        """The fixed points of a square pair off about that of its root: half of them are kept."""
+    def _solve(self, search: FixedPointSearch, word: BranchWord, is_square: bool) -> None:
+        """Add the orbits that follow the word, found in balls if possible, and else exactly.
+
+        A square is a falling word twice over. Each of its orbits has one fixed point on either side
+        of the shorter word's, so the left half of them are kept.
+        """
         cycles = search.fixed_points(word, self._known.get(word, ()))
         kept = cycles[: len(cycles) // 2] if cycles and is_square else cycles or []
         if cycles is None or not all(ball_stability(cycle.multiplier) for cycle in kept):
@@ -107,7 +124,7 @@ class Listing:
             self._add(word, points, multiplier, ball_stability(multiplier) or "undecided")
         return None
 
-    def _cylinder(self, word: Word) -> tuple[Expr, Expr, Expr] | None:
+    def _cylinder(self, word: BranchWord) -> tuple[Expr, Expr, Expr] | None:
         """The map along the word, and the ends of its cylinder; None if that is empty."""
         tree, direction = X, 1
         low, high = self._pieces.branches[word[0]].ends
@@ -122,7 +139,7 @@ class Listing:
             tree, direction = piece.trees[0].at(tree), direction * piece.direction
         return tree, low, high
 
-    def _solve_exactly(self, word: Word, is_square: bool) -> None:
+    def _solve_exactly(self, word: BranchWord, is_square: bool) -> None:
         pieces = [self._pieces.branches[j] for j in word]
         if sum(not is_affine(piece) for piece in pieces) > _LONGEST_EXACT:
             raise LimitError("the word is too long to be solved exactly")

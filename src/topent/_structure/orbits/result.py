@@ -3,23 +3,43 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from flint import arb
 
 from topent._maps.model import Model, is_multimodal
+from topent._methods.result import Status
 from topent._structure import display
 
-_SHOWN_ORBITS = 40
-_SHOWN_COUNTS = 24
-_SHOWN_POINTS = 4
+Stability: TypeAlias = Literal[
+    "superattracting", "attracting", "neutral", "repelling", "mixed", "undecided"
+]
+
+# `repr` shows about a screen of orbits, and a line of counts or points. `str` has every orbit.
+_SHOWN_ORBITS, _SHOWN_COUNTS, _SHOWN_POINTS = 40, 24, 4
 
 
 @dataclass(frozen=True)
 class PeriodicOrbit:
-    """An orbit of least period ``period``, from its leftmost point on.
+    """One orbit, from its leftmost point on. What is not known of it is None.
 
-    ``enclosures`` and ``multiplier_bounds`` are proved bounds, and None where nothing is proved.
-    ``multiplier`` is None where it is unknown or infinite, or differs on the two sides of a corner.
+    Attributes
+    ----------
+    period : int
+        Its least period.
+    word : str
+        Its itinerary: in L, C and R for a unimodal map, and otherwise in I1, c1, I2, ...
+    points : tuple of float, or None
+        Its points, rounded.
+    enclosures : tuple of pairs of float, or None
+        Proved bounds on each point.
+    multiplier : float or None
+        The derivative of f^period, unless it is infinite or differs on the two sides of a corner.
+    multiplier_bounds : pair of float, or None
+        Proved bounds on it.
+    stability : str or None
+        "superattracting", "attracting", "neutral" or "repelling", by the multiplier's size; "mixed"
+        if the two sides of a corner disagree; or "undecided".
     """
 
     period: int
@@ -28,7 +48,7 @@ class PeriodicOrbit:
     enclosures: tuple[tuple[float, float], ...] | None = None
     multiplier: float | None = None
     multiplier_bounds: tuple[float, float] | None = None
-    stability: str | None = None
+    stability: Stability | None = None
 
     def _cells(self) -> list[str]:
         points = [f"{x:.10g}" for x in (self.points or ())[:_SHOWN_POINTS]]
@@ -39,8 +59,17 @@ class PeriodicOrbit:
 
 @dataclass(frozen=True)
 class PeriodicInterval:
-    """All points between ``low`` and ``high`` follow ``word`` and have least period ``period``,
-    but for one of half that period if the word is a square. One interval stands for its orbit."""
+    """An open interval of periodic points. One interval stands for all its images.
+
+    Attributes
+    ----------
+    period : int
+        The least period of its points. If the word is a shorter one twice over, one point has half.
+    word : str
+        Their itinerary.
+    low, high : float
+        Its ends, rounded.
+    """
 
     period: int
     word: str
@@ -54,18 +83,38 @@ class PeriodicInterval:
         )
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class PeriodicOrbits:
-    """``counts[k - 1]`` is the number of orbits of least period k: infinity if they fill an
-    interval. ``orbits`` is empty unless ``listed``. If ``status`` is not "converged", some may be
-    missing, and ``notes`` say where."""
+    """The periodic orbits of a map, as returned by `periodic_orbits`.
+
+    Attributes
+    ----------
+    counts : tuple of int
+        ``counts[k - 1]`` is the number of orbits of least period k, or infinity if they fill an
+        interval.
+    orbits : tuple of PeriodicOrbit
+        By period, and then from left to right.
+    intervals : tuple of PeriodicInterval
+        The intervals of periodic points.
+    listed : bool
+        False if there are only counts.
+    map : str
+        The description of the map.
+    certified : bool
+        Whether the orbits are proved, and proved to be all.
+    status : str
+        "converged", or "not-converged" if some orbits may be missing.
+    notes : tuple of str
+        Which orbits may be missing, and how jumps and infinite ends were taken.
+    """
 
     counts: tuple[int | float, ...]
     orbits: tuple[PeriodicOrbit, ...]
     intervals: tuple[PeriodicInterval, ...]
     listed: bool
+    map: str
     certified: bool
-    status: str
+    status: Status
     notes: tuple[str, ...]
 
     def _heading(self) -> str:
@@ -134,7 +183,7 @@ def enclosed_orbit(
     places: Sequence[int],
     points: Sequence[arb],
     multiplier: arb | None,
-    stability: str,
+    stability: Stability,
 ) -> PeriodicOrbit:
     first = min(range(len(points)), key=lambda i: points[i].mid())
     points, proved = [*points[first:], *points[:first]], model.standing.proved

@@ -12,14 +12,17 @@ from topent._maps.model import PointModel
 from topent._maps.sampling import Indices
 from topent._maps.template import Template
 from topent._structure.orbits.domain import before_clamps
-from topent._structure.orbits.necklaces import Tower
-from topent._structure.orbits.result import PeriodicOrbit, spell
+from topent._structure.orbits.necklaces import HofbauerTower
+from topent._structure.orbits.result import PeriodicOrbit, Stability, spell
 
+# Enough to take any interval to the resolution of doubles.
 _HALVINGS = 60
+# The points of each cylinder at which a change of sign is sought. An odd number has the middle.
 _SAMPLES = 65
-# As shares of the interval: the distance at which points count as one, and the step for a slope.
-_SAME = 1e-10
-_STEP = 1e-6
+# As shares of the interval: the distance at which points count as one, the amount by which a point
+# may leave it through rounding, and the step for a slope.
+_SAME, _SLACK, _STEP = 1e-12, 1e-10, 1e-6
+# A slope from such a step is too rough to tell a multiplier from 1 more closely.
 _NEUTRAL = 1e-5
 
 
@@ -38,6 +41,7 @@ class _Sampler:
         self._function, self._directions = function, np.array(model.directions)
         self._ends = np.array([model.low, *model.cuts, model.high], float)
         self.width = float(np.ptp(self._ends))
+        # Points stay a few roundings inside their branch, so that no jump's other side is taken.
         self._margin = 8 * np.spacing(np.abs(self._ends).max())
 
     def _inside(self, x: Floats, j: Indices) -> Floats:
@@ -65,7 +69,7 @@ class _Sampler:
         high = _bisect(lambda x: 1 - self._position(words, x), *first)
         x = np.linspace(low, high, _SAMPLES)
         drift = np.array([self.orbit(words, row)[-1] for row in x]) - x
-        is_fixed = np.abs(drift) < _SAME * self.width / 100
+        is_fixed = np.abs(drift) < _SAME * self.width
         if np.any(is_fixed.all(axis=0) & (high - low > _STEP * self.width)):
             raise UndecidedError(
                 f"the map seems to have an interval of points of period {words.shape[1]}, which "
@@ -85,13 +89,14 @@ class _Sampler:
         return slopes
 
 
-def _stability(multiplier: float) -> str:
+def _stability(multiplier: float) -> Stability:
     if abs(abs(multiplier) - 1) < _NEUTRAL:
         return "undecided"
     return "attracting" if abs(multiplier) < 1 else "repelling"
 
 
 def _distinct(sampler: _Sampler, model: PointModel, words: Indices) -> Iterator[PeriodicOrbit]:
+    """The orbits along words of one length, each once, without those of a shorter period."""
     words, x = sampler.fixed_points(words)
     if not len(x):
         return
@@ -104,7 +109,7 @@ def _distinct(sampler: _Sampler, model: PointModel, words: Indices) -> Iterator[
             np.abs(np.roll(orbit, k) - orbit).max() < 10 * _STEP * sampler.width
             for k in range(1, period)
         )
-        if not is_shorter and orbit[0] - last > _SAME * sampler.width / 100:
+        if not is_shorter and orbit[0] - last > _SAME * sampler.width:
             last, multiplier = orbit[0], float(multipliers[i])
             name, stability = spell(model, (2 * word).tolist()), _stability(multiplier)
             yield PeriodicOrbit(
@@ -118,10 +123,10 @@ def _escapes(unclamped: Template, orbit: PeriodicOrbit, slack: float) -> bool:
 
 
 def sampled_orbits(template: Template, model: PointModel, n: int) -> list[PeriodicOrbit]:
-    tower, sampler = Tower(model, n), _Sampler(lambda x: template(x, {}), model)
+    tower, sampler = HofbauerTower(model, n), _Sampler(lambda x: template(x, {}), model)
     words = tower.lyndon_words(n)
     words += [word * 2 for word in words if 2 * len(word) <= n and tower.is_falling(word)]
     groups = (np.array(list(group)) for _, group in groupby(sorted(words, key=len), len))
     orbits = (orbit for group in groups for orbit in _distinct(sampler, model, group))
-    unclamped, slack = before_clamps(template), _SAME * sampler.width
+    unclamped, slack = before_clamps(template), _SLACK * sampler.width
     return [each for each in orbits if not any(_escapes(part, each, slack) for part in unclamped)]

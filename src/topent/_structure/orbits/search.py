@@ -10,14 +10,18 @@ from flint import arb
 
 from topent._exact.balls import ball
 from topent._maps.branches import Partition
-from topent._structure.orbits.necklaces import Word
+from topent._structure.orbits.necklaces import BranchWord
 
 # An interval with exact ends.
 Cell: TypeAlias = tuple[arb, arb]
 
+# Simple roots take a few cells each. More than this mean a multiple root, for exact arithmetic.
 _MOST_CELLS = 600
+# The correct digits double with each step, so only a failing iteration takes as many.
 _NEWTON_STEPS = 12
-# Off the round numbers, where periodic points like to lie.
+# Above this slope a cell's image soon misses it, and the mean value form is not worth its cost.
+_GENTLE = 4
+# Near a half, but off the round numbers at which periodic points often lie.
 _SPLIT = arb(0.4927364518273645)
 _UNIT = arb(0, 1)
 
@@ -35,8 +39,8 @@ def _middle(a: arb, b: arb) -> arb:
     return _SPLIT
 
 
-class Search:
-    """It must be made and used at a working precision of ``bits``."""
+class FixedPointSearch:
+    """Finds the fixed points along words. Make and use it at a working precision of ``bits``."""
 
     def __init__(self, pieces: Partition, bits: int) -> None:
         self._directions, self._bits = pieces.directions, bits
@@ -46,10 +50,10 @@ class Search:
         self._limits = [(ball(a), ball(b)) for a, b in pieces.limits]
         self._tolerance = arb(2) ** -(bits // 2)
         # Cells that hold the cylinders of the prefixes of the last word.
-        self._word: Word = ()
+        self._word: BranchWord = ()
         self._cells: list[Cell] = []
 
-    def _position(self, word: Word, x: arb) -> int | None:
+    def _position(self, word: BranchWord, x: arb) -> int | None:
         """-1, 0 or 1 as x is left of the cylinder, in it, or right of it; None if unsure."""
         ends, direction = self._ends, 1
         for j in word:
@@ -58,8 +62,8 @@ class Search:
             x, direction = self._values[j](x), direction * self._directions[j]
         return 0
 
-    def _trim(self, word: Word, a: arb, b: arb) -> Cell:
-        """Bisect until a point of the cylinder is met."""
+    def _trim(self, word: BranchWord, a: arb, b: arb) -> Cell:
+        """A smaller cell around the cylinder, by bisection until a point of that is met."""
         for _ in range(self._bits // 2):
             middle = _middle(a, b)
             position = self._position(word, middle)
@@ -72,20 +76,21 @@ class Search:
             b = right if self._position(word, right) == 1 else b
         return a, b
 
-    def _cell(self, word: Word) -> Cell:
+    def _cell(self, word: BranchWord) -> Cell:
         """A cell around the cylinder. Words in dictionary order share most of this work."""
         pairs = enumerate(zip(word, self._word, strict=False))
         del self._cells[next((k for k, (i, j) in pairs if i != j), len(word)) :]
         self._word = word
         if not self._cells:
             a, b = self._ends[word[0]].lower(), self._ends[word[0] + 1].upper()
+            # A margin puts a fixed point on an end of the piece strictly inside the cell.
             margin = (b - a) / 1021 if (b - a).is_finite() else _SPLIT
             self._cells.append(((a - margin).lower(), (b + margin).upper()))
         while len(self._cells) < len(word):
             self._cells.append(self._trim(word[: len(self._cells) + 1], *self._cells[-1]))
         return self._cells[-1]
 
-    def _spans(self, word: Word, a: arb, b: arb) -> list[Cell] | None:
+    def _spans(self, word: BranchWord, a: arb, b: arb) -> list[Cell] | None:
         """Bounds on each point of the fixed orbits that start in the cell; None if there are none.
         The pieces are monotone, so the ends suffice."""
         u, v, spans = a, b, []
@@ -101,7 +106,7 @@ class Search:
             u, v = u.lower(), v.upper()
         return None if v < a or u > b else spans
 
-    def _follow(self, word: Word, x: arb) -> tuple[Cycle, arb] | None:
+    def _follow(self, word: BranchWord, x: arb) -> tuple[Cycle, arb] | None:
         """The points, the slope and the last image, if the whole ball is in the cylinder."""
         ends, points, slope = self._ends, [], arb(1)
         for j in word:
@@ -111,7 +116,7 @@ class Search:
             x, slope = self._values[j](x), slope * self._slopes[j](x)
         return Cycle(points, slope), x
 
-    def _slope(self, word: Word, spans: Sequence[Cell]) -> Cell | None:
+    def _slope(self, word: BranchWord, spans: Sequence[Cell]) -> Cell | None:
         """Bounds on the slope. A product of wide balls would soon hold zero, so sizes are used."""
         least = most = arb(1)
         direction = 1
@@ -123,7 +128,7 @@ class Search:
             direction *= self._directions[j]
         return (least, most) if direction > 0 else (-most, -least)
 
-    def _newton(self, word: Word, x: arb, a: arb, b: arb) -> Cycle | None:
+    def _newton(self, word: BranchWord, x: arb, a: arb, b: arb) -> Cycle | None:
         """A fixed point in (a, b), guessed by Newton's method and proved by an interval step."""
         for _ in range(_NEWTON_STEPS):
             if not (a < x < b and (followed := self._follow(word, x))):
@@ -139,7 +144,7 @@ class Search:
             x = (x - step).mid()
         return None
 
-    def fixed_points(self, word: Word, known: Sequence[arb]) -> list[Cycle] | None:
+    def fixed_points(self, word: BranchWord, known: Sequence[arb]) -> list[Cycle] | None:
         """All those in the cylinder, from left to right, or None if balls cannot isolate them.
 
         ``known`` are fixed points at the cylinder's ends.
@@ -160,7 +165,7 @@ class Search:
                     if cycle := self._newton(word, middle, a, b):
                         found.append(cycle)
                         continue
-                if slope[1] < 4 and (followed := self._follow(word, middle)):
+                if slope[1] < _GENTLE and (followed := self._follow(word, middle)):
                     drift = (slope[0].union(slope[1]) - 1) * (a.union(b) - middle)
                     if followed[1] - middle + drift != 0:
                         continue

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from topent._maps.words import KneadingWords
-from topent._structure.orbits.necklaces import Tower
+from topent._structure.orbits.necklaces import HofbauerTower
 from topent._structure.orbits.result import PeriodicOrbit, spell
 
 
@@ -34,9 +34,11 @@ def _rotations_beside(places: list[int], model: KneadingWords) -> Iterator[tuple
 
 
 def forced_orbits(model: KneadingWords, n: int) -> list[PeriodicOrbit]:
-    """One orbit for each periodic itinerary. That of a turning point's germ may have no orbit but
-    the turning point's own."""
-    tower, cycles = Tower(model, n), list(_turning_cycles(model))
+    """The cycles of turning points, and one orbit for each other periodic itinerary.
+
+    The points beside such a cycle have a periodic itinerary too, but that forces no second orbit.
+    """
+    tower, cycles = HofbauerTower(model, n), list(_turning_cycles(model))
     beside = {word for places in cycles for word in _rotations_beside(places, model)}
     words = [word for word in tower.lyndon_words(n) if word not in beside and tower.repeats(word)]
     symbols = [*cycles, *([2 * j for j in word] for word in words)]

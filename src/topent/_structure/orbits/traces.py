@@ -18,6 +18,7 @@ from topent._structure.orbits.pieces import is_affine
 T = TypeVar("T")
 
 _BY_VALUE = cmp_to_key(compare)
+# The characteristic polynomial of a larger matrix takes too long.
 _MOST_POINTS = 600
 
 
@@ -39,6 +40,7 @@ def _piece_after(boundary: Boundary, x: Expr) -> int:
 
 
 def _cycles(successor: Mapping[T, T]) -> Iterator[list[T]]:
+    """The cycles of a function that may be undefined at some nodes."""
     seen: set[T] = set()
     for node in successor:
         path = []
@@ -99,6 +101,7 @@ def counts_from_traces(boundary: Boundary, n: int) -> list[int | float] | None:
             inside_pieces.add(visited)
     for period in map(len, [*inside_pieces, *boundary.cycles(min(n, 2 * len(points)))]):
         counts[period] += 1
+    # Cells that each cover only the next are intervals of periodic points.
     for cells in _cycles(onto_one):
         counts[len(cells) * (1 + (math.prod(directions[cell] for cell in cells) < 0))] = math.inf
     return [counts[k] for k in range(1, n + 1)]
