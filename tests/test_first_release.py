@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -97,6 +98,15 @@ def test_stored_files_agree_with_new_sweeps(suffix):
     stored = topent.open_sweep(Path(__file__).parent / "format-1" / f"sweep.{suffix}")
     new = topent.sweep("logistic", params={"r": stored.r.values})
     np.testing.assert_allclose(stored.entropy, new.entropy, atol=1e-9)
+
+
+def test_a_finished_sweep_is_reused_after_the_upgrade(tmp_path, caplog):
+    path = shutil.copy(Path(__file__).parent / "format-1" / "sweep.nc", tmp_path)
+    kept = topent.sweep("logistic", params={"r": [3.5, 3.8, 4.1]}, output=path)
+    assert kept.topent_version == "1.0.0" != topent.__version__
+    assert "is from topent 1.0.0" in caplog.text
+    with pytest.raises(topent.InputError, match="holds a different sweep"):
+        topent.sweep("logistic", params={"r": [3.5, 3.8, 4]}, output=path)
 
 
 def test_the_package_runs_as_a_module():

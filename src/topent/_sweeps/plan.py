@@ -78,13 +78,17 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         """Equal only for sweeps that give the same result, so that two are never mixed."""
+        return self.fingerprint_in(self.job.version)
+
+    def fingerprint_in(self, version: str) -> str:
+        """The fingerprint that this version of topent gives the sweep."""
         template, job = self.job.template, self.job
         trees = [stage for stage in template.stages if isinstance(stage, Expr)]
         trees += [*template.ends, *(template.turning_points or ()), job.unit.nats]
         trees += filter(None, [self.condition])
         place = {node: i for i, node in enumerate(postorder(*trees))}
         nodes = [(n.op, str(n.value), [place[arg] for arg in n.args]) for n in place]
-        facts = [nodes, [place[tree] for tree in trees], job.method, job.tol, job.version]
+        facts = [nodes, [place[tree] for tree in trees], job.method, job.tol, version]
         facts += [self.grid.digest(), self._behaviour() if template.tree is None else None]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 

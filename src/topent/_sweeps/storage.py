@@ -4,6 +4,7 @@ Chunks go into the folder OUTPUT.partial. When all are finished, the output is w
 that folder and then renamed into place.
 """
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -114,12 +115,20 @@ class Store:
             return {name: existing[name][chunk.box].values.ravel() for name in plan.job.variables}
 
         with existing:
-            is_same = existing.attrs.get("fingerprint") == plan.fingerprint and (
+            # A script that reuses its finished output must go on working after an upgrade.
+            version = str(existing.attrs.get("topent_version"))
+            is_same = existing.attrs.get("fingerprint") == plan.fingerprint_in(version) and (
                 existing.attrs.get("closure") == plan.closure
                 or self._reproduces(list(plan.grid.chunks()), saved)
             )
         if not is_same:
             raise InputError(f"{self.path} holds a different sweep; {_OVERWRITE}")
+        if version != plan.job.version:
+            logging.getLogger("topent").warning(
+                "%s is from topent %s; to compute it again, use --overwrite (overwrite=True)",
+                self.path,
+                version,
+            )
 
     def _check_replaceable(self) -> None:
         if self.path.is_dir() and (foreign := next(foreign_files(self.path), None)):
