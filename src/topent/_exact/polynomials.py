@@ -8,7 +8,7 @@ from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
 from topent import _limits
 from topent._exact.balls import edges, precision
-from topent._exact.roots import Root
+from topent._exact.roots import IsolatedRoot
 from topent._formula.tree import HALF, ONE, ZERO, Expr, X, horner, number, postorder, substitute
 
 # Above these degrees, expanding costs more than working on the tree as it stands.
@@ -156,4 +156,4 @@ def _isolate(irreducible: fmpz_poly) -> list[Expr]:
     with precision(64):
         roots = cast(list[tuple[acb, int]], irreducible.complex_roots())
         spans = [edges(z.real) for z, _ in roots if z.imag.is_zero()]
-    return [Root(tree, low, high, irreducible(high) > 0).expr for low, high in spans]
+    return [IsolatedRoot(tree, low, high, irreducible(high) > 0).expr for low, high in spans]

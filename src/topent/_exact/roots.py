@@ -17,7 +17,7 @@ _FRESH_BITS = 128
 
 
 @dataclass(frozen=True)
-class Root:
+class IsolatedRoot:
     """The only zero of ``tree`` in [low, high]. It is simple, and lies strictly inside."""
 
     tree: Expr
@@ -42,7 +42,7 @@ class Root:
 
 
 @lru_cache(maxsize=8192)
-def _enclose(root: Root, bits: int) -> arb:
+def _enclose(root: IsolatedRoot, bits: int) -> arb:
     start = _enclose(root, bits // 2).mid() if bits > _FRESH_BITS else None
     for extra in _GUARD_BITS:
         with precision(bits + extra):
@@ -52,7 +52,7 @@ def _enclose(root: Root, bits: int) -> arb:
     raise UnprovedError("a zero of the formula or its derivative could not be enclosed")
 
 
-def _newton(root: Root, bits: int, start: arb | None) -> arb | None:
+def _newton(root: IsolatedRoot, bits: int, start: arb | None) -> arb | None:
     """Guarded Newton steps find the zero. The proof is the change of sign around it."""
     function, slope = enclosure(root.tree), enclosure(derivative(root.tree))
     rise = 1 if root.rising else -1

@@ -23,7 +23,7 @@ from topent._exact.balls import (
 )
 from topent._exact.order import between, compare, ordered, proved_equal, sign
 from topent._exact.polynomials import coefficients, rational_polynomial, real_roots, surd_parts
-from topent._exact.roots import Root
+from topent._exact.roots import IsolatedRoot
 from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.tree import HALF, PI, Expr, apply, horner, is_infinite, number, postorder
 
@@ -212,7 +212,7 @@ class _Search:
                 return middle
             low, high = (low, middle) if found == last_sign else (middle, high)
         return _closed_form(
-            Root(self._chain[level], low.rational, high.rational, last_sign > 0).expr
+            IsolatedRoot(self._chain[level], low.rational, high.rational, last_sign > 0).expr
         )
 
 

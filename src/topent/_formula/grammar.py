@@ -58,15 +58,15 @@ class Misreading(Exception):
 
 
 # A lower and an upper bound on the variable. None is no bound.
-Domain: TypeAlias = tuple[Expr | None, Expr | None]
-UNBOUNDED: Domain = (None, None)
+VariableBounds: TypeAlias = tuple[Expr | None, Expr | None]
+UNBOUNDED: VariableBounds = (None, None)
 
 
 class Reading(NamedTuple):
     """A tree, the interval on which its text defines it, and notes on other fair readings."""
 
     tree: Expr
-    domain: Domain = UNBOUNDED
+    domain: VariableBounds = UNBOUNDED
     notes: tuple[str, ...] = ()
 
 
@@ -97,8 +97,8 @@ class Phrase(NamedTuple):
     # The call that it ends in, if that has no brackets: its argument may be meant to run on.
     runs_on: _BareCall | None = None
     # Where a condition can hold, and where a map is said to be defined.
-    bounds: Domain = UNBOUNDED
-    domain: Domain = UNBOUNDED
+    bounds: VariableBounds = UNBOUNDED
+    domain: VariableBounds = UNBOUNDED
 
 
 def _value(phrase: Phrase) -> Expr:
@@ -118,7 +118,7 @@ def _condition(phrase: Phrase) -> Expr:
     return phrase.tree
 
 
-def _bounds(sides: list[Expr], relations: list[str]) -> Domain:
+def _bounds(sides: list[Expr], relations: list[str]) -> VariableBounds:
     """The constant bounds that a chain such as 0 <= x < 1 puts on the variable."""
     low = high = None
     for relation, (a, b) in zip(relations, pairwise(sides), strict=True):
@@ -129,7 +129,7 @@ def _bounds(sides: list[Expr], relations: list[str]) -> Domain:
     return low, high
 
 
-def _hull(conditions: list[Phrase]) -> Domain:
+def _hull(conditions: list[Phrase]) -> VariableBounds:
     """The interval that the cases cover. A bound that two cases share lies inside it."""
     lows, highs = ([condition.bounds[side] for condition in conditions] for side in (0, 1))
 

@@ -34,7 +34,7 @@ def meanings_of(known: Collection[str]) -> dict[str, Expr]:
     return CONSTANTS | {canonical(name): parameter(name) for name in known}
 
 
-def nearest(word: str, choices: Collection[str]) -> str:
+def did_you_mean(word: str, choices: Collection[str]) -> str:
     """A clause that suggests the closest choice, if any is close."""
     # A little stricter than difflib's default, which matches unrelated short names.
     close = difflib.get_close_matches(word, choices, n=1, cutoff=0.7)
@@ -80,7 +80,7 @@ def split_product(spelling: str, known: Collection[str]) -> list[str]:
         first, second = (" ".join(reading) for reading in readings)
         raise InputError(f"{word!r} is ambiguous: it could be '{first}' or '{second}'; put in a *")
     if not readings:
-        hint = nearest(word, [*known, *FUNCTIONS])
+        hint = did_you_mean(word, [*known, *FUNCTIONS])
         stem = word[:-1] if word.endswith("x") and len(word) > 1 and not hint else word
         raise InputError(
             f"unknown name {word!r} in the formula{hint}; if {stem!r} is a parameter, give it a "

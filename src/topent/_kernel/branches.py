@@ -33,7 +33,7 @@ from topent._kernel.formulas import Box, Sides, Span, enclose, span_of
 from topent._kernel.intervals import TINY
 from topent._kernel.maps import hull
 from topent._kernel.rows import Rows, together
-from topent._kernel.signs import FAR, MOST_ROWS, Parts, TooManyRowsError, sign_parts
+from topent._kernel.signs import FAR, MOST_ROWS, SignParts, TooManyRowsError, sign_parts
 from topent._kernel.survey import Domain, Monotone, Survey, monotone, survey
 
 # A place is exact in a double while its lane is below 2^17 and its room is at least this.
@@ -224,7 +224,7 @@ class _Finder:
             for found in (1, -1):
                 yield knowing(found, rows.where(parts.sign == found), None)
 
-    def _sign_parts(self, tree: Expr, sides: Sides, rows: Rows) -> Parts:
+    def _sign_parts(self, tree: Expr, sides: Sides, rows: Rows) -> SignParts:
         parts = sign_parts(tree, sides, rows.box, rows.start, rows.end)
         self._failed[rows.lane[np.bincount(parts.row, minlength=len(rows.place)) == 0]] = True
         return parts

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent._kernel.formulas import Span
-from topent._kernel.signs import Parts
+from topent._kernel.signs import SignParts
 from topent._maps.callables import Floats
 
 
@@ -58,7 +58,7 @@ class Rows(NamedTuple):
         is_joined = np.where(nth == 0, self.joined, joined)
         return Rows(self.place + nth * room, room, start, end, is_joined, self.box)
 
-    def cut(self, parts: Parts, joined: bool) -> Rows:
+    def cut(self, parts: SignParts, joined: bool) -> Rows:
         counts = np.bincount(parts.row)
         nth = np.arange(len(parts.row)) - (np.cumsum(counts) - counts)[parts.row]
         return self.take(parts.row).part(nth, counts[parts.row], parts.start, parts.end, joined)

@@ -40,7 +40,7 @@ class TooManyRowsError(Exception):
     """The work needs too much memory, and is to be done on fewer lanes at a time."""
 
 
-class Parts(NamedTuple):
+class SignParts(NamedTuple):
     """The parts of each row, from left to right. A row that could not be resolved has none."""
 
     row: NDArray[np.intp]
@@ -49,7 +49,7 @@ class Parts(NamedTuple):
     sign: Floats
 
 
-def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Parts:
+def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> SignParts:
     """Cut each row, from ``start`` to ``end``, where the tree changes sign."""
     slope = derivative(tree)
 
@@ -113,7 +113,7 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Pa
     )
     edge = np.where(is_first, low, edge)
     following = np.where(np.roll(is_first, -1), high, np.roll(edge, -1, axis=1))
-    return Parts(row, edge, following, before[owner] * (1 - 2 * (nth % 2)))
+    return SignParts(row, edge, following, before[owner] * (1 - 2 * (nth % 2)))
 
 
 def halfway(cell: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from topent._errors import InputError
 from topent._formula.foreign import to_constant, to_tree
 from topent._formula.grammar import Reading
-from topent._formula.names import canonical, nearest
+from topent._formula.names import canonical, did_you_mean
 from topent._formula.parser import read_constant, read_formula
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters
@@ -180,7 +180,7 @@ def _spell_out_family(definition: object, names: Collection[str]) -> object:
                         f"-p {needed}=VALUE (in Python, params={{{needed!r}: VALUE}})"
                     )
         elif "x" not in name:
-            hint = nearest(name, FAMILIES)
+            hint = did_you_mean(name, FAMILIES)
             raise InputError(f"unknown family {definition!r}{hint}; `topent families` lists them")
     return definition
 

@@ -159,7 +159,7 @@ def entropy(
 
 def check_method(method: object, choices: tuple[str, ...]) -> None:
     if method not in choices:
-        hint = names.nearest(str(method), choices)
+        hint = names.did_you_mean(str(method), choices)
         raise InputError(f"unknown method {method!r}{hint}; choose from {', '.join(choices)}")
 
 

@@ -16,7 +16,7 @@ from flint import arb
 from topent._exact.balls import precision
 from topent._symbolic.itinerary import Itinerary, shortest_period
 
-Point = TypeVar("Point")
+ExactPoint = TypeVar("ExactPoint")
 # Each end is a ball that holds a point of the map's interval; those two points bracket the germ.
 Span: TypeAlias = tuple[arb, arb]
 
@@ -95,11 +95,15 @@ class BallMap(NamedTuple):
         return (left is self.low or image[0] >= left) and (right is self.high or image[1] <= right)
 
 
-class Orbit(Itinerary, ABC, Generic[Point]):
+class Orbit(Itinerary, ABC, Generic[ExactPoint]):
     """An itinerary that is found on demand, and closed as soon as it is known to repeat."""
 
     def __init__(
-        self, limits: Sequence[tuple[Point, Point]], start: Point, side: int, bits: int
+        self,
+        limits: Sequence[tuple[ExactPoint, ExactPoint]],
+        start: ExactPoint,
+        side: int,
+        bits: int,
     ) -> None:
         super().__init__(side)
         self._limits, self._bits = limits, bits
@@ -114,7 +118,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
     def _ball_map(self) -> BallMap: ...
 
     @abstractmethod
-    def _enclose(self, point: Point) -> arb: ...
+    def _enclose(self, point: ExactPoint) -> arb: ...
 
     @abstractmethod
     def _is_on(self, cut: int) -> bool:
@@ -128,7 +132,7 @@ class Orbit(Itinerary, ABC, Generic[Point]):
         """Try to get past a cut that the span meets, and return whether the orbit can go on."""
         return False
 
-    def _restart(self, point: Point, side: int) -> None:
+    def _restart(self, point: ExactPoint, side: int) -> None:
         """Go on from a point that is known exactly."""
         self._last_exact = len(self.symbols), point, side
         self._current_side = side
