@@ -75,6 +75,10 @@ def compare(a: Expr, b: Expr) -> int:
         ) from None
 
 
+# A key for sorting and bisecting constants.
+by_value = cmp_to_key(compare)
+
+
 def proved_equal(a: Expr, b: Expr) -> bool:
     try:
         return compare(a, b) == 0
@@ -85,7 +89,7 @@ def proved_equal(a: Expr, b: Expr) -> bool:
 def ordered(constants: list[Expr]) -> list[Expr]:
     """The distinct values in increasing order. Of equal ones, a rational is preferred."""
     result: list[Expr] = []
-    for each in sorted(dict.fromkeys(constants), key=cmp_to_key(compare)):
+    for each in sorted(dict.fromkeys(constants), key=by_value):
         if not result or compare(result[-1], each):
             result.append(each)
         elif each.is_number:

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cmp_to_key, reduce
+from functools import reduce
 from itertools import chain, pairwise
 
 from flint import arb
@@ -11,14 +11,12 @@ from flint import arb
 from topent._errors import EscapeError, UndefinedError, UnprovedError
 from topent._exact.asymptotics import is_singular, limit
 from topent._exact.balls import approximate, ball, enclosure
-from topent._exact.order import between, compare
+from topent._exact.order import between, by_value, compare
 from topent._exact.pieces import pieces
 from topent._exact.zeros import check_cut_count, sign_inside, zeros
 from topent._formula.calculus import derivative
 from topent._formula.tree import ONE, Expr, is_infinite
 from topent._maps.model import PROVED, Standing, unproved
-
-_BY_VALUE = cmp_to_key(compare)
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class Branch:
         return cls(0, (level,), (), (low, high), (level, level))
 
     def tree_at(self, x: Expr) -> Expr:
-        return self.trees[bisect_left(self.joints, _BY_VALUE(x), key=_BY_VALUE)]
+        return self.trees[bisect_left(self.joints, by_value(x), key=by_value)]
 
     def __call__(self, x: Expr) -> Expr:
         for point, value in self.singular:

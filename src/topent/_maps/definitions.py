@@ -56,6 +56,13 @@ def read_template(
     return read_definition(definitions, on, params, swept, turning_points, trace=False).sampled
 
 
+def in_turn(definition: object, then: object) -> list[object]:
+    """The maps of a composition, where ``then`` is None, one map, or a list of them."""
+    if then is None:
+        return [definition]
+    return [definition, *then] if isinstance(then, list | tuple) else [definition, then]
+
+
 def read_definition(
     definitions: Sequence[object],
     on: Iterable[object] | None = None,

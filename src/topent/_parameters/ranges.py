@@ -19,7 +19,7 @@ from topent._formula.tree import Expr, number, parameters
 from topent._maps.analysis import analyse
 from topent._maps.branches import as_self_map, find_branches
 from topent._maps.callables import Floats
-from topent._maps.definitions import Definition, read_definition
+from topent._maps.definitions import Definition, in_turn, read_definition
 from topent._maps.family_agreement import MEMBERS, family_disagreement
 from topent._maps.invariant import on_natural_domain
 from topent._maps.model import Model
@@ -60,8 +60,7 @@ def read_ranges(
             "no parameter has a range: give one as -p r=3:4 (in Python, params={'r': '3:4'})"
         )
     fixed = {name: value for name, value in params.items() if name not in ends}
-    later = [] if then is None else list(then) if isinstance(then, list | tuple) else [then]
-    read = read_definition([definition, *later], on, fixed, ends, trace=True)
+    read = read_definition(in_turn(definition, then), on, fixed, ends, trace=True)
     given = read.sampled
     if given.is_bounded and not parameters(*given.ends) and compare(*given.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")

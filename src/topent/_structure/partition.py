@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from functools import cmp_to_key, partial, singledispatch
+from functools import partial, singledispatch
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, precision
-from topent._exact.order import compare, ordered, proved_equal
+from topent._exact.order import by_value, compare, ordered, proved_equal
 from topent._formula.tree import Expr
 from topent._maps.analysis import as_float
 from topent._maps.branches import Branch, Partition
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
 _Value = TypeVar("_Value")
 
-_BY_VALUE = cmp_to_key(compare)
 # The height of an irrational point grows too fast for it to be followed further.
 _IRRATIONAL_STEPS = 64
 
@@ -93,14 +92,14 @@ def _between_points(partition: Partition, kneading: Kneading) -> MarkovPartition
         points = ordered(list(names))
 
         def index(x: Expr) -> int:
-            k = bisect_left(points, _BY_VALUE(x), key=_BY_VALUE)
+            k = bisect_left(points, by_value(x), key=by_value)
             if k == len(points) or compare(points[k], x):
                 raise UnprovedError("the image of a point is not one of the points")
             return k
 
         covers = []
         for cell in pairwise(points):
-            j = bisect_right(partition.cuts, _BY_VALUE(cell[0]), key=_BY_VALUE)
+            j = bisect_right(partition.cuts, by_value(cell[0]), key=by_value)
             branch = partition.branches[j]
             ends = [index(_value(branch, x)) for x in cell] if branch.direction else [0]
             covers.append(range(min(ends), max(ends)))

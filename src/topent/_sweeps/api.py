@@ -12,6 +12,7 @@ import xarray as xr
 
 from topent import _limits
 from topent._errors import LimitError
+from topent._maps.definitions import in_turn
 from topent._sweeps.datasets import collect, open_sweep
 from topent._sweeps.plan import Plan, make_plan, variable_attributes
 from topent._sweeps.running import Run
@@ -92,9 +93,8 @@ def sweep(
     >>> ds.entropy.values.round(8), ds.status.values
     (array([0.        , 0.46814727, 0.69314718,        nan]), array([0, 0, 0, 2], dtype=int8))
     """
-    later = [] if then is None else list(then) if isinstance(then, list | tuple) else [then]
     plan = make_plan(
-        [definition, *later],
+        in_turn(definition, then),
         on,
         params,
         method=method,

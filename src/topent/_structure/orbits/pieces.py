@@ -1,21 +1,18 @@
 """A map cut into pieces that each have one formula, and its multipliers."""
 
 from dataclasses import replace
-from functools import cmp_to_key
 from itertools import pairwise
 
 from flint import arb
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.asymptotics import is_singular, limit
-from topent._exact.order import compare, sign
+from topent._exact.order import by_value, compare, sign
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative
 from topent._formula.tree import ONE, Expr, is_infinite
 from topent._maps.branches import Branch, Partition
 from topent._structure.orbits.result import Stability
-
-_BY_VALUE = cmp_to_key(compare)
 
 
 def split_at_joints(partition: Partition) -> tuple[Partition, list[int]]:
@@ -23,7 +20,7 @@ def split_at_joints(partition: Partition) -> tuple[Partition, list[int]]:
     left to right, the place of its symbol in the map's own alphabet."""
     pieces, jumps, places = [], [], []
     for j, branch in enumerate(partition.branches):
-        joints = sorted({*branch.joints, *_inner_singularities(branch)}, key=_BY_VALUE)
+        joints = sorted({*branch.joints, *_inner_singularities(branch)}, key=by_value)
         for a, b in pairwise([branch.ends[0], *joints, branch.ends[1]]):
             is_first, is_last = a is branch.ends[0], b is branch.ends[1]
             tree = branch.trees[-1] if is_last else branch.tree_at(b)

@@ -4,20 +4,18 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cmp_to_key
 from typing import TypeVar
 
 from flint import fmpz_mat
 
 from topent._errors import LimitError, UnprovedError
-from topent._exact.order import compare
+from topent._exact.order import by_value, compare
 from topent._formula.tree import Expr
 from topent._structure.orbits.boundary import Boundary
 from topent._structure.orbits.pieces import is_affine
 
 T = TypeVar("T")
 
-_BY_VALUE = cmp_to_key(compare)
 # The characteristic polynomial of a larger matrix takes too long.
 _MOST_POINTS = 600
 
@@ -28,7 +26,7 @@ def _markov_points(boundary: Boundary) -> list[Expr] | None:
     waiting = [value for pair in pieces.limits for value in pair]
     while waiting and len(points) <= _MOST_POINTS:
         x = waiting.pop()
-        k = bisect_left(points, _BY_VALUE(x), key=_BY_VALUE)
+        k = bisect_left(points, by_value(x), key=by_value)
         if compare(points[k], x):
             points.insert(k, x)
             waiting.append(pieces.branches[_piece_after(boundary, x)](x))
@@ -36,7 +34,7 @@ def _markov_points(boundary: Boundary) -> list[Expr] | None:
 
 
 def _piece_after(boundary: Boundary, x: Expr) -> int:
-    return bisect_right(boundary.pieces.cuts, _BY_VALUE(x), key=_BY_VALUE)
+    return bisect_right(boundary.pieces.cuts, by_value(x), key=by_value)
 
 
 def _cycles(successor: Mapping[T, T]) -> Iterator[list[T]]:
@@ -82,7 +80,7 @@ def counts_from_traces(boundary: Boundary, n: int) -> list[int | float] | None:
     for cell in range(len(points) - 1):
         piece = pieces.branches[_piece_after(boundary, points[cell])]
         a, b = (
-            bisect_left(points, _BY_VALUE(piece(x)), key=_BY_VALUE) for x in points[cell : cell + 2]
+            bisect_left(points, by_value(piece(x)), key=by_value) for x in points[cell : cell + 2]
         )
         rows.append([int(min(a, b) <= other < max(a, b)) for other in range(len(points) - 1)])
         directions.append(piece.direction)
