@@ -75,3 +75,14 @@ def test_a_sweep_finds_the_top_of_a_cusp_at_zero():
             h = entropy(IntervalMap(formula, on=(-1, 1), params={"a": a, "b": b}))
             point = swept.sel(a=a, b=b)
             assert abs(float(point.entropy) - h.value) <= float(point.error) + 1e-13
+
+
+@pytest.mark.parametrize("waves", [1, 2, 3])
+def test_a_wrap_that_flickers_at_a_flat_point_adds_no_entropy(waves):
+    def circle(x, omega, k):
+        return (x + omega - k * np.sin(2 * np.pi * waves * x) / (2 * np.pi * waves)) % 1
+
+    grid = {"omega": [-1, 0, 0.5, 1, 2], "k": [1 - 1e-9, 1 - 1e-15, 1]}
+    swept = sweep(circle, on=(0, 1), params=grid, trace=False)
+    # Each of these maps is one-to-one.
+    assert (swept.entropy <= swept.error).all()

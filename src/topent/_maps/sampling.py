@@ -32,6 +32,8 @@ _HALVINGS = 56
 # As a share of the interval. A square-root cusp changes by about 1e-8 from one double to the next,
 # and must not be taken for a jump.
 _SMALLEST_JUMP = 1e-7
+# Few cells have this slope, or cover this share of the interval, so each is checked for a jump.
+_STEEP, _TALL = 1e4, 0.25
 # 1 - 1/phi, for the golden ratio phi: an offset that keeps the samples off simple fractions.
 _OFFSET = 0.381966
 # How many roundings a formula's value is allowed to be off by: between neighbouring samples, and
@@ -79,12 +81,45 @@ def sample_maps(function: RowFunction, nodes: Floats, cells: int) -> Samples:
     with np.errstate(all="ignore"):
         x, y, opens_jump = _with_hidden_features(function, x, y, width[:, 0])
         is_narrow = opens_jump[:, :-1] | (np.diff(x) <= margin)
-        return _classify(function, x, y, is_narrow & (np.abs(np.diff(y)) > _SMALLEST_JUMP * width))
+        rise = np.abs(np.diff(y))
+        is_steep = ~is_narrow & (rise > np.minimum(_STEEP * np.diff(x), _TALL * width))
+        is_jump = (is_narrow | _are_steps(function, x, y, is_steep)) & (
+            rise > _SMALLEST_JUMP * width
+        )
+        return _classify(function, x, y, is_jump)
 
 
-def _noise(y: Floats) -> Floats:
+def _are_steps(
+    function: RowFunction, x: Floats, y: Floats, chosen: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Which of the chosen cells make most of their change between two neighbouring doubles.
+
+    Where g is flat at a whole number, g(x) % 1 flickers between 0 and 1 for longer than a jump's
+    sides are looked for. Taken for a branch, each further step would cover the interval.
+    """
+    rows, cells = np.nonzero(chosen)
+    cell = np.array([x[rows, cells], x[rows, cells + 1], y[rows, cells], y[rows, cells + 1]])
+    rise = cell[3] - cell[2]
+    for _ in range(_HALVINGS if len(rows) else 0):
+        cell = _steeper_half(function, rows, cell, np.sign(rise))
+    found = np.zeros_like(chosen)
+    found[rows, cells] = (cell[3] - cell[2]) / rise > 0.5
+    return found
+
+
+def _steeper_half(function: RowFunction, rows: Indices, cell: Floats, sense: Floats) -> Floats:
+    """The half of each cell (a, b, f(a), f(b)) on which ``sense * function`` rises more."""
+    a, b, fa, fb = cell
+    middle = a + (b - a) / 2
+    value = function(middle, rows)
+    in_left = sense * (value - fa) >= sense * (fb - value)
+    return np.where(in_left, [a, middle, fa, value], [middle, b, value, fb])
+
+
+def _noise(x: Floats, y: Floats) -> Floats:
     """The size of a difference between neighbours that may be mere rounding."""
-    size = np.abs(y)
+    # A small value may be what is left of terms as large as x, as in x % 1.
+    size = np.maximum(np.abs(x), np.abs(y))
     return _NOISE_ROUNDINGS * EPSILON * np.maximum(size[:, 1:], size[:, :-1])
 
 
@@ -112,15 +147,9 @@ def _with_hidden_features(
     is_dip = slope[rows, cells] * sense < 0
     # Keep the half of each cell in which the slope is the more extreme.
     for _ in range(_HALVINGS if len(rows) else 0):
-        a, b, fa, fb = cell
-        middle = a + (b - a) / 2
-        value = function(middle, rows)
-        in_left = sense * (value - fa) >= sense * (fb - value)
-        cell = np.where(in_left, [a, middle, fa, value], [middle, b, value, fb])
-        rise = sense * (cell[3] - cell[2])
-        turned = (
-            is_dip & np.isnan(found[0]) & (rise > 2 * _NOISE_ROUNDINGS * EPSILON * np.abs(value))
-        )
+        cell = _steeper_half(function, rows, cell, sense)
+        noise = 2 * _NOISE_ROUNDINGS * EPSILON * np.abs(cell[2:]).max(axis=0)
+        turned = is_dip & np.isnan(found[0]) & (sense * (cell[3] - cell[2]) > noise)
         found[:, turned] = cell[:, turned]
     jumped = np.abs(cell[3] - cell[2]) > _SMALLEST_JUMP * width[rows]
     sides = _sides_of_jumps(function, rows[jumped], cell[:, jumped], dx[rows, cells][jumped], x)
@@ -130,7 +159,7 @@ def _with_hidden_features(
         return x, y, np.zeros(x.shape, bool)
     rows, found, jumped = rows[keep], found[:, keep], jumped[keep]
     slot = 2 * (np.arange(len(rows)) - np.searchsorted(rows, rows))
-    # RowFunction with fewer finds are padded with copies of their first sample.
+    # Rows with fewer finds are padded with copies of their first sample.
     more_x, more_y = (np.repeat(v[:, :1], slot.max() + 2, axis=1) for v in (x, y))
     more_x[rows, slot], more_x[rows, slot + 1], more_y[rows, slot], more_y[rows, slot + 1] = found
     opens_jump = np.zeros((len(x), x.shape[1] + more_x.shape[1]), bool)
@@ -180,7 +209,7 @@ def limit_error(function: Callable[[Floats], Floats], x: Floats, step: Floats) -
 
 def _classify(function: RowFunction, x: Floats, y: Floats, is_jump: NDArray[np.bool_]) -> Samples:
     """The cuts that the samples show: each jump, and each change between rising and falling."""
-    dy, noise = np.diff(y), _noise(y)
+    dy, noise = np.diff(y), _noise(x, y)
     marks = np.where(is_jump, _JUMP, (dy > noise).view(np.int8) - (dy < -noise).view(np.int8))
     rows, cells = np.nonzero(marks)
     mark = marks[rows, cells]
