@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
 import topent
@@ -117,3 +118,29 @@ def test_the_paper(command, tmp_path, monkeypatch):
     assert (tmp_path / "out" / "tables.md").read_text("utf-8").count("| *") == 4
     assert len(list(tmp_path.glob("out/figure[1-7].png"))) == 7
     assert tables.TABLES[3].title in done.out
+
+
+def isentropes(dataset):
+    ax = plots.sweep(dataset, ax=Figure().add_subplot())
+    lines = ax.findobj(ContourSet)
+    return lines[0].levels if lines else []
+
+
+def test_a_narrow_plane_has_isentropes_of_its_own():
+    params = {"s": "1.5:1.5000001:20", "a": "0:1e-12:3"}
+    levels = isentropes(topent.sweep("(s + a)*min(x, 1 - x)", (0, 1), params=params))
+    assert len(levels) >= 4
+    assert math.log(1.5) < min(levels) < max(levels) < math.log(1.5000001)
+
+
+def test_isentropes_do_not_trace_the_errors_on_a_plateau():
+    params = {"r": "3.83:3.84:20", "a": "0:1e-3:20"}
+    assert not len(isentropes(topent.sweep("(r + a)*x*(1 - x)", (0, 1), params=params, tol=1e-3)))
+    # This plane is at exactly 1 bit for s from 2 to 3, and rises on either side.
+    formula, params = (
+        "mod((min(s, 2) + max(s - 3, 0))*x + a, 1)",
+        {"s": "1.1:4:30", "a": "0.1:0.2:3"},
+    )
+    dataset = topent.sweep(formula, (0, 1), params=params, tol=1e-3, base=2)
+    (level,) = [level for level in isentropes(dataset) if abs(level - 1) < 0.01]
+    assert (abs(dataset.entropy - level) > dataset.error).all()

@@ -2,6 +2,9 @@
 
 Each function draws on ``ax``, or on a new figure if there is none, and returns the axes. None shows
 or saves anything: use ``ax.figure.savefig(...)``.
+
+Each public function has a module of its name. `sweep` takes its overlays from `_orbits`, `_bones`
+and `_isentropes`, and its scales from `_spacing`. `model` calls `graph` for two of its panels.
 """
 
 from topent.plots._convergence import convergence

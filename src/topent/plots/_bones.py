@@ -23,13 +23,16 @@ from topent._maps.template import Template, check_count
 from topent._sweeps.datasets import template_of
 from topent.plots._spacing import scale_of
 
+# Each number of steps has one of twelve colours. The work grows as the square of the cuts.
 _MOST_STEPS, _MOST_CUTS = 12, 16
+# Points along each axis. A curve needs many, since superstable parameters crowd together.
 _GRID = {1: 1 << 16, 2: 500}
+# The maps whose branches are found together, which bounds the memory.
 _SURVEYED = 1 << 13
 
 
 class _Miss(NamedTuple):
-    """f^steps(c_start) - c_end over the grid. It is NaN where it is missing, or about to jump."""
+    """f^steps(c_start) - c_end over the grid. It is NaN at missing maps, and beside a jump."""
 
     steps: int
     start: int
@@ -38,6 +41,8 @@ class _Miss(NamedTuple):
 
 
 class Bones:
+    """The zeros of f^n(c) - c', for all turning points c and c' and each n up to ``steps``."""
+
     def __init__(
         self, dataset: xr.Dataset, names: list[str], steps: int, definition: object
     ) -> None:

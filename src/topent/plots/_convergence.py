@@ -18,6 +18,8 @@ from topent.plots._axes import BLUE, GREEN, ORANGE, axes_or_new, label
 
 # Errors are taken in doubles, so they mean nothing below this.
 _SMALLEST = 1e-14
+# Each depth of the series is a proof of its own. This many make a smooth curve.
+_DEPTHS = 60
 
 
 def convergence(
@@ -25,8 +27,31 @@ def convergence(
 ) -> Axes:
     """The error against the number of loops, for both min-max methods and the series.
 
-    A loop uses one more symbol of each orbit. The series is shown by the half-width of its bounds.
-    The min-max methods are left out for a map that they do not cover.
+    Parameters
+    ----------
+    f
+        The map. It may not be a fit.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    loops
+        The most loops to show. A loop uses one more symbol of each orbit.
+    base
+        The base of the logarithm.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Notes
+    -----
+    The series is shown by the half-width of its bounds. The min-max methods [1]_ are shown by their
+    distance from the proved entropy, and are left out for a map that they do not cover.
+
+    References
+    ----------
+    .. [1] J. M. Amigó and Á. Giménez, "A simplified algorithm for the topological entropy of
+       multimodal maps", Entropy 16 (2014), 627–644.
 
     Examples
     --------
@@ -48,7 +73,7 @@ def convergence(
             errors = np.abs(np.array(list(islice(values, loops))) / float(unit) - truth.value)
             curves.append((method, colour, style, np.arange(1, loops + 1), errors))
 
-    depths, widths = np.unique(np.geomspace(1, loops, 60).round().astype(int)), list[float]()
+    depths, widths = np.unique(np.geomspace(1, loops, _DEPTHS).round().astype(int)), list[float]()
     for depth in depths.tolist():
         h = entropy(f, base=base, digits=15, method="series", max_depth=depth)
         widths.append((h.upper - h.lower) / 2)

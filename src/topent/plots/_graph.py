@@ -16,20 +16,33 @@ from topent.plots._axes import BLUE, GREEN, ORANGE, PURPLE, RED, axes_or_new, la
 
 Point = tuple[float, float]
 
+# More dots than this only blacken the picture.
 _MOST_DOTS = 20_000
+# Points on the whole graph, which are a few for each pixel, and the fewest for a smooth branch.
+_POINTS, _BRANCH_POINTS = 2000, 40
 
 
 def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
-    """The graph with its turning points, and ``cobweb`` steps of each critical orbit.
+    """The graph with its turning points, and the cobweb of each critical orbit.
 
-    A fitted map is drawn over its data. For an iterate, pass ``f.iterate(n)``. An unbounded
-    interval is shown in a window that holds the turning points and their finite values. Poles are
-    dotted lines.
+    Parameters
+    ----------
+    f
+        The map. A fit is drawn over its data. For an iterate, pass ``f.iterate(n)``.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    cobweb
+        The steps of each critical orbit to draw, or 0 for none.
 
     Returns
     -------
-    Axes
+    matplotlib.axes.Axes
         The axes that were drawn on.
+
+    Notes
+    -----
+    An unbounded interval is shown in a window that holds the turning points and their finite
+    values. Poles are dotted lines.
 
     Examples
     --------
@@ -53,8 +66,10 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
         ax.plot(fit.x, fit.y, ".", color="0.6", markersize=3, label="data", rasterized=True)
     ax.plot([low, high], [low, high], color="0.5", linewidth=0.6, linestyle="--")
     for j, ((a, b), values) in enumerate(zip(pairwise(ends), limits, strict=True)):
-        # Denser towards the ends, where cusps are. Finite ends take their limits.
-        shares = (1 - np.cos(np.linspace(0, np.pi, max(40, 2000 // len(limits))))) / 2
+        # The points are denser towards the ends, where cusps are. Finite ends take their limits.
+        shares = (
+            1 - np.cos(np.linspace(0, np.pi, max(_BRANCH_POINTS, _POINTS // len(limits))))
+        ) / 2
         x = max(a, low) + (min(b, high) - max(a, low)) * shares
         first = values[0] if np.isfinite(a) else f(low)
         last = values[1] if np.isfinite(b) else f(high)
@@ -68,8 +83,7 @@ def graph(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> Axes:
         ax.axvline(pole, color="black", linewidth=1, linestyle=":", label="pole", clip_on=False)
     critical = list(dict.fromkeys(sides[1:-1]))
     if shown := [(x, y) for x, y in critical if np.isfinite(y)]:
-        style = {"markersize": 4, "zorder": 4, "clip_on": False, "label": "turning points"}
-        ax.plot(*zip(*shown, strict=True), "o", color="black", **style)  # type: ignore[arg-type]
+        ax.plot(*np.transpose(shown), "ko", ms=4, zorder=4, clip_on=False, label="turning points")
     for start, colour in zip(critical if cobweb else (), cycle((ORANGE, GREEN, PURPLE, RED))):
         corners = np.repeat(np.clip(_orbit(f, start, cobweb, sides), *far), 2)
         ax.plot(corners[1:-1], corners[2:], color=colour, linewidth=0.7)

@@ -9,19 +9,33 @@ from topent._structure.constant_slope import constant_slope_model
 from topent.plots._axes import BLUE, label
 from topent.plots._graph import graph
 
+# Inches for three square panels and their labels.
 WIDE = (10.5, 3.7)
+# A few points of the semiconjugacy for each pixel.
+_POINTS = 2001
 
 
 def model(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> tuple[Axes, ...]:
-    """f, the semiconjugacy phi and the model of constant slope, side by side in place of ``ax``.
+    """f, the semiconjugacy phi and the model of constant slope [1]_, side by side.
 
-    Both maps have ``cobweb`` steps of each critical orbit. For kneading words there is only the
-    model to draw.
+    Parameters
+    ----------
+    f
+        A map with positive entropy. For kneading words there is only the model to draw.
+    ax
+        The subplot whose place the panels take. By default they fill a new figure.
+    cobweb
+        The steps of each critical orbit to draw on both maps, or 0 for none.
 
     Returns
     -------
-    tuple of Axes
+    tuple of matplotlib.axes.Axes
         The panels, from left to right.
+
+    References
+    ----------
+    .. [1] J. Milnor and W. Thurston, "On iterated maps of the interval", Lecture Notes in
+       Mathematics 1342 (1988), 465–563.
 
     Examples
     --------
@@ -37,7 +51,7 @@ def model(f: IntervalMap, *, ax: Axes | None = None, cobweb: int = 12) -> tuple[
         graph(f, ax=left, cobweb=cobweb).set_title("the map")
         window = left.get_xlim()
         cuts = [cut for cut in f.turning_points if window[0] <= cut <= window[1]]
-        x = np.union1d(np.linspace(*window, 2001), cuts)
+        x = np.union1d(np.linspace(*window, _POINTS), cuts)
         middle.plot(x, found.phi(x), color=BLUE, linewidth=1.5, clip_on=False, zorder=3)
         middle.plot(
             cuts, found.phi(cuts), "o", color="black", markersize=4, clip_on=False, zorder=4

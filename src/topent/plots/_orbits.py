@@ -10,9 +10,15 @@ from topent._maps.callables import Floats
 from topent._maps.family_agreement import scattered_over
 from topent._maps.template import Template
 
+# Orbits for each map, to meet its several attractors; the steps in which they settle; and the steps
+# that are drawn, which give a few visits to each row of the diagram.
 _SEEDS, _TRANSIENT, _KEPT = 12, 500, 300
 # On an unbounded interval many orbits escape, so more are started. One beyond _FAR has escaped.
 _UNBOUNDED_SEEDS, _FAR = 32, 1e30
+# Relative noise, of some fifty roundings. Without it, doubles take every orbit of slope 2 to 0.
+_NOISE = 1e-14
+# The relative step of a difference quotient. It is far above the noise, and seldom spans a corner.
+_STEP = 1e-9
 
 
 class Attractors(NamedTuple):
@@ -21,6 +27,7 @@ class Attractors(NamedTuple):
 
 
 def attractors(template: Template, values: Mapping[str, Floats]) -> Attractors:
+    """Follow orbits from starting points all over each map's interval."""
     low, high = (evaluate(end, params=values) for end in template.ends)
     random = np.random.default_rng(0)
     seeds = _SEEDS if template.is_bounded else _UNBOUNDED_SEEDS
@@ -28,12 +35,11 @@ def attractors(template: Template, values: Mapping[str, Floats]) -> Attractors:
     points, stretch = np.empty((_KEPT, *x.shape)), np.zeros(x.shape)
     with np.errstate(all="ignore"):
         for n in range(-_TRANSIENT, _KEPT):
-            # Without a little noise, doubles take every orbit of a map with slope 2 to 0.
-            x = np.clip(x * (1 + 1e-14 * random.standard_normal((seeds, 1))), low, high)
+            x = np.clip(x * (1 + _NOISE * random.standard_normal((seeds, 1))), low, high)
             y = template(x, values)
             if n >= 0:
-                step = 1e-9 * (high - low if template.is_bounded else np.maximum(1, np.abs(x)))
-                # The gentler side, since the other may hold a jump.
+                step = _STEP * (high - low if template.is_bounded else np.maximum(1, np.abs(x)))
+                # The smaller rise is taken, since the other side may hold a jump.
                 rises = (np.abs(template(x + side * step, values) - y) for side in (-1, 1))
                 points[n], stretch = y, stretch + np.log(np.fmin(*rises) / step)
             x = y

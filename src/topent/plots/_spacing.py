@@ -1,4 +1,4 @@
-"""How a parameter's sorted values are spaced. They alone tell, so a CSV file is drawn alike."""
+"""How a parameter's sorted values are spaced. It is read from the values, as CSV has no more."""
 
 import numpy as np
 from matplotlib.axis import Axis
@@ -6,12 +6,17 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from topent._maps.callables import Floats
 
+# The labels of more values than this would run into each other.
 _MOST_LISTED = 12
+# Steps count as equal within this share, which allows for values that were rounded.
+_UNEVENNESS = 1e-4
+# Over a smaller ratio, Matplotlib labels the minor ticks of a logarithmic axis, and they overlap.
+_FEW_DECADES = 300
 
 
 def _is_even(values: Floats) -> bool:
     steps = np.diff(values)
-    return bool(np.ptp(steps) <= 1e-4 * steps.max())
+    return bool(np.ptp(steps) <= _UNEVENNESS * steps.max())
 
 
 def scale_of(values: Floats) -> str:
@@ -21,8 +26,8 @@ def scale_of(values: Floats) -> str:
 
 
 def tidy_log_ticks(axis: Axis, values: Floats) -> None:
-    """Over few decades, Matplotlib's own labels run into each other."""
-    if scale_of(values) == "log" and values[-1] < 300 * values[0]:
+    """Label a short logarithmic axis at 1, 2 and 5 times the powers of ten."""
+    if scale_of(values) == "log" and values[-1] < _FEW_DECADES * values[0]:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())

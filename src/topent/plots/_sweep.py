@@ -8,7 +8,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from topent._errors import InputError
 from topent._methods.units import unit_named
@@ -16,12 +15,19 @@ from topent._sweeps.datasets import open_sweep, template_of
 from topent._sweeps.status import Status
 from topent.plots._axes import BLUE, ORANGE, RED, axes_or_new, label, parameter_label
 from topent.plots._bones import Bones
+from topent.plots._isentropes import extent, levels
 from topent.plots._orbits import attractors, window
 from topent.plots._spacing import cell_edges, is_listed, scale_of, tidy_log_ticks
 
 # More points than this along an axis cannot be seen, so every k-th is drawn.
 _MOST_POINTS = {1: 200_000, 2: 2000}
+# Columns and rows of the orbit diagram: one for each dot of a page-wide figure at 200 an inch.
 _DIAGRAM_SIZE = 1400, 800
+# A point of a curve is marked as not converged only if its error is this share of the height.
+_VISIBLE_ERROR = 0.01
+# Chosen by eye. A cell with its column's mean number of visits has the optical depth
+# _BAND_INK + _CYCLE_INK / (the cells visited), so a chaotic band is grey and a cycle is black.
+_BAND_INK, _CYCLE_INK = 0.45, 8
 # None of these is in the colour map, so no missing point can pass for zero entropy.
 _MARKS = {
     Status.NOT_CONVERGED: RED,
@@ -47,10 +53,13 @@ def sweep(
     ----------
     result
         What `topent.sweep` returned, a slice of it, or the path of a saved sweep.
+    ax
+        The axes to draw on. By default, those of a new figure.
     orbit_diagram, lyapunov
         For a curve: draw it over the orbit diagram, and add the Lyapunov exponent.
     isentropes
-        For a plane: about how many level curves to draw. Its first parameter runs along x.
+        For a plane: about how many level curves to draw. Its first parameter runs along x, and its
+        colours span the entropies in it.
     bones
         For a plane: draw the curves on which a turning point reaches a turning point within this
         many steps, at most 12. For a curve: mark the superstable parameters up to this period.
@@ -60,6 +69,16 @@ def sweep(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Notes
+    -----
+    Isentropes are curves of equal entropy, and bones those on which a turning point is periodic
+    [1]_. They, the orbit diagram and the exponent are found in doubles, and are not proved.
+
+    References
+    ----------
+    .. [1] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps" (2000).
 
     Examples
     --------
@@ -71,6 +90,8 @@ def sweep(
     dataset = result if isinstance(result, xr.Dataset) else open_sweep(result)
     if "entropy" not in dataset or "status" not in dataset:
         raise InputError("this dataset is not a sweep: it lacks entropy or status")
+    if "error" not in dataset:
+        dataset = dataset.assign(error=xr.zeros_like(dataset.entropy))
     dataset = dataset.squeeze()
     names = [str(name) for name in dataset.entropy.dims]
     if len(names) not in _MOST_POINTS:
@@ -83,21 +104,21 @@ def sweep(
     )
     unit = dataset.attrs.get("unit")
     title = "topological entropy" + (f" ({unit})" if unit else "")
-    skeleton = Bones(dataset, names, bones, definition) if bones else None
+    found_bones = Bones(dataset, names, bones, definition) if bones else None
 
     if len(names) == 2:
         ax = axes_or_new(ax)
-        _plane(ax, dataset, names, title, isentropes, skeleton)
+        _plane(ax, dataset, names, title, isentropes, found_bones)
         return ax
-    behind = _Behind(dataset, names[0], definition) if orbit_diagram or lyapunov else None
+    orbits = _Orbits(dataset, names[0], definition) if orbit_diagram or lyapunov else None
     ax = axes_or_new(ax)
-    if behind and orbit_diagram:
-        behind.draw_diagram(ax)
-    if behind and lyapunov:
-        behind.draw_exponent(ax, float(unit_named(unit or "nats")), float(dataset.entropy.max()))
+    if orbits and orbit_diagram:
+        orbits.draw_diagram(ax)
+    if orbits and lyapunov:
+        orbits.draw_exponent(ax, float(unit_named(unit or "nats")), float(dataset.entropy.max()))
     _curve(ax, dataset, names[0], title)
-    if skeleton:
-        skeleton.draw_marks(ax)
+    if found_bones:
+        found_bones.draw_marks(ax)
     if lyapunov or len(ax.get_legend_handles_labels()[1]) > 1:
         ax.legend(loc="upper left", framealpha=0.9)
     return ax
@@ -107,9 +128,8 @@ def _curve(ax: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
     x, h, status = dataset[name].values, dataset.entropy.values, dataset.status.values
     marker = "o" if is_listed(x) else ""
     ax.plot(x, h, marker=marker, color=BLUE, linewidth=1.5, label="topological entropy", zorder=3)
-    # A point is marked only if its error would show.
     is_loose = (status == Status.NOT_CONVERGED) & (
-        dataset.error.values > 0.01 * np.nanmax(h, initial=1e-9)
+        dataset.error.values > _VISIBLE_ERROR * np.nanmax(h, initial=1e-9)
     )
     if is_loose.any():
         ax.plot(
@@ -121,7 +141,7 @@ def _curve(ax: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
     label(ax, parameter_label(name), title)
 
 
-class _Behind:
+class _Orbits:
     """The orbits that go with a curve."""
 
     def __init__(self, dataset: xr.Dataset, name: str, definition: object) -> None:
@@ -142,7 +162,7 @@ class _Behind:
         visits = np.array([np.histogram(column, edges)[0] for column in self._points.T]).T
         # Each column is scaled by itself, so that a cycle and a chaotic band both show.
         rows = np.maximum(1, np.count_nonzero(visits, axis=0))
-        shade = 1 - np.exp(-(0.45 + 8 / rows) * visits * rows / len(self._points))
+        shade = 1 - np.exp(-(_BAND_INK + _CYCLE_INK / rows) * visits * rows / len(self._points))
         twin = ax.twinx()
         sides = cell_edges(self._x)
         twin.pcolormesh(sides, edges, shade, cmap="Greys", vmin=0, vmax=1.15, rasterized=True)
@@ -170,28 +190,23 @@ def _plane(
     x, y = (dataset[name].values for name in names)
     status = dataset.status.values.T
     h = np.ma.masked_where(status != Status.CONVERGED, dataset.entropy.values.T)
-    highest = float(h.filled(0).max())
+    known = h.compressed(), dataset.error.values.T[status == Status.CONVERGED]
+    # A flat plane is coloured on a scale from 0, which does not magnify its errors.
+    lowest, highest = extent(*known) or (0, max(1, float(h.filled(0).max())))
     cells = cell_edges(x), cell_edges(y)
     ax.set(xscale=scale_of(x), yscale=scale_of(y))
     for axis, ticks in ((ax.xaxis, x), (ax.yaxis, y)):
         tidy_log_ticks(axis, ticks)
         if is_listed(ticks):
             axis.set_ticks(ticks)
-    mesh = ax.pcolormesh(*cells, h, cmap="viridis", vmin=0, vmax=highest or 1, rasterized=True)
+    mesh = ax.pcolormesh(*cells, h, cmap="viridis", vmin=lowest, vmax=highest, rasterized=True)
     marks = np.ma.masked_equal(status, Status.CONVERGED)
     colours = ListedColormap(list(_MARKS.values()))
     ax.pcolormesh(*cells, marks, cmap=colours, vmin=0.5, vmax=len(_MARKS) + 0.5, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_label(title, parse_math=False)
-    if isentropes > 0 and highest > h.filled(highest).min():
-        levels = np.asarray(MaxNLocator(isentropes).tick_values(0, highest)[1:])
-        # Just below each level, or a plateau at exactly 1 bit would be traced by its rounding.
-        values = np.ma.masked_invalid(dataset.entropy.values.T)
-        bar.add_lines(
-            ax.contour(
-                x, y, values, levels[levels < highest] * (1 - 1e-6), colors="white", linewidths=0.5
-            )
-        )
+    if isentropes > 0 and (heights := levels(*known, isentropes)):
+        bar.add_lines(ax.contour(x, y, h, heights, colors="white", linewidths=0.5))
     present: list[Artist] = [
         Patch(facecolor=colour, edgecolor="0.3", label=mark.word.replace("not-", "not "))
         for mark, colour in _MARKS.items()
