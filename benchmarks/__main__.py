@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import orbits, parameters, proofs, scale, sweeps
+from benchmarks import explorer, orbits, parameters, proofs, scale, sweeps
 
 PARTS = {
     "sweeps": sweeps,
@@ -10,6 +10,7 @@ PARTS = {
     "parameters": parameters,
     "scale": scale,
     "orbits": orbits,
+    "explorer": explorer,
 }
 
 
@@ -25,7 +26,7 @@ def main():
         parser.error(f"{unknown[0]!r} is not one of {', '.join(known)}")
     if rows := [row for row in sweeps.ROWS if row in names or "sweeps" in names]:
         sweeps.report(rows, args.share, args.alone)
-    for name in ("proofs", "parameters", "scale", "orbits"):
+    for name in ("proofs", "parameters", "scale", "orbits", "explorer"):
         if name in names:
             PARTS[name].report()
 

@@ -1,5 +1,6 @@
 """The explorer, as a command and in a real browser."""
 
+import asyncio
 import http.client
 import os
 import re
@@ -7,29 +8,46 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.wait import WebDriverWait
 
 import topent
 
-MODEL = "window.Bokeh?.documents[0]?.get_model_by_name(arguments[0])"
+MAIN = "import sys; from topent._cli import main; sys.exit(main())"
+ARGUMENTS = ["explore", "logistic", "-p", "r=3.5:4", "--no-browser"]
+VIEW = "[...(window.Bokeh?.index.all_views() ?? [])].find(v => v.model.name == arguments[0])"
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1300,900"""
 
 
 @pytest.fixture(scope="module")
 def url():
-    main = "import sys; from topent._cli import main; sys.exit(main())"
-    arguments = ["explore", "logistic", "-p", "r=3.5:4", "--no-browser"]
-    with subprocess.Popen([sys.executable, "-c", main, *arguments], stdout=subprocess.PIPE) as run:
+    with subprocess.Popen([sys.executable, "-c", MAIN, *ARGUMENTS], stdout=subprocess.PIPE) as run:
         try:
             yield run.stdout.readline().decode().strip()
         finally:
             run.kill()
+
+
+@contextmanager
+def serving(*arguments, **options):
+    page = topent.explore(*arguments, **options, browser=False, block=False)
+    try:
+        yield page
+    finally:
+        page.stop()
+
+
+def status_of(url, headers):
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=120)) as connection:
+        connection.request("GET", "/", headers=headers)
+        return connection.getresponse().status
 
 
 def open_browser(downloads):
@@ -52,12 +70,12 @@ def wait(browser, condition):
 
 def text(browser, name, pattern=""):
     """The text of a part of the page, once it matches."""
-    script = f"return {MODEL}?.text ?? ''"
+    script = f"return {VIEW}?.model.text ?? ''"
     return wait(browser, lambda: re.search(pattern, browser.execute_script(script, name))).string
 
 
 def element(browser, name, part="el"):
-    script = f"const model = {MODEL}; return model && Bokeh.index.find_one(model)?.{part}"
+    script = f"return {VIEW}?.{part}"
     return wait(browser, lambda: browser.execute_script(script, name))
 
 
@@ -76,7 +94,7 @@ def test_a_visit(url, tmp_path, command):
         assert 0.05 < high - low < 0.2
 
         ActionChains(browser).move_to_element(chart).click().perform()
-        facts = text(browser, "facts", r"\(proved\)")
+        facts = text(browser, "facts", r"(?s)\(proved\).*topent symbols")
         assert low < float(re.match(r"r = (\S+)", facts)[1]) < high
         line = re.search(r"^topent (entropy .*)", facts, re.MULTILINE)[1]
         assert shlex.split(line)[1] == "logistic"
@@ -99,11 +117,56 @@ def test_a_visit(url, tmp_path, command):
             wait(browser, (tmp_path / name).exists)
 
         field.clear()
-        field.send_keys("logistic", Keys.ENTER)
-        text(browser, "status", "done: r from 3.5 to 4\n")
+        field.send_keys("r*x*(1-x)/1.1", Keys.ENTER)
+        text(browser, "facts", "Click to see")
+        text(browser, "status", re.escape(zoomed.splitlines()[0]))
     assert (tmp_path / "topent.png").read_bytes().startswith(b"\x89PNG")
     with topent.open_sweep(tmp_path / "topent.nc") as saved:
         assert saved.r.values[[0, -1]] == pytest.approx([low, high])
+
+
+def test_a_plane_of_a_python_function(tmp_path):
+    def cubic(x, v1, v2):
+        return (v1 - v2) * (16 * x**3 - 24 * x**2 + 9 * x) + v2
+
+    params = {"v1": (0.9, 1), "v2": (0, 0.1)}
+    with open_browser(tmp_path) as browser, serving(cubic, (0, 1), params=params) as page:
+        browser.get(page.url)
+        text(browser, "status", "^done: v1 from 0.9 to 1, v2 from 0 to 0.1\n500 × 500")
+        ActionChains(browser).move_to_element(element(browser, "chart")).click().perform()
+        assert "topent entropy '(v1 - v2)*" in text(browser, "facts", "topent model")
+
+        ActionChains(browser).scroll_from_origin(
+            ScrollOrigin.from_element(element(browser, "chart")), 0, 200
+        ).perform()
+        text(browser, "status", r"(?s)^done: v1 from 0\.8.*leaving the interval")
+        browser.execute_script(f"{VIEW}.reset()", "chart")
+        text(browser, "status", "^done: v1 from 0.9 to 1, v2 from 0 to 0.1\n")
+
+
+def test_in_a_notebook_it_returns_a_frame_to_show(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    monkeypatch.setattr("webbrowser.open", pytest.fail)
+
+    async def cell():
+        # A kernel runs each cell inside its own event loop.
+        return topent.explore("logistic", params={"r": "3.5:4"})
+
+    page = asyncio.run(cell())
+    try:
+        source = re.fullmatch(r'<iframe src="(.*?)".*', page._repr_html_())[1]
+        assert status_of(source, {}) == 200
+    finally:
+        page.stop()
+    with pytest.raises(ConnectionRefusedError):
+        status_of(source, {})
+
+
+def test_without_a_browser_the_visit_is_skipped_by_name(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("TOPENT_REQUIRE_BROWSER", raising=False)
+    with pytest.raises(pytest.skip.Exception, match="chromium and chromedriver"):
+        open_browser(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -112,10 +175,7 @@ def test_a_visit(url, tmp_path, command):
 )
 def test_only_its_own_host_and_origin_are_served(url, headers, status):
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/", url)
-    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=120)
-    connection.request("GET", "/", headers=headers)
-    assert connection.getresponse().status == status
-    connection.close()
+    assert status_of(url, headers) == status
 
 
 def test_a_range_is_needed(command):
@@ -124,8 +184,10 @@ def test_a_range_is_needed(command):
     assert "range" in done.err
 
 
-def test_without_bokeh_it_says_what_to_install(command, monkeypatch):
-    monkeypatch.setitem(sys.modules, "bokeh", None)
-    done = command("explore logistic -p r=3.5:4 --no-browser")
-    assert done.status == 2
-    assert "[explore]" in done.err
+def test_without_the_extra_it_says_what_to_install():
+    hidden = "import sys; sys.modules.update(bokeh=None, tornado=None)"
+    done = subprocess.run(
+        [sys.executable, "-c", f"{hidden}; {MAIN}", *ARGUMENTS], capture_output=True
+    )
+    assert (done.returncode, done.stdout) == (2, b"")
+    assert b'pip install ".[explore]"' in done.stderr

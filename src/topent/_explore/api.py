@@ -19,7 +19,11 @@ def explore(
     on: Iterable[object] | None = None,
     *,
     params: Mapping[str, object],
+    then: object = None,
+    iterate: int = 1,
+    turning_points: Iterable[object] | None = None,
     allow_escape: bool = False,
+    trace: bool = True,
     port: int = 0,
     browser: bool = True,
     block: bool | None = None,
@@ -28,8 +32,8 @@ def explore(
 
     Parameters
     ----------
-    definition, on, allow_escape
-        As for `IntervalMap`.
+    definition, on, then, iterate, turning_points, allow_escape, trace
+        The family, as for `sweep`. With ``then``, a function must be one that can be traced.
     params
         One or two are ranges, "a:b" or (a, b). The rest are fixed.
     port
@@ -42,7 +46,21 @@ def explore(
     Returns
     -------
     Explorer
-        It has the page's ``url``, and ``stop()``.
+        It has the page's ``url``, and ``stop()``. As a cell's value, it shows the page.
+
+    Raises
+    ------
+    InputError
+        If Bokeh is not installed, the ranges hold no map, or the port is taken.
+
+    Notes
+    -----
+    One range gives the entropy curve over the orbit diagram, and two give a plane with its
+    isentropes and bones [1]_. The tolerance is about a thousandth of the spread of entropy in view.
+
+    References
+    ----------
+    .. [1] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps" (2000).
 
     Examples
     --------
@@ -57,11 +75,20 @@ def explore(
             "the explorer needs Bokeh: install topent with its extra `explore`, "
             'as by pip install ".[explore]" in its folder'
         )
+    from topent._explore.family import Family
     from topent._explore.server import Explorer
     from topent._explore.view import read_view
 
-    view = read_view(definition, None if on is None else tuple(on), params, allow_escape)
-    explorer = Explorer(view, port)
+    later = () if then is None else then if isinstance(then, list | tuple) else (then,)
+    family = Family(
+        (definition, *later),
+        _items(on, "an interval (a, b)"),
+        iterate=iterate,
+        turning_points=_items(turning_points, "a list of turning points"),
+        allow_escape=allow_escape,
+        trace=trace,
+    )
+    explorer = Explorer(read_view(family, params), port)
     print(explorer.url, flush=True)
     in_notebook = "ipykernel" in sys.modules
     if browser and not in_notebook:
@@ -71,3 +98,12 @@ def explore(
     if block:
         explorer.wait()
     return explorer
+
+
+def _items(values: Iterable[object] | None, expected: str) -> tuple[object, ...] | None:
+    """A tuple, since every sweep reads the values anew."""
+    if values is None:
+        return None
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"expected {expected}, not {values!r}")
+    return tuple(values)

@@ -1,6 +1,9 @@
-"""Layers for the page, read off the pictures of `topent.plots`, and those pictures as files."""
+"""Overlays for the page, read off the pictures of `topent.plots`, and those pictures as files."""
 
 import io
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -10,73 +13,79 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_hex
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 import topent
-from topent._explore.view import SHARP, View
-
-Columns = dict[str, list[object]]
+from topent import InputError
+from topent._explore.view import View
 
 # More steps than this crowd the plane.
 BONE_STEPS = 4
+# Inches and dots an inch of a saved figure, which has about two dots for each point of a plane.
+_FIGURE_SIZE, _FIGURE_DPI = (7, 5), 200
+# Matplotlib is not safe in threads.
+_MATPLOTLIB = threading.Lock()
 
 
 class Raster(NamedTuple):
-    values: NDArray[np.float32]
+    """Rows of values from the bottom up, and the outer edges of their cells."""
+
+    values: NDArray[np.floating]
     x: tuple[float, float]
     y: tuple[float, float]
 
-    def columns(self) -> Columns:
-        (left, right), (low, high) = self.x, self.y
-        return {
-            "image": [self.values],
-            "x": [left],
-            "y": [low],
-            "dw": [right - left],
-            "dh": [high - low],
-        }
 
+class Curve(NamedTuple):
+    """All the lines of one kind. A NaN lifts the pen, so that they travel as one array."""
 
-def plane(dataset: xr.Dataset) -> Raster:
-    """The converged entropies, each at the centre of its cell."""
-    x, y = (_outer_edges(dataset[name].values) for name in dataset.entropy.dims)
-    values = dataset.entropy.where(dataset.status == 0).values.T
-    return Raster(np.ascontiguousarray(values, np.float32), x, y)
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    colour: str
+    label: str = ""
 
 
 def orbit_diagram(view: View, dataset: xr.Dataset) -> Raster:
-    ax = topent.plots.sweep(dataset, ax=_axes(), orbit_diagram=True, definition=view.function)
-    (mesh,) = ax.figure.findobj(QuadMesh)
+    with _axes() as ax:
+        topent.plots.sweep(dataset, ax=ax, orbit_diagram=True, definition=_definition(view))
+        (mesh,) = ax.figure.findobj(QuadMesh)
     (left, low), (right, high) = np.asarray(mesh.get_coordinates())[[0, -1], [0, -1]].tolist()
-    return Raster(np.ascontiguousarray(mesh.get_array(), np.float32), (left, right), (low, high))
+    shades = np.asarray(mesh.get_array(), np.float32)
+    # The browser skips the rows for which it has no pixels, and a cycle would break into dashes.
+    return Raster(np.maximum(shades[::2], shades[1::2]), (left, right), (low, high))
 
 
-def curves(view: View, dataset: xr.Dataset, bones: int) -> Columns:
-    """The isentropes of a plane, and its bones of up to so many steps."""
-    ax = topent.plots.sweep(dataset, ax=_axes(), bones=bones, definition=view.function)
-    columns: Columns = {"xs": [], "ys": [], "colour": []}
-    for contours in ax.findobj(ContourSet):
-        # NaN lifts the pen, so that all the pieces of one colour travel as one array.
-        gap = np.full((1, 2), np.nan)
-        pieces = [part for level in contours.allsegs for piece in level for part in (piece, gap)]
-        xs, ys = np.concatenate([gap, *pieces]).T.copy()
-        columns["xs"].append(xs)
-        columns["ys"].append(ys)
-        columns["colour"].append(to_hex(tuple(np.asarray(contours.get_edgecolor())[0])))
-    return columns
+def isentropes(dataset: xr.Dataset) -> tuple[Curve, ...]:
+    with _axes() as ax:
+        topent.plots.sweep(dataset, ax=ax)
+        return (_curve(ax.findobj(ContourSet), "white"),)
 
 
-def figure_file(view: View, bones: int) -> bytes:
-    is_curve = len(view.window) == 1
-    ax = topent.plots.sweep(
-        view.sweep(SHARP),
-        ax=_axes(),
-        orbit_diagram=is_curve,
-        bones=0 if is_curve else bones,
-        definition=view.function,
-    )
-    assert isinstance(ax.figure, Figure)
-    return png(ax.figure, dpi=200)
+def bones(view: View, dataset: xr.Dataset) -> tuple[Curve, ...]:
+    """One curve for each number of steps, with the fewest last so that they lie on top."""
+    if view.recorded is None:
+        raise InputError("they need a formula, or a function that can be traced")
+    with _axes() as ax:
+        topent.plots.sweep(dataset, ax=ax, isentropes=0, bones=BONE_STEPS)
+        contours, legend = ax.findobj(ContourSet), ax.get_legend()
+    curves = []
+    for entry in reversed(legend.legend_handles if legend else []):
+        if isinstance(entry, Line2D):
+            colour = to_hex(entry.get_color())
+            own = [lines for lines in contours if _colour_of(lines) == colour]
+            curves.append(_curve(own, colour, str(entry.get_label())))
+    return tuple(curves)
+
+
+def figure_file(view: View, dataset: xr.Dataset, *, overlay: bool) -> bytes:
+    """The view as a PNG. The overlay is a curve's orbit diagram, or a plane's bones."""
+    with _axes() as ax:
+        if overlay and view.is_curve:
+            topent.plots.sweep(dataset, ax=ax, orbit_diagram=True, definition=_definition(view))
+        else:
+            topent.plots.sweep(dataset, ax=ax, bones=BONE_STEPS if overlay else 0)
+        assert isinstance(ax.figure, Figure)
+        return png(ax.figure, _FIGURE_DPI)
 
 
 def png(figure: Figure, dpi: int) -> bytes:
@@ -85,10 +94,23 @@ def png(figure: Figure, dpi: int) -> bytes:
     return file.getvalue()
 
 
-def _axes() -> Axes:
-    return Figure(figsize=(7, 5), layout="constrained").add_subplot()
+@contextmanager
+def _axes() -> Iterator[Axes]:
+    with _MATPLOTLIB:
+        yield Figure(figsize=_FIGURE_SIZE, layout="constrained").add_subplot()
 
 
-def _outer_edges(ticks: NDArray[np.float64]) -> tuple[float, float]:
-    half = (ticks[-1] - ticks[0]) / (len(ticks) - 1) / 2
-    return float(ticks[0] - half), float(ticks[-1] + half)
+def _definition(view: View) -> object:
+    """What `topent.plots.sweep` cannot read from the sweep itself."""
+    return view.family.function() if view.recorded is None else None
+
+
+def _colour_of(lines: ContourSet) -> str:
+    return to_hex(tuple(np.asarray(lines.get_edgecolor())[0]))
+
+
+def _curve(contours: Iterable[ContourSet], colour: str, label: str = "") -> Curve:
+    gap = np.full((1, 2), np.nan)
+    pieces = [piece for lines in contours for level in lines.allsegs for piece in level]
+    x, y = np.concatenate([gap, *(part for piece in pieces for part in (piece, gap))]).T.copy()
+    return Curve(x, y, colour, label)

@@ -1,237 +1,203 @@
-"""One browser tab: its controls, and the work that they ask for."""
+"""One browser tab: its layout, and the work that its controls ask for."""
 
 import base64
-import logging
-import re
-from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import Executor
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar
 
-import xarray as xr
+import numpy as np
 from bokeh.document import Document
-from bokeh.events import Event, Tap
-from bokeh.models import (
-    Button,
-    Checkbox,
-    Column,
-    ColumnDataSource,
-    CustomJS,
-    Div,
-    PreText,
-    Row,
-    TextInput,
-)
+from bokeh.events import Event, RangesUpdate, Tap
+from bokeh.models import Column, ColumnDataSource, CustomJS, Row
+from bokeh.models.ui.ui_element import UIElement
+from bokeh.models.widgets.buttons import Button
+from bokeh.models.widgets.inputs import Checkbox
+from bokeh.models.widgets.markups import Div, PreText
 
 from topent import InputError
-from topent._explore import drawing
-from topent._explore.chart import Chart
-from topent._explore.portrait import Portrait, portrait
-from topent._explore.view import COARSE, SHARP, View, read_view
+from topent._explore import chart, files, portrait
+from topent._explore.form import Form
+from topent._explore.frames import Frame, frames
+from topent._explore.lanes import Lane, once
+from topent._explore.prover import Prover
+from topent._explore.summary import summary
+from topent._explore.view import View, decimal, read_view
 
-T = TypeVar("T")
-
+_HINT = "Drag a box or scroll to zoom. Click to see one map."
+# The browser chooses where a download goes, and the server writes no file that the page names.
 _DOWNLOAD = """
 const link = document.createElement("a")
 link.download = cb_obj.data.name[0]
-link.href = "data:application/octet-stream;base64," + cb_obj.data.content[0]
+link.href = URL.createObjectURL(new Blob([cb_obj.data.content[0]]))
 link.click()
+URL.revokeObjectURL(link.href)
 """
 
 
 class Page:
     """Users' text, and messages that may quote it, go only into PreText, which parses no markup."""
 
-    def __init__(self, view: View, worker: Executor, document: Document) -> None:
-        self._view, self._worker, self._document = view, worker, document
-        self._function = view.function
-        self._requests = Counter[str]()
+    def __init__(self, view: View, prover: Prover, document: Document) -> None:
+        self._prover, self._document = prover, document
+        # Each kind of work has its own lane, so that none waits for another.
+        self._lanes = {kind: Lane(self._post) for kind in ("form", "view", "click", "png", "nc")}
 
-        self._formula = TextInput(
-            name="formula",
-            title="Formula or family",
-            value="" if self._function else str(view.definition),
-            placeholder="the Python function" if self._function else "",
-            width=380,
-        )
-        on = ", ".join(map(str, view.on or ()))
-        self._on = TextInput(title="Interval: A, B", value=on, width=130)
-        params = [f"{name}={low!r}:{high!r}" for name, (low, high) in view.window.items()]
-        params += [f"{name}={value}" for name, value in view.fixed.items()]
-        self._params = TextInput(
-            title="Parameters: NAME=A:B; NAME=VALUE", value="; ".join(params), width=300
-        )
-        self._bones = Checkbox(label="Bones", active=True, align="center")
-        self._message = _text("message", 1200, color="#B00020")
-        self._status = _text("status", 680)
-        self._facts = _text("facts", 560)
-        self._facts.text = "Drag or scroll to zoom. Click to see a map."
-        self._picture = Div(width=560)
+        self._form = Form(view, self._read)
+        self._draw = Button(name="Draw", label="Draw", button_type="primary", align="end", width=85)
+        self._draw.on_event("button_click", self._read)
+        self._bones = Checkbox(name="show bones", label="Bones", active=True)
+        self._bones.on_change("active", lambda attr, old, new: self._redraw())
+        self._message = _text("message", color="#B00020", min_height="1.5em")
+        self._status, self._facts = _text("status"), _text("facts")
+        self._picture = Div(name="picture", width=portrait.WIDTH, height=portrait.HEIGHT)
         self._stage = Column()
-        self._download = ColumnDataSource(data={"name": [], "content": [], "request": []})
+        self._download = ColumnDataSource(data={"name": [], "content": [], "number": []})
         self._download.js_on_change("data", CustomJS(code=_DOWNLOAD))
-
-        buttons = []
-        for label, action in (
-            ("Draw", self._read),
-            ("Save figure", self._save_figure),
-            ("Save sweep", self._save_sweep),
-        ):
-            buttons.append(button := Button(name=label, label=label, align="end"))
-            button.on_event("button_click", action)
-        for field in (self._formula, self._on, self._params):
-            field.on_event("value_submit", self._read)
-        self._bones.on_change("active", lambda attr, old, new: self._compute())
-
-        document.title = "topent"
-        controls = Row(children=[self._formula, self._on, self._params, *buttons, self._bones])
-        left = Column(children=[self._stage, self._status])
-        right = Column(children=[self._picture, self._facts])
-        document.add_root(Column(children=[controls, self._message, Row(children=[left, right])]))
-        document.add_root(self._download)
+        self._downloads = 0
+        self._frame: Frame | None = None
+        self._lay_out()
         self._open(view)
 
-    def _run(self, kind: str, work: Callable[[], T], show: Callable[[T], None]) -> None:
-        """Work off the server's thread. A later request of the same kind makes this one stale."""
-        self._requests[kind] += 1
-        request = self._requests[kind]
+    def close(self) -> None:
+        for lane in self._lanes.values():
+            lane.drop()
 
-        def if_current(action: Callable[[], None]) -> None:
-            if request == self._requests[kind]:
-                action()
+    def _lay_out(self) -> None:
+        saves = []
+        for label, suffix in (("Save figure", "png"), ("Save sweep", "nc")):
+            saves.append(button := Button(name=label, label=label, align="end", width=100))
+            button.on_event("button_click", partial(self._save, button, suffix))
+        switches = Column(children=[*self._form.switches, self._bones], align="end")
+        left = Column(children=[self._stage, self._status], width=chart.WIDTH)
+        right = Column(children=[self._picture, self._facts], width=portrait.WIDTH + 10)
+        rows: list[UIElement] = [
+            _wrapping([*self._form.main, self._draw, *saves]),
+            _wrapping([*self._form.options, switches]),
+            self._message,
+            _wrapping([left, right]),
+        ]
+        self._document.title = "topent"
+        self._document.add_root(Column(children=rows, sizing_mode="stretch_width"))
+        self._document.add_root(self._download)
 
-        def job() -> None:
-            try:
-                outcome = partial(show, work())
-            except Exception as error:
-                if not isinstance(error, InputError):
-                    logging.getLogger("topent").exception("the explorer failed")
-                outcome = partial(self._fail, kind, str(error))
-            if self._document.session_context is not None:  # The tab may have been closed.
-                self._document.add_next_tick_callback(partial(if_current, outcome))
+    def _post(self, action: Callable[[], None]) -> None:
+        if self._document.session_context is not None:  # The tab may have been closed.
+            self._document.add_next_tick_callback(action)
 
-        self._worker.submit(if_current, job)
-
-    def _fail(self, kind: str, message: str) -> None:
+    def _complain(self, message: str) -> None:
         self._message.text = message
-        if kind == "view":
-            self._status.text = self._status.text.replace("computing", "stopped")
 
     def _read(self) -> None:
-        self._message.text = ""
-        definition = self._formula.value.strip() or self._function or ""
-        on, params, allow_escape = self._on.value, self._params.value, self._view.allow_escape
-        self._run(
-            "input",
-            lambda: read_view(definition, _interval(on), _parameters(params), allow_escape),
-            self._open,
-        )
+        def refuse(message: str) -> None:
+            self._draw.label = "Draw"
+            self._complain(message)
+
+        try:
+            work = once(partial(read_view, *self._form.read()))
+        except InputError as error:
+            self._lanes["form"].drop()
+            refuse(str(error))
+        else:
+            self._draw.label, self._message.text = "Reading…", ""
+            self._lanes["form"].start(work, self._open, refuse)
 
     def _open(self, view: View) -> None:
-        if view is not self._view:
-            self._requests["click"] += 1
-            self._facts.text = self._picture.text = ""
-        self._view, self._chart = view, Chart(view.window)
-        for axis in self._chart.ranges:
-            for end in ("start", "end"):
-                axis.on_change(end, lambda attr, old, new: self._zoom())
+        self._lanes["click"].drop()
+        self._draw.label, self._message.text = "Draw", ""
+        self._picture.visible, self._facts.text = False, _HINT
+        self._bones.visible = not view.is_curve
+        self._view, self._chart = view, chart.Chart(view)
+        self._chart.figure.on_event(RangesUpdate, self._zoom)
         self._chart.figure.on_event(Tap, self._click)
         self._stage.children = [self._chart.figure]
-        self._compute()
+        self._compute(view)
 
-    def _zoom(self) -> None:
-        self._message.text = ""
-        self._view = replace(self._view, window=self._chart.window)
-        self._compute()
+    def _zoom(self, event: Event) -> None:
+        assert isinstance(event, RangesUpdate)
+        if event.x0 is None or event.x1 is None or event.y0 is None or event.y1 is None:
+            return
+        view = self._view.zoomed(self._chart.window((event.x0, event.x1), (event.y0, event.y1)))
+        if view.window == self._view.window:
+            return
+        try:
+            view.check()
+        except InputError as error:
+            self._chart.move_to(self._view.window)
+            self._complain(str(error))
+        else:
+            self._message.text = ""
+            self._form.show_parameters(view)
+            self._compute(view)
 
-    @property
-    def _bone_steps(self) -> int:
-        return drawing.BONE_STEPS if self._bones.active else 0
+    def _compute(self, view: View) -> None:
+        def show(frame: Frame) -> None:
+            self._frame, self._status.text = frame, summary(frame)
+            self._redraw()
 
-    def _compute(self) -> None:
-        """Coarse, then sharp, then what lies over it. Each stage starts the next."""
-        view, chart, bones = self._view, self._chart, self._bone_steps
+        def fail(message: str) -> None:
+            self._status.text = "stopped"
+            self._complain(message)
 
-        def coarse(dataset: xr.Dataset) -> None:
-            chart.show_entropy(dataset)
-            if not chart.is_curve:
-                chart.show_curves({"xs": [], "ys": [], "colour": []})
-            self._status.text = f"computing: {_summary(view, dataset)}"
-            self._run("view", partial(view.sweep, SHARP), sharp)
+        self._view, self._status.text = view, "computing…"
+        self._frame = None
+        self._lanes["view"].start(frames(view), show, fail)
 
-        def sharp(dataset: xr.Dataset) -> None:
-            chart.show_entropy(dataset)
-            self._status.text = f"computing: {_summary(view, dataset)}"
-
-            def finish(show: Callable[[T], None], layer: T) -> None:
-                show(layer)
-                self._status.text = f"done: {_summary(view, dataset)}"
-
-            if chart.is_curve:
-                diagram = partial(drawing.orbit_diagram, view, dataset)
-                self._run("view", diagram, lambda layer: finish(chart.show_diagram, layer))
-            else:
-                curves = partial(drawing.curves, view, dataset, bones)
-                self._run("view", curves, lambda layer: finish(chart.show_curves, layer))
-
-        self._status.text = "computing"
-        self._run("view", partial(view.sweep, COARSE), coarse)
+    def _redraw(self) -> None:
+        if self._frame is not None:
+            self._chart.show(self._frame, bones=self._bones.active)
 
     def _click(self, event: Event) -> None:
         assert isinstance(event, Tap)
-        if event.x is not None and event.y is not None:
-            self._message.text = ""
-            self._run("click", partial(portrait, self._view, (event.x, event.y)), self._show_map)
+        view, point = self._view, {}
+        for (name, (low, high)), value in zip(
+            view.window.items(), (event.x, event.y), strict=False
+        ):
+            if value is None or not low <= value <= high:
+                return  # The click was on an axis or a legend.
+            # The proof is of this very decimal.
+            point[name] = decimal(value, high - low)
+        title = portrait.heading(view.family, point)
 
-    def _show_map(self, found: Portrait) -> None:
+        def show_text(text: str) -> None:
+            self._show_map(portrait.Portrait(f"{title}\n{text}"))
+
+        self._chart.mark(point)
+        show_text("proving…")
+        work = self._prover.portraits(view.family, view.recorded, point)
+        self._lanes["click"].start(work, self._show_map, show_text)
+
+    def _show_map(self, found: portrait.Portrait) -> None:
         source = f"data:image/png;base64,{base64.b64encode(found.picture).decode()}"
-        self._picture.text = f'<img width="560" height="209" alt="the map" src="{source}">'
+        image = f'<img width="{portrait.WIDTH}" alt="the map and its model" src="{source}">'
+        self._picture.update(text=image if found.picture else "", visible=True)
         self._facts.text = found.text
 
-    def _save_figure(self) -> None:
-        self._save("topent.png", partial(drawing.figure_file, self._view, self._bone_steps))
-
-    def _save_sweep(self) -> None:
-        self._save("topent.nc", self._view.sweep_file)
-
-    def _save(self, name: str, make: Callable[[], bytes]) -> None:
+    def _save(self, button: Button, suffix: str) -> None:
         def send(content: bytes) -> None:
-            # The request's number makes a second save of the same view a change too.
-            text, request = base64.b64encode(content).decode(), self._requests[name]
-            self._download.data = {"name": [name], "content": [text], "request": [request]}
+            button.update(label=button.name, disabled=False)
+            self._downloads += 1  # The number makes a second save of the same view a change too.
+            self._download.data = {
+                "name": [f"topent.{suffix}"],
+                "content": [np.frombuffer(content, np.uint8)],
+                "number": [self._downloads],
+            }
 
-        self._run(name, make, send)
+        def fail(message: str) -> None:
+            button.update(label=button.name, disabled=False)
+            self._complain(message)
+
+        button.update(label="Saving…", disabled=True)
+        if suffix == "png":
+            work = files.figure(self._view, self._frame, bones=self._bones.active)
+        else:
+            work = files.sweep(self._view, self._frame)
+        self._lanes[suffix].start(work, send, fail)
 
 
-def _text(name: str, width: int, **styles: str) -> PreText:
+def _text(name: str, **styles: str) -> PreText:
     wrap = "pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 }"
-    return PreText(name=name, width=width, styles=dict(styles), stylesheets=[wrap])
+    return PreText(name=name, sizing_mode="stretch_width", styles=dict(styles), stylesheets=[wrap])
 
 
-def _summary(view: View, dataset: xr.Dataset) -> str:
-    window = ", ".join(f"{name} from {a:.12g} to {b:.12g}" for name, (a, b) in view.window.items())
-    size = " × ".join(map(str, dataset.entropy.shape))
-    text = f"{window}\n{size} estimates; a click gives a proof"
-    if missing := int((dataset.status != 0).sum()):
-        text += f"\n{missing:,} left out: not a self-map, undefined or not converged"
-    return text
-
-
-def _interval(text: str) -> tuple[str, ...] | None:
-    # A comma within brackets belongs to an expression.
-    ends = re.split(r",(?![^(]*\))", text) if "," in text else text.split()
-    return tuple(end.strip() for end in ends) or None
-
-
-def _parameters(text: str) -> dict[str, str]:
-    params: dict[str, str] = {}
-    for assignment in filter(str.strip, text.split(";")):
-        name, _, value = map(str.strip, assignment.partition("="))
-        if not name or not value or "=" in value:
-            raise InputError(f"parameters are given as in a=0:1; b=2, not as {assignment!r}")
-        if name in params:
-            raise InputError(f"the parameter {name!r} is given twice")
-        params[name] = value
-    return params
+def _wrapping(children: Sequence[UIElement]) -> Row:
+    """A row that folds in a narrow window, such as a notebook's."""
+    return Row(children=list(children), sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})

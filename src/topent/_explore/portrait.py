@@ -1,57 +1,84 @@
 """What a click shows of one map."""
 
-import math
 import shlex
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 import topent
-from topent import InputError
+from topent import InputError, IntervalMap
 from topent._explore.drawing import png
-from topent._explore.view import View
+from topent._explore.family import Family
 
-_SYMBOLS = 16
+# As many as `topent symbols` prints.
+_SYMBOLS = 20
+# The picture on the page, in pixels. It is drawn at twice that, for dense screens.
+WIDTH, HEIGHT = 570, 210
+# At this scale the three panels' labels are small but legible.
+_PIXELS_IN_INCH = 70
 
 
 class Portrait(NamedTuple):
     text: str
-    picture: bytes
+    picture: bytes = b""
 
 
-def portrait(view: View, point: Sequence[float]) -> Portrait:
-    windows = zip(view.window.items(), point, strict=False)
-    chosen = {name: _decimal(value, high - low) for (name, (low, high)), value in windows}
-    params = {**chosen, **view.fixed}
-    f = topent.IntervalMap(view.definition, view.on, params=params, allow_escape=view.allow_escape)
-    h = topent.entropy(f)
-    lines = [", ".join(f"{name} = {value}" for name, value in params.items()), str(h), ""]
+def heading(family: Family, point: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in {**point, **family.fixed}.items())
+
+
+def portraits(
+    family: Family, recorded: Family | None, point: Mapping[str, str]
+) -> Iterator[Portrait]:
+    """The entropy as soon as it is known, and then all the rest with it."""
+    lines = [heading(family, point)]
     try:
-        words = topent.kneading_sequences(f, _SYMBOLS)
-        lines += ["kneading words" + ("" if f.certified else " (not proved)")]
-        lines += [f"  {' '.join(word)} …" for word in words]
+        f = (recorded.composed() if recorded and len(family.stages) > 1 else family).at(point)
+        h = topent.entropy(f)
     except InputError as error:
-        lines.append(f"no kneading words: {error}")
+        yield Portrait("\n".join([*lines, str(error)]))
+        return
+    lines.append(str(h))
+    if h.minimal_polynomial is None and h.upper > 0:
+        lines.append("growth rate: no polynomial was found")
+    lines.append("")
+    yield Portrait("\n".join([*lines, "drawing…"]))
 
-    figure = Figure(figsize=(8.4, 3.135), layout="constrained")
+    lines += _words(f)
+    commands = ["entropy", "symbols"]
+    inches = WIDTH / _PIXELS_IN_INCH, HEIGHT / _PIXELS_IN_INCH
+    figure = Figure(figsize=inches, layout="constrained")
     try:
         topent.plots.model(f, ax=figure.add_subplot())
+        commands.append("model")
     except InputError as error:
-        lines.append(f"no model of constant slope: {error}")
+        lines.append(f"\nno model: {error}")
         figure.clear()
-        topent.plots.graph(f, ax=figure.add_subplot())
+        topent.plots.graph(f, ax=figure.add_subplot()).set_title("the map")
 
-    if isinstance(view.definition, str):
-        words_of_map = [view.definition]
-        words_of_map += ["--on", *map(str, view.on)] if view.on else []
-        words_of_map += [word for item in params.items() for word in ("-p", "{}={}".format(*item))]
-        words_of_map += ["--allow-escape"] if view.allow_escape else []
-        given = shlex.join(words_of_map)
-        lines += ["", *(f"topent {name} {given}" for name in ("entropy", "symbols", "model"))]
-    return Portrait("\n".join(lines), png(figure, dpi=130))
+    lines.append("")
+    if written := family if family.is_text else recorded:
+        lines += [shlex.join(["topent", name, *written.arguments(point)]) for name in commands]
+    else:
+        lines.append("no command: the function has no formula")
+    yield Portrait("\n".join(lines), png(figure, 2 * _PIXELS_IN_INCH))
 
 
-def _decimal(value: float, width: float) -> str:
-    """A short decimal within a pixel of the click. The proof is of this very number."""
-    return f"{value:.{max(0, 4 - math.floor(math.log10(width)))}f}"
+def _words(f: IntervalMap) -> list[str]:
+    try:
+        # The entropy's text has the notes that this warns of.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            words = topent.kneading_sequences(f, _SYMBOLS)
+    except InputError as error:
+        # A map with jumps or plateaus has no words, but it has the determinant.
+        with suppress(InputError):
+            return str(replace(topent.kneading_determinant(f, _SYMBOLS), notes=())).splitlines()
+        return [f"no kneading words: {error}"]
+    if not words:
+        return ["no kneading words: the map is monotone"]
+    title = "kneading words" + ("" if f.certified else " (not proved)")
+    return [title, *(f"  {' '.join(word)} …" for word in words)]

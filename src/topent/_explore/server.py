@@ -1,10 +1,12 @@
 """Bokeh's server on the loopback address, in a thread of its own."""
 
+from __future__ import annotations
+
 import asyncio
 import socket
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from concurrent.futures import Future
+from typing import TYPE_CHECKING
 
 from bokeh.application import Application
 from bokeh.application.handlers.function import FunctionHandler
@@ -13,15 +15,23 @@ from bokeh.resources import Resources
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from tornado.httpserver import HTTPServer
-from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
+from tornado.httputil import HTTPServerRequest
 from tornado.ioloop import IOLoop
 from tornado.web import ErrorHandler
 
 from topent import InputError
 from topent._explore.page import Page
+from topent._explore.prover import Prover
 from topent._explore.view import View
 
+if TYPE_CHECKING:
+    from tornado.web import _HandlerDelegate
+
 _LOOPBACK = "127.0.0.1"
+# Seconds between looks at whether to stop. Python would not exit while a thread waited for that.
+_POLL_TIME = 0.1
+# Pixels of a notebook's cell: the fields, the chart and its text, and one map folded below them.
+_CELL_HEIGHT = 1250
 
 
 class _LocalSite(BokehTornado):
@@ -31,14 +41,12 @@ class _LocalSite(BokehTornado):
         self._hosts = [f"{_LOOPBACK}:{port}", f"localhost:{port}"]
         super().__init__({"/": application}, extra_websocket_origins=self._hosts)
 
-    def find_handler(self, request: HTTPServerRequest, **kwargs: Any) -> Any:
+    def find_handler(self, request: HTTPServerRequest, **kwargs: object) -> _HandlerDelegate:
         host = request.headers.get("Host", "").lower()
         origin = request.headers.get("Origin", f"http://{host}")
         if host in self._hosts and origin == f"http://{host}":
             return super().find_handler(request, **kwargs)
-        refusal: HTTPMessageDelegate
-        refusal = self.get_handler_delegate(request, ErrorHandler, {"status_code": 403})
-        return refusal
+        return self.get_handler_delegate(request, ErrorHandler, {"status_code": 403})
 
     def resources(self, absolute_url: str | bool | None = None) -> Resources:
         # Never from a CDN, whatever Bokeh's own settings say.
@@ -63,11 +71,15 @@ class Explorer:
         started.result()
 
     async def _serve(self, view: View, listener: socket.socket, started: Future[None]) -> None:
-        # One worker: a sweep already uses every core, and Matplotlib is not safe in threads.
-        worker = ThreadPoolExecutor(1)
+        pages: set[Page] = set()
+
+        def close_page(page: Page) -> None:
+            page.close()
+            pages.discard(page)
 
         def open_page(document: Document) -> None:
-            Page(view, worker, document)
+            pages.add(page := Page(view, prover, document))
+            document.on_session_destroyed(lambda context: close_page(page))
 
         try:
             site = _LocalSite(Application(FunctionHandler(open_page)), listener.getsockname()[1])
@@ -75,25 +87,29 @@ class Explorer:
             http.add_socket(listener)
             server = BaseServer(IOLoop.current(), site, http)
             server.start()
+            prover = Prover()
         except Exception as error:
+            listener.close()
             started.set_exception(error)
             return
         started.set_result(None)
-        # Polled, since a thread that waited for it would keep Python from exiting.
         while not self._stopping.is_set():
-            await asyncio.sleep(0.1)
+            await asyncio.sleep(_POLL_TIME)
         http.stop()
-        worker.shutdown(wait=False, cancel_futures=True)
+        for page in pages:
+            page.close()
+        prover.close()
 
     def wait(self) -> None:
         """Serve until interrupted."""
         try:
-            while not self._stopping.wait(1):
-                pass
+            while not self._stopping.wait(_POLL_TIME):
+                pass  # On Windows, one long wait would not see Ctrl-C.
         finally:
             self.stop()
 
     def stop(self) -> None:
+        """Stop serving, and drop all work."""
         self._stopping.set()
         self._thread.join()
 
@@ -101,4 +117,5 @@ class Explorer:
         return f"<topent explorer at {self.url}>"
 
     def _repr_html_(self) -> str:
-        return f'<iframe src="{self.url}" width="100%" height="760" style="border: 0"></iframe>'
+        size = f'width="100%" height="{_CELL_HEIGHT}"'
+        return f'<iframe src="{self.url}" {size} style="border: 0"></iframe>'

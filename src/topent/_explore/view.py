@@ -1,86 +1,134 @@
 """What the explorer looks at: a family, and a window on one or two of its parameters."""
 
-import tempfile
+from __future__ import annotations
+
+import math
+import time
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-import topent
 from topent import InputError
+from topent._explore.family import Family, numbers_of
 
 Window = dict[str, tuple[float, float]]
 
-# Points along each axis, by the number of ranges: enough for a first look, and one for each pixel.
-COARSE = {1: 200, 2: 80}
+# Points along each axis, by the number of ranges. A coarse sweep cannot be dropped, so it is small.
+# A sharp plane has a point for each pixel, and a sharp curve a few, for the saved figure's sake.
+COARSE = {1: 200, 2: 50}
 SHARP = {1: 2800, 2: 500}
+# A thousandth of the spread of most whole families, whose entropies run from 0 to about 1.
+FIRST_TOLERANCE = 1e-3
+# Rounding to this many digits of a window's width moves a point by much less than a pixel.
+_DIGITS = 4
+
+
+class Pass(NamedTuple):
+    """A sweep, and the time that it took."""
+
+    dataset: xr.Dataset
+    seconds: float
 
 
 @dataclass(frozen=True)
 class View:
-    definition: object
-    on: tuple[object, ...] | None
-    fixed: Mapping[str, object]
+    """``recorded`` is the family in formulas, or None for a function that can only be sampled.
+
+    ``first`` is the coarse pass, if it was made in reading the view.
+    """
+
+    family: Family
+    recorded: Family | None
     window: Window
-    allow_escape: bool
+    first: Pass | None = None
 
     @property
-    def function(self) -> object:
-        """The definition, if a sweep cannot record it as text."""
-        return None if isinstance(self.definition, str) else self.definition
+    def is_curve(self) -> bool:
+        return len(self.window) == 1
 
-    def sweep(self, sizes: Mapping[int, int], output: Path | None = None) -> xr.Dataset:
+    @property
+    def method(self) -> str:
+        # For a formula, the two methods cost the same.
+        return "series" if self.recorded is None else "certified"
+
+    def zoomed(self, window: Window) -> View:
+        """The view of another window, whose ends are rounded to short decimals."""
+        rounded = {
+            name: (float(decimal(low, high - low)), float(decimal(high, high - low)))
+            for name, (low, high) in window.items()
+        }
+        return replace(self, window=rounded, first=None)
+
+    def check(self) -> None:
+        """Refuse a window that has no sharp grid in doubles."""
+        for name, (low, high) in self.window.items():
+            if not math.isfinite(high - low):
+                raise InputError(f"the range of {name!r} is too wide for floating point")
+            if (high - low) / SHARP[len(self.window)] < 2 * math.ulp(max(-low, high)):
+                raise InputError(f"the range of {name!r} is too narrow for floating point")
+
+    def axes(self, sizes: Mapping[int, int]) -> dict[str, NDArray[np.float64]]:
+        """The centres of equal cells. A range's ends are often special maps, slow to prove."""
         size = sizes[len(self.window)]
-        axes = {name: np.linspace(*ends, size) for name, ends in self.window.items()}
-        if any(np.any(np.diff(axis) <= 0) for axis in axes.values()):
-            raise InputError("this view is too narrow for floating point")
-        return topent.sweep(
-            self.definition,
-            self.on,
-            params={**axes, **self.fixed},
-            allow_escape=self.allow_escape,
-            output=output,
-        )
+        shares = (np.arange(size) + 0.5) / size
+        return {name: low + (high - low) * shares for name, (low, high) in self.window.items()}
 
-    def sweep_file(self) -> bytes:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "sweep.nc")
-            self.sweep(SHARP, path).close()
-            return path.read_bytes()
+    def sweep(self, axes: Mapping[str, object], tol: float) -> Pass:
+        started = time.perf_counter()
+        dataset = self.family.sweep(axes, self.method, tol)
+        return Pass(dataset, time.perf_counter() - started)
 
 
-def read_view(
-    definition: object,
-    on: tuple[object, ...] | None,
-    params: Mapping[str, object],
-    allow_escape: bool,
-) -> View:
+def read_view(family: Family, params: Mapping[str, object]) -> View:
     """The view that the user asks for, if it holds a map to show."""
-    ranges = {name: ends for name, value in params.items() if (ends := _range(name, value))}
-    if len(ranges) not in COARSE:
+    window = {name: ends for name, value in params.items() if (ends := _range(name, value))}
+    if len(window) not in COARSE:
         raise InputError(
-            f"give one or two parameters a range, as in r=3.5:4; found {len(ranges)} ranges"
+            f"give one or two parameters a range, as in r=3.5:4; found {len(window)} ranges"
         )
-    fixed = {name: value for name, value in params.items() if name not in ranges}
-    # The ends may be expressions, which a sweep of the corners evaluates.
-    lists = {name: f"[{a}, {b}]" for name, (a, b) in ranges.items()}
-    corners = topent.sweep(definition, on, params=lists | fixed, allow_escape=allow_escape)
-    if extra := [name for name in corners.entropy.dims if name not in ranges]:
+    family = replace(family, fixed={k: value for k, value in params.items() if k not in window})
+    # A function can be certified only if it is traced, which a sweep by the other method tells.
+    view = View(family, family if family.is_text else None, window)
+    view.check()
+    first = view.sweep(view.axes(COARSE), FIRST_TOLERANCE)
+    if extra := [name for name in first.dataset.entropy.dims if name not in window]:
         raise InputError(f"the parameter {extra[0]!r} needs one value, or a range A:B")
-    window = {name: (float(corners[name].min()), float(corners[name].max())) for name in ranges}
-    view = View(definition, on, fixed, window, allow_escape)
-    if view.sweep(COARSE).entropy.isnull().all():
-        raise InputError("no map in this range is defined on the interval and keeps it")
-    return view
+    if first.dataset.entropy.isnull().all():
+        raise InputError(
+            "no map in this range is defined on the interval and keeps it: change the range or "
+            "the interval, or allow escape"
+        )
+    recorded = family.as_recorded(first.dataset)
+    if recorded is None and len(family.stages) > 1:
+        raise InputError("`then` needs functions that can be traced: compose these in Python")
+    return View(family, recorded, window, first)
 
 
-def _range(name: str, value: object) -> tuple[object, ...] | None:
-    if isinstance(value, str) and ":" in value:
+def decimal(value: float, width: float) -> str:
+    """A short decimal that cannot be told from the value in a window of this width."""
+    if not 0 < width < math.inf:
+        return repr(value)
+    places = max(0, _DIGITS - math.floor(math.log10(width)))
+    return np.format_float_positional(value, places, trim="-")
+
+
+def shortest(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def _range(name: str, value: object) -> tuple[float, float] | None:
+    # A colon after a question mark belongs to a conditional expression.
+    if isinstance(value, str) and ":" in value and "?" not in value:
         value = value.split(":")
     if not isinstance(value, tuple | list):
         return None
     if len(value) != 2:
         raise InputError(f"a range to explore has two ends and no count, as in {name}=3.5:4")
-    return tuple(value)
+    try:
+        return numbers_of(*value)
+    except InputError as error:
+        raise InputError(f"the range of {name!r}: {error}") from None

@@ -1,0 +1,154 @@
+"""A family of maps as the user gave it, and the ways in which the explorer asks about it."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import logging
+import re
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+import topent
+from topent import InputError, IntervalMap
+
+
+@dataclass(frozen=True)
+class Family:
+    """The arguments of `topent.sweep` that describe the map, without the swept parameters.
+
+    ``stages`` holds the definition, and then each map that follows it.
+    """
+
+    stages: tuple[object, ...]
+    on: tuple[object, ...] | None = None
+    fixed: Mapping[str, object] = field(default_factory=dict)
+    iterate: int = 1
+    turning_points: tuple[object, ...] | None = None
+    allow_escape: bool = False
+    trace: bool = True
+
+    @property
+    def is_text(self) -> bool:
+        return all(isinstance(stage, str) for stage in self.stages)
+
+    def sweep(
+        self, axes: Mapping[str, object], method: str, tol: float, output: Path | None = None
+    ) -> xr.Dataset:
+        """The sweep, with its warnings in the attribute ``notes`` in place of the log."""
+        with _held_warnings() as notes:
+            dataset = topent.sweep(
+                self.stages[0],
+                self.on,
+                params={**axes, **self.fixed},
+                method=method,
+                tol=tol,
+                then=self.stages[1:],
+                iterate=self.iterate,
+                turning_points=self.turning_points,
+                allow_escape=self.allow_escape,
+                trace=self.trace,
+                output=output,
+            )
+        return dataset.assign_attrs(notes=notes)
+
+    def as_recorded(self, dataset: xr.Dataset) -> Family | None:
+        """The same family in the formulas that its sweep records. None if it was sampled."""
+        formulas = json.loads(dataset.attrs["formulas"])[: len(self.stages)]
+        if None in formulas:
+            return None
+        on = tuple(json.loads(dataset.attrs["interval"]))
+        return replace(self, stages=tuple(formulas), on=on, fixed={}, turning_points=None)
+
+    def composed(self) -> Family:
+        """A recorded family as one formula. Only the whole composition need keep the interval."""
+        formula = "x"
+        for stage in self.stages:
+            formula = f"({formula})".join(re.split(r"\bx\b", str(stage)))
+        return replace(self, stages=(f"f(x) = {formula}",))
+
+    def at(self, point: Mapping[str, str]) -> IntervalMap:
+        """One map of a family that has a single stage."""
+        (definition,) = self.stages
+        f = IntervalMap(
+            definition,
+            self.on,
+            params={**point, **self.fixed},
+            turning_points=self.turning_points,
+            allow_escape=self.allow_escape,
+            trace=self.trace,
+        )
+        return f if self.iterate == 1 else f.iterate(self.iterate)
+
+    def arguments(self, point: Mapping[str, str]) -> list[str]:
+        """One map of a family in text, as the `topent` command takes it."""
+        first, *later = map(str, self.stages)
+        words = [first]
+        for stage in later:
+            words += ["--then", stage]
+        if self.on is not None:
+            words += ["--on", *map(str, self.on)]
+        for name, value in {**point, **self.fixed}.items():
+            words += ["-p", f"{name}={value}"]
+        if self.turning_points:
+            listed = ", ".join(map(str, self.turning_points))
+            # The command would split a lone expression at its spaces.
+            is_lone = len(self.turning_points) == 1
+            words += ["--turning-points", listed.replace(" ", "") if is_lone else listed]
+        if self.iterate != 1:
+            words += ["--iterate", str(self.iterate)]
+        return words + ["--allow-escape"] * self.allow_escape
+
+    def function(self) -> object:
+        """A sampled family's function with its fixed parameters put in, for `topent.plots`."""
+        (function,) = self.stages
+        assert callable(function)
+        if not self.fixed:
+            return function
+        taken = inspect.signature(function).parameters
+        takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
+        values = {
+            name: _number(value) if isinstance(value, str) else value
+            for name, value in self.fixed.items()
+            if takes_all or name in taken
+        }
+        return partial(function, **values)
+
+
+def numbers_of(low: object, high: object) -> tuple[float, float]:
+    """Two increasing numbers or expressions as doubles. They are read as an interval's ends."""
+    ends = IntervalMap("x", ("start", "stop"), params={"start": low, "stop": high}).interval
+    assert ends is not None
+    return ends
+
+
+def _number(text: str) -> float:
+    try:
+        return numbers_of(text, f"({text}) + 1")[0]
+    except InputError:
+        raise InputError(f"the value {text!r} of a fixed parameter is not a number") from None
+
+
+@contextmanager
+def _held_warnings() -> Iterator[list[str]]:
+    """Collect what this thread logs. Each of a view's many sweeps repeats the same warnings."""
+    notes: list[str] = []
+    thread = threading.get_ident()
+
+    def is_logged(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            notes.append(record.getMessage())
+        return record.thread != thread
+
+    logger = logging.getLogger("topent")
+    logger.addFilter(is_logged)
+    try:
+        yield notes
+    finally:
+        logger.removeFilter(is_logged)
