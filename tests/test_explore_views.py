@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 
 import topent
 from topent._explore import files
@@ -41,7 +42,7 @@ def traced(x, r, s):
 
 
 def sampled(x, r, s):
-    return r * np.interp(np.asarray(x, float), [0, 0.5, 1], [0, s, 0])
+    return r * s * interp1d([0, 0.5, 1], [0, 1, 0], fill_value="extrapolate")(x)
 
 
 def test_a_plane_is_coarse_and_then_sharp():
