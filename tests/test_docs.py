@@ -45,3 +45,20 @@ def test_every_public_name_has_an_example_and_is_listed():
             assert name in listed
             if callable(thing := getattr(module, name)):
                 assert ">>>" in inspect.getdoc(thing), name
+
+
+def public_functions():
+    """The public functions, and the public methods of the public classes."""
+    for module in (topent, topent.plots):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if inspect.isfunction(thing):
+                yield thing
+            elif inspect.isclass(thing):
+                members = (getattr(thing, each) for each in vars(thing) if each[0] != "_")
+                yield from filter(inspect.isroutine, members)
+
+
+@pytest.mark.parametrize("function", list(public_functions()), ids=lambda f: f.__qualname__)
+def test_a_public_function_says_what_it_returns(function):
+    assert "\nReturns\n-------\n" in inspect.getdoc(function)
