@@ -84,6 +84,7 @@ def figure_file(view: View, dataset: xr.Dataset, *, overlay: bool) -> bytes:
             topent.plots.sweep(dataset, ax=ax, orbit_diagram=True, definition=_definition(view))
         else:
             topent.plots.sweep(dataset, ax=ax, bones=BONE_STEPS if overlay else 0)
+        ax.locator_params("x", nbins=5)  # A zoomed view's labels are long.
         assert isinstance(ax.figure, Figure)
         return png(ax.figure, _FIGURE_DPI)
 

@@ -70,8 +70,8 @@ class Page:
         left = Column(children=[self._stage, self._status], width=chart.WIDTH)
         right = Column(children=[self._picture, self._facts], width=portrait.WIDTH + 10)
         rows: list[UIElement] = [
-            _wrapping([*self._form.main, self._draw, *saves]),
-            _wrapping([*self._form.options, switches]),
+            _wrapping([*self._form.main, self._draw]),
+            _wrapping([*self._form.options, switches, *saves]),
             self._message,
             _wrapping([left, right]),
         ]

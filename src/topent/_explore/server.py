@@ -31,7 +31,7 @@ _LOOPBACK = "127.0.0.1"
 # Seconds between looks at whether to stop. Python would not exit while a thread waited for that.
 _POLL_TIME = 0.1
 # Pixels of a notebook's cell: the fields, the chart and its text, and one map folded below them.
-_CELL_HEIGHT = 1250
+_CELL_HEIGHT = 1300
 
 
 class _LocalSite(BokehTornado):

@@ -28,7 +28,7 @@ def summary(frame: Frame) -> str:
     )
     lines = [
         f"{frame.task or 'done'}: {window}",
-        f"{' × '.join(map(str, status.shape))} maps: {counts}",
+        " × ".join(f"{size:,}" for size in status.shape) + f" maps: {counts}",
     ]
     overlays = "The orbit diagram is" if frame.view.is_curve else "Isentropes and bones are"
     return "\n".join([*lines, f"{overlays} not proved.", *dataset.attrs["notes"], *frame.notes])
