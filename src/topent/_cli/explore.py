@@ -1,7 +1,6 @@
 """The `explore` command."""
 
 from argparse import Namespace
-from typing import Any
 
 from topent._cli.maps import add_formula_arguments, read_list, read_params
 from topent._errors import InputError
@@ -14,7 +13,7 @@ examples:
   topent explore cubic -p v1=0.5:1 -p v2=0:0.5"""
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
     parser = commands.add_parser(
         "explore", help="zoom and click through a family in the browser", epilog=_EXAMPLES
     )
