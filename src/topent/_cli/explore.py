@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from topent._cli.maps import add_formula_arguments, read_list, read_params
+from topent._cli.options import Commands
 from topent._errors import InputError
 
 _EXAMPLES = """\
