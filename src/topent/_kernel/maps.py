@@ -11,21 +11,30 @@ from topent._maps.callables import Floats
 
 Lanes: TypeAlias = NDArray[np.intp]
 _Element = TypeVar("_Element", bound=np.generic)
+# Gathering one lane costs about as much as copying this many in a row.
+_WORTH_A_COPY = 8
 
 
 def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
     """These lanes of the array, which are in increasing order. The result may be a view."""
-    if len(lanes) and lanes[-1] - lanes[0] == len(lanes) - 1:
-        return array[..., lanes[0] : lanes[-1] + 1]
-    if array.itemsize < 8 and len(lanes):
+    if not len(lanes):
+        return array[..., :0]
+    window = array[..., lanes[0] : lanes[-1] + 1]
+    if window.shape[-1] == len(lanes):
+        return window
+    if array.itemsize < 8:
         # Symbols are many and small, and are copied far faster in runs.
         heads = np.flatnonzero(np.diff(lanes, prepend=-2) != 1)
-        if 8 * len(heads) < len(lanes):
-            runs = zip(
-                lanes[heads].tolist(), np.diff(heads, append=len(lanes)).tolist(), strict=True
-            )
-            return np.concatenate([array[..., first : first + n] for first, n in runs], axis=-1)
-    return array[..., lanes] if not array.flags.c_contiguous else array.take(lanes, -1)
+        if _WORTH_A_COPY * len(heads) < len(lanes):
+            ends = np.append(lanes[heads[1:] - 1], lanes[-1]) + 1
+            runs = zip(lanes[heads].tolist(), ends.tolist(), strict=True)
+            return np.concatenate([array[..., first:end] for first, end in runs], axis=-1)
+    # `take` is the quicker and keeps the lanes side by side, but it first copies a view.
+    if array.flags.c_contiguous:
+        return array.take(lanes, -1)
+    if window.shape[-1] < _WORTH_A_COPY * len(lanes):
+        return window.take(lanes - lanes[0], -1)
+    return array[..., lanes]
 
 
 class Maps(NamedTuple):

@@ -18,8 +18,9 @@ from topent._symbolic.markov import CoveringGraph
 
 # An orbit that is drawn to a cycle from within comes back inside itself once it is moved out past
 # the cycle. These shares of the interval are tried, the most often useful first. A large one may
-# change the symbols.
-_NUDGES = (2.0**-20, 2.0**-12, 2.0**-8, 2.0**-5, 2.0**-16, 2.0**-25, 2.0**-40, 0.0)
+# change the symbols. Short words, of up to this depth, try few: their next depth costs less.
+_NUDGES = (2.0**-20, 2.0**-16, 2.0**-10, 2.0**-12, 2.0**-25, 2.0**-5, 2.0**-8, 2.0**-40, 0.0)
+_FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16), 128
 # An orbit is back if it is within twice the nudge of its start, or this share, for the roundings.
 _LEAST_REACH = 2.0**-45
 # An orbit that does not come back is followed once for each nudge. So the longest period that is
@@ -74,7 +75,7 @@ def _periods(step: Step, maps: Maps, words: Words, halfway: Points, period: Floa
     depth = words.shape[1]
     tail = words[:, depth // 2 :][:, : max(_LONG_PERIOD, depth // _DEPTH_PER_PERIOD)]
     width = _width(maps)
-    for nudge in _NUDGES:
+    for nudge in _FEW_NUDGES if depth <= _SHORT_WORD else _NUDGES:
         if not len(lanes := np.flatnonzero(~period.all(axis=0))):
             break
         x, push = halfway.take(lanes)
