@@ -253,6 +253,18 @@ def test_a_box_holds_the_maps_in_it(definition, on, ranges):
     assert np.median((found.upper - found.lower)[:4]) < 1e-3
 
 
+def test_a_lane_with_an_infinite_value_leaves_its_neighbour_alone():
+    names = ["a", "b", "c", "d", "g"]
+    template = read_template(["(a*x^2 + b*x + c)/(x^2 + d*x + g)"], ("-inf", "inf"), {}, names)
+    own = [(-0.03, 0.03), (-1, -1), (3, 3), (1, 1.03), (-1, -1)]
+    other = [(value, value) for value in (2, 3, -3, -3, -1)]
+    boxes = dict(zip(names, np.stack([own, other], axis=-1).astype(float), strict=True))
+    together = over_boxes(template, boxes, 1e-6, 256)
+    alone = over_boxes(template, {name: box[:, :1] for name, box in boxes.items()}, 1e-6, 256)
+    np.testing.assert_array_equal(np.array(together)[:, :1], np.array(alone))
+    assert alone.lower[0] > 0.2
+
+
 def test_both_vector_widths_give_the_same_bits(monkeypatch):
     template = read_template(["x^2 exp(r - x) + k"], (0, 20), {}, ["r", "k"])
     values = {"r": np.linspace(2, 3.3, 77), "k": np.linspace(0, 0.1, 77)}

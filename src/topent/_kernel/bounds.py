@@ -16,7 +16,7 @@ from topent._kernel.branches import find_branches
 from topent._kernel.deepening import Goal, deepen
 from topent._kernel.formulas import Box, enclose
 from topent._kernel.maps import Branches, Maps, by_shape
-from topent._kernel.orbits import FormulaStep, Step
+from topent._kernel.orbits import Follower, FormulaFollower
 from topent._kernel.signs import TooManyRowsError
 from topent._kernel.survey import Survey
 from topent._kernel.zero import is_one_to_one
@@ -102,8 +102,8 @@ def _in_batches(template: Template, box: Box, goal: Goal | None) -> Bounds:
         if _is_confined(template):
             survey.overshoot[:] = 0
         lanes = slice(first, first + len(survey.failed))
-        step = FormulaStep(tree, {name: span[:, lanes] for name, span in box.items()})
-        found.put(lanes, from_survey(survey, step, goal, partial(_is_invertible, template)))
+        follower = FormulaFollower(tree, {name: span[:, lanes] for name, span in box.items()})
+        found.put(lanes, from_survey(survey, follower, goal, partial(_is_invertible, template)))
 
     first, batch = 0, _SURVEYED
     with np.errstate(all="ignore"):
@@ -135,7 +135,7 @@ def _joined(surveys: list[tuple[int, Survey]]) -> Survey:
 
 def from_survey(
     survey: Survey,
-    step: Step,
+    follower: Follower,
     goal: Goal | None,
     is_invertible: Callable[[Maps], NDArray[np.bool_]],
 ) -> Bounds:
@@ -146,7 +146,7 @@ def from_survey(
         t[0, maps.lanes[is_plain]] = 1
         if goal and not is_plain.all():
             maps = maps.take(np.flatnonzero(~is_plain)) if is_plain.any() else maps
-            t[0, maps.lanes], t[1, maps.lanes], is_split = deepen(step, maps, goal)
+            t[0, maps.lanes], t[1, maps.lanes], is_split = deepen(follower, maps, goal)
             outcome[maps.lanes[is_split & (not goal.is_box)]] = UNSETTLED
     upper, lower = -enclose(apply("log", X), t, {})
     return Bounds(

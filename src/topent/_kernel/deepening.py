@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from topent import _interruption
 from topent._kernel.maps import Lanes, Maps, pick
-from topent._kernel.orbits import INNER, OUTER, FormulaStep, Step, Words, starts
+from topent._kernel.orbits import INNER, OUTER, Follower, FormulaFollower, Words, starts
 from topent._kernel.prefixes import common_prefix
 from topent._kernel.search import AIM, Found, search
 from topent._kernel.stunting import stunt
@@ -58,11 +58,11 @@ class Bracket(NamedTuple):
     is_split: NDArray[np.bool_]
 
 
-def deepen(step: Step, maps: Maps, goal: Goal) -> Bracket:
+def deepen(follower: Follower, maps: Maps, goal: Goal) -> Bracket:
     orbits = maps.cuts * maps.orbits_per_cut
     most = min(goal.depth, max(_LEAST_DEPTH, _MOST_SYMBOLS // orbits))
     depths = _DEPTHS[max(_DEPTHS[1], most) >= _DEPTHS]
-    state = _Deepening(step, maps, goal, int(depths[-1]))
+    state = _Deepening(follower, maps, goal, int(depths[-1]))
     unfinished = np.arange(len(maps.lanes))
     for depth in depths.tolist():
         # An odd number of cache lines in each row of words keeps the rows from evicting each other.
@@ -81,15 +81,16 @@ def deepen(step: Step, maps: Maps, goal: Goal) -> Bracket:
 class _Deepening:
     """What is known of each lane. The *root* of some words is their e^-h."""
 
-    def __init__(self, step: Step, maps: Maps, goal: Goal, deepest: int) -> None:
-        self._step, self._maps, self._goal, self._deepest = step, maps, goal, deepest
+    def __init__(self, follower: Follower, maps: Maps, goal: Goal, deepest: int) -> None:
+        self._follower, self._maps, self._goal, self._deepest = follower, maps, goal, deepest
         size = len(maps.lanes)
         self._traps = np.zeros((maps.cuts * maps.orbits_per_cut, size), np.intp)
-        if goal.finds_traps and isinstance(step, FormulaStep):
-            self._traps = trapping_periods(step, maps)
+        if goal.finds_traps and isinstance(follower, FormulaFollower):
+            self._traps = trapping_periods(follower, maps)
         # f^n has at most branches^n laps. Starting lower keeps a full map's root inside.
         self.below, self.above = np.full(size, 1 / (maps.cuts + 1 + 1 / 7)), np.ones(size)
-        # An upper bound on the outer words' root. It only guides the search.
+        # A proved upper bound on the outer words' root. It holds for the map too, once the inner
+        # words agree with them.
         self._outer_above = np.ones(size)
         self.is_split, self.in_pairs = np.zeros((2, size), bool)
         # The depth that each lane should try next, or 0 if it is finished.
@@ -114,8 +115,10 @@ class _Deepening:
         is_done = above - below <= tol * below
         # A box keeps its bounds, so it goes on until they are nearly as close as its gap allows.
         has_gap = width < gap / 4 if self._goal.is_box else gap > 0
-        is_closed = (pick(self._traps, lanes) * _TRAP_ROOM <= depth).all(axis=0)
-        is_split = self.is_split[lanes] = ~is_done & is_closed & (has_gap | (width <= narrow))
+        traps_are_closed = (pick(self._traps, lanes) * _TRAP_ROOM <= depth).all(axis=0)
+        is_split = self.is_split[lanes] = (
+            ~is_done & traps_are_closed & (has_gap | (width <= narrow))
+        )
         # The width shrinks by a factor of t with each symbol. Without a root, the depth doubles.
         more = np.log(np.maximum(width / narrow, 1)) / -np.log(np.minimum(outer_above, 1 - 1e-9))
         estimate = np.minimum(depth + more + _SPARE_SYMBOLS, _MOST_GROWTH * depth)
@@ -126,9 +129,9 @@ class _Deepening:
 
     def _outer(self, lanes: Lanes, maps: Maps, depth: int, in_pairs: bool) -> tuple[Words, Found]:
         """The outer words, and bounds on their root. The lower one is 1 for zero entropy."""
-        step, words = self._step, np.empty((len(self._traps), depth, len(lanes)), np.int16)
-        halfway = step.follow(maps, starts(maps, OUTER), OUTER, words[:, : depth // 2])[0]
-        step.follow(maps, halfway, OUTER, words[:, depth // 2 :])
+        follower, words = self._follower, np.empty((len(self._traps), depth, len(lanes)), np.int16)
+        halfway = follower.follow(maps, starts(maps, OUTER), OUTER, words[:, : depth // 2])[0]
+        follower.follow(maps, halfway, OUTER, words[:, depth // 2 :])
         traps = pick(self._traps, lanes)
         traps = traps * (traps * _TRAP_ROOM <= depth)
         close(words, traps)
@@ -141,7 +144,7 @@ class _Deepening:
         if len(own := np.flatnonzero(found.above == 1)):
             periods = (2 * traps[:, own]).astype(float)
             is_zero = has_zero_entropy(
-                step, maps.take(own), pick(words, own), halfway.take(own), periods
+                follower, maps.take(own), pick(words, own), halfway.take(own), periods
             )
             found.below[own[is_zero]] = 1
         return words, found
@@ -152,7 +155,7 @@ class _Deepening:
         ``bracket`` has the bounds on the outer words' root, and then the map's best upper bound.
         """
         inner = np.empty(outer.shape, np.int16)
-        self._step.follow(maps, starts(maps, INNER), INNER, inner)
+        self._follower.follow(maps, starts(maps, INNER), INNER, inner)
         (below, outer_above, above), tol = bracket, self._goal.tol
         # As far as the two words agree they are true. If that is all the way, the outer words'
         # verdicts hold for the map. If the rest is too far on to matter, the last is repeated.

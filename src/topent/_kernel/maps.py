@@ -34,7 +34,7 @@ def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
         return array.take(lanes, -1)
     if window.shape[-1] < _WORTH_A_COPY * len(lanes):
         return window.take(lanes - lanes[0], -1)
-    return array[..., lanes]
+    return np.asarray(array[..., lanes])
 
 
 class Maps(NamedTuple):

@@ -34,7 +34,7 @@ class Points(NamedTuple):
         return Points(*(pick(each, lanes) for each in self))
 
 
-class Step(Protocol):
+class Follower(Protocol):
     """A family of maps, as far as following orbits goes."""
 
     def follow(
@@ -53,7 +53,7 @@ def starts(maps: Maps, sense: float) -> Points:
     return Points(np.where(side * sense > 0, value[1], value[0]), side * sense)
 
 
-class FormulaStep(NamedTuple):
+class FormulaFollower(NamedTuple):
     tree: Expr
     box: Box
 

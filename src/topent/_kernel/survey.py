@@ -77,12 +77,12 @@ def monotone(
         # The row is monotone, so its limit lies beyond the value just inside.
         inside = enclose(tree, np.array([zone[1 - k]] * 2), rows.box, sides)
         if direction * inward > 0:
-            value[1] = np.minimum(value[1], inside[1])
+            value[1] = np.where(is_finite, value[1], np.minimum(value[1], inside[1]))
         elif direction:
-            value[0] = np.maximum(value[0], inside[0])
+            value[0] = np.where(is_finite, value[0], np.maximum(value[0], inside[0]))
         # An identity says nothing of a limit that is 0/0, whose enclosure is infinite.
         vanishes = exact and ZERO in interval.ends and _tends_to_zero(tree, exact[k], inward)
-        return value, (is_on_end & is_finite) | bool(vanishes)
+        return value, np.where(is_finite, is_on_end, bool(vanishes))
 
     (first, starts_on_end), (last, ends_on_end) = at_end(0), at_end(1)
     if not (is_certain := rows.is_certain).all():

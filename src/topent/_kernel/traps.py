@@ -15,7 +15,7 @@ from topent._kernel.formulas import Box, Evaluator, Formula, Span, enclose, form
 from topent._kernel.intervals import Interval
 from topent._kernel.maps import Maps, hull
 from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import INNER, OUTER, FormulaStep, Words, starts
+from topent._kernel.orbits import INNER, OUTER, FormulaFollower, Words, starts
 from topent._kernel.programs import program
 
 # The words that show a period are this long. A longer cycle is left to exact arithmetic.
@@ -24,30 +24,33 @@ _LONGEST_PERIOD = 256
 _BATCH = 4096
 
 
-def trapping_periods(step: FormulaStep, maps: Maps) -> NDArray[np.intp]:
+def trapping_periods(follower: FormulaFollower, maps: Maps) -> NDArray[np.intp]:
     """For each orbit, a k for which f^k contracts an interval round its turning point into itself;
     or else 0."""
     lanes = np.arange(len(maps.lanes))
     batches = np.split(lanes, range(size := max(1, _BATCH // maps.cuts), len(lanes), size))
-    return np.hstack([_periods(step, maps.take(batch)) for batch in batches])
+    return np.hstack([_periods(follower, maps.take(batch)) for batch in batches])
 
 
-def _periods(step: FormulaStep, maps: Maps) -> NDArray[np.intp]:
+def _periods(follower: FormulaFollower, maps: Maps) -> NDArray[np.intp]:
     outer, inner = np.empty(
         (2, maps.cuts * maps.orbits_per_cut, _LONGEST_PERIOD, len(maps.lanes)), np.int16
     )
-    step.follow(maps, starts(maps, OUTER), OUTER, outer)
-    step.follow(maps, starts(maps, INNER), INNER, inner)
+    follower.follow(maps, starts(maps, OUTER), OUTER, outer)
+    follower.follow(maps, starts(maps, INNER), INNER, inner)
     first = (outer != inner).argmax(axis=1)
-    parting = (
+    parting = [
         abs(np.take_along_axis(each, first[:, None], axis=1)[:, 0]) for each in (outer, inner)
-    )
+    ]
     cut = np.arange(len(outer)) // maps.orbits_per_cut
     turns = maps.directions[cut] != maps.directions[cut + 1]
-    periods = np.where(turns & (sum(parting) == 2 * cut[:, None] + 3), first + 1, 0)
+    # The two words must first part at the two branches beside their own cut.
+    left = cut[:, None] + 1
+    is_back = (np.minimum(*parting) == left) & (np.maximum(*parting) == left + 1)
+    periods = np.where(turns & is_back, first + 1, 0)
     for orbit, own in enumerate(periods):
         if len(lanes := np.flatnonzero(own)):
-            own[lanes] *= _contracts(step, maps.take(lanes), int(cut[orbit]), own[lanes])
+            own[lanes] *= _contracts(follower, maps.take(lanes), int(cut[orbit]), own[lanes])
     return periods
 
 
@@ -55,20 +58,20 @@ def close(words: Words, periods: NDArray[np.intp]) -> None:
     """Make each trapped word repeat its first period. The germ comes back turned round."""
     for period in np.unique(periods[periods > 0]).tolist():
         orbit, lane = np.nonzero(periods == period)
-        laps, place = np.divmod(np.arange(words.shape[1]), period)
-        words[orbit, :, lane] = words[orbit, :, lane][:, place] * (1 - 2 * (laps % 2))
+        returns, place = np.divmod(np.arange(words.shape[1]), period)
+        words[orbit, :, lane] = words[orbit, :, lane][:, place] * (1 - 2 * (returns % 2))
 
 
 def _contracts(
-    step: FormulaStep, maps: Maps, cut: int, period: NDArray[np.intp]
+    follower: FormulaFollower, maps: Maps, cut: int, period: NDArray[np.intp]
 ) -> NDArray[np.bool_]:
-    box = {name: span[:, maps.lanes] for name, span in step.box.items()}
+    box = {name: span[:, maps.lanes] for name, span in follower.box.items()}
     zone = maps.edges[:, cut + 1]
-    near = hull(zone, _round(step, box, maps, cut, zone, period)[0])
+    near = hull(zone, _after_one_period(follower, box, maps, cut, zone, period)[0])
     width = (near[1] - near[0]).real + abs(near[1].real) * 2.0**-50
     around = np.array([near[0].real - width, near[1].real + width], near.dtype)
-    back, slope, holds = _round(step, box, maps, cut, around, period)
-    for node in filter(may_jump, postorder(step.tree)):
+    back, slope, holds = _after_one_period(follower, box, maps, cut, around, period)
+    for node in filter(may_jump, postorder(follower.tree)):
         low, high = enclose(node if node.op == "floor" else node.args[0], around, box)
         holds &= (low == high) if node.op == "floor" else (low > 0) | (high < 0)
     holds &= (maps.edges[1, cut] < around[0]) & (around[1] < maps.edges[0, cut + 2])
@@ -78,14 +81,14 @@ def _contracts(
     )
 
 
-def _round(
-    step: FormulaStep, box: Box, maps: Maps, cut: int, x: Span, period: NDArray[np.intp]
+def _after_one_period(
+    follower: FormulaFollower, box: Box, maps: Maps, cut: int, x: Span, period: NDArray[np.intp]
 ) -> tuple[Span, Span, NDArray[np.bool_]]:
     """The image after one period of an interval that holds the cut, the derivative on the way, and
     whether it kept inside one branch at each later step."""
     back, slope, holds = np.empty_like(x), np.empty_like(x), np.empty(len(period))
     turn = hull(maps.last[:, cut], maps.first[:, cut + 1])
-    given = formula(step.tree, derivative(step.tree)).arguments(box, x)
+    given = formula(follower.tree, derivative(follower.tree)).arguments(box, x)
     _iterate(*given, maps.edges, turn, x, period.astype(float), out=(back, slope, holds))
     return back, slope, holds > 0
 

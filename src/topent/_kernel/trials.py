@@ -78,18 +78,18 @@ class Trial:
         else:
             sizes = _sizes(cuts)
             parts = [Scratch.within(room, like, sum(sizes[:k])) for k in range(len(sizes))]
-        self._weights, self._heads, self._highest, self._system = parts
+        self._weights, self._values, self._highest, self._system = parts
 
     def guess(self, t: Real) -> Real:
         """Choose the weights. Gives their size, with the sign of the kneading determinant."""
         signed = guess_weights(self._kneading, t, self._weights, self._system)
         if self._kneading.periods:
-            guess_cycles(self._kneading, t, self._weights, abs(signed), self._heads)
+            guess_cycles(self._kneading, t, self._weights, abs(signed), self._values)
         return signed
 
     def side(self, t: Real) -> Real:
         """The verdict with the chosen weights: 1 if t is below e^-h, -1 if above, or 0."""
-        room = self._weights, self._heads, self._highest
+        room = self._weights, self._values, self._highest
         is_below, is_above = verdict(self._kneading, t, *room)
         return where(is_below, 1, where(is_above, -1, 0))
 

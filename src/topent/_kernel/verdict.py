@@ -52,12 +52,12 @@ class KneadingData(NamedTuple):
 
 
 def verdict(
-    kneading: KneadingData, t: Real, weights: Scratch, heads: Scratch, highest: Scratch
+    kneading: KneadingData, t: Real, weights: Scratch, values: Scratch, highest: Scratch
 ) -> tuple[Mask, Mask]:
     """Where t <= e^-h is proved for outer words, and where t >= e^-h is for stunted ones.
 
-    ``heads`` and ``highest`` are room for a value for each orbit, and for both ends of each branch.
-    For words that repeat, ``heads`` comes with a low guess at the value where each cycle starts.
+    ``values`` and ``highest`` have room for each orbit, and for both ends of each branch.
+    For words that repeat, ``values`` comes with a low guess at the value where each cycle starts.
     """
     code, cuts, orbits_per_cut, words, moves, lengths, periods = kneading
     weights[0] = 0
@@ -65,13 +65,13 @@ def verdict(
     for j in code.range(cuts + 1):
         largest.value = larger(up(abs(weights[j].leading)), largest.value)
     bound = up(largest.value / down(1 - t))
-    is_sound = Variable(where(bound < 1e100, 1, 0))
+    is_sound = Variable(where((t > 0) & (t < 1) & (bound < 1e100), 1, 0))
 
     # The greatest value of a germ that points to the left end of branch j, and to its right end.
     for k in code.range(2 * cuts + 2):
         highest[k] = -1e200
     for orbit in code.range(cuts * orbits_per_cut):
-        last = heads[orbit] if periods else weights[0].like(-bound)
+        last = values[orbit] if periods else weights[0].like(-bound)
         value = Variable(last)
         for n in code.range(words.shape[1], reverse=True):
             symbol = kneading.symbol(orbit, n)
@@ -81,17 +81,17 @@ def verdict(
                 # The guess stood in for this value, so it must not have been larger.
                 starts_cycle = n.real.equals(lengths[orbit] - periods[orbit])
                 is_sound.value = where(starts_cycle & ~(last <= own), 0, is_sound.value)
-            # No interval of the argument reaches an end of the whole interval.
+            # Rises towards the interval's own ends are never used (step 5).
             for i in code.range(cuts):
                 for k, towards in ((2 * i + 1, (i + 1).real), (2 * i + 2, -(i + 2).real)):
                     highest[k] = where(symbol.equals(towards), larger(own, highest[k]), highest[k])
-        heads[orbit] = value.value
+        values[orbit] = value.value
 
     # The sum of two values is the fall of phi between germs that face each other, or its jump
     # between germs that stand back to back at a cut.
     worst, start = Variable(code.real(-inf)), Variable(weights[0].like(-1e200))
     for i in code.range(cuts):
-        left, right = (heads[orbit] for orbit in kneading.beside(i))
+        left, right = (values[orbit] for orbit in kneading.beside(i))
         left = left.times_plus(t * moves[i], -weights[i]).lowered(TINY)
         right = right.times_plus(t * moves[i + 1], weights[i + 1]).lowered(TINY)
         is_sound.value = where((left + right).leading > 0.5, is_sound.value, 0)

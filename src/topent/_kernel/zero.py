@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from topent._kernel.code import Code, where
 from topent._kernel.maps import Maps, pick
 from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import OUTER, Points, Step, Words
+from topent._kernel.orbits import OUTER, Follower, Points, Words
 from topent._kernel.prefixes import common_prefix, is_new
 from topent._kernel.programs import program
 from topent._kernel.signs import FAR
@@ -40,13 +40,13 @@ def is_one_to_one(maps: Maps, slack: Floats | float = 0.0) -> NDArray[np.bool_]:
 
 
 def has_zero_entropy(
-    step: Step, maps: Maps, words: Words, halfway: Points, known: Floats
+    follower: Follower, maps: Maps, words: Words, halfway: Points, known: Floats
 ) -> NDArray[np.bool_]:
     """``words`` are outer words, and ``halfway`` is where their orbits were at half length.
 
     ``known`` has the periods of the words that repeat already, and 0 for the others.
     """
-    period = _periods(step, maps, words, halfway, known.copy())
+    period = _periods(follower, maps, words, halfway, known.copy())
     is_distinct = is_new(words, period, maps.directions)
     heads = np.flatnonzero(is_distinct)
     is_zero = np.asarray(period[:, heads].all(axis=0))
@@ -70,7 +70,9 @@ def repeat_with_zero_entropy(words: Words, directions: Floats, period: Floats) -
     return side > 0
 
 
-def _periods(step: Step, maps: Maps, words: Words, halfway: Points, period: Floats) -> Floats:
+def _periods(
+    follower: Follower, maps: Maps, words: Words, halfway: Points, period: Floats
+) -> Floats:
     """For each word, a period with which it may be taken to repeat from halfway on; or else 0."""
     depth = words.shape[1]
     tail = words[:, depth // 2 :][:, : max(_LONG_PERIOD, depth // _DEPTH_PER_PERIOD)]
@@ -84,7 +86,7 @@ def _periods(step: Step, maps: Maps, words: Words, halfway: Points, period: Floa
         start = Points(np.where(moved == x.real, x, moved), push)
         reach = (2 * nudge + _LEAST_REACH) * width[lanes]
         trial = np.empty((*tail.shape[:2], len(lanes)), np.int16)
-        found = step.follow(maps.take(lanes), start, OUTER, trial, reach)[1]
+        found = follower.follow(maps.take(lanes), start, OUTER, trial, reach)[1]
         strays = common_prefix(trial, pick(tail, lanes)) < found
         known = pick(period, lanes)
         found[strays | (known > 0)] = 0

@@ -25,6 +25,11 @@ def symbol_name(place: int) -> str:
     return f"{'Ic'[place % 2]}{place // 2 + 1}"
 
 
+def first_visit(n: int, length: int, cycle: int | None) -> int:
+    """The first step that equals step n, if the steps from ``cycle`` up to ``length`` repeat."""
+    return n if cycle is None or n < length else cycle + (n - cycle) % (length - cycle)
+
+
 class Word(NamedTuple):
     """The symbols of a point's orbit, turning points included.
 
@@ -35,11 +40,8 @@ class Word(NamedTuple):
     cycle: int | None
 
     def at(self, n: int) -> int | None:
-        if n < len(self.places):
-            return self.places[n]
-        if self.cycle is None:
-            return None
-        return self.places[self.cycle + (n - self.cycle) % (len(self.places) - self.cycle)]
+        n = first_visit(n, len(self.places), self.cycle)
+        return self.places[n] if n < len(self.places) else None
 
     def __str__(self) -> str:
         names = [symbol_name(place) for place in self.places]

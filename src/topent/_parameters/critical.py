@@ -14,7 +14,7 @@ from flint import fmpq
 from topent._errors import UnprovedError
 from topent._exact.balls import edges, precision
 from topent._kernel.formulas import Span
-from topent._kernel.orbits import INNER, OUTER, FormulaStep, starts
+from topent._kernel.orbits import INNER, OUTER, FormulaFollower, starts
 from topent._maps.words import Word
 from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.local import CriticalOrbit, branch_symbols
@@ -144,7 +144,7 @@ def _examine(
     depth = length if word is None or word.cycle is None else 3 * length + 16
     multimodal, is_void = family.shapes(span)
     found.has_void |= bool(is_void.any())
-    is_open, step = ~is_void, FormulaStep(family.tree, {family.name: span})
+    is_open, step = ~is_void, FormulaFollower(family.tree, {family.name: span})
     for maps in multimodal:
         is_open[maps.lanes] = False
         if not maps.cuts or (word and max(word.places) > 2 * maps.cuts):

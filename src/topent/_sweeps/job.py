@@ -112,9 +112,12 @@ class Job:
         """The points that the kernel could not settle, each with the depth to give it."""
         if (tree := self.template.tree) is None:
             return
-        yield from (
-            (i, _EXACT_DEPTH[self.method]) for i in np.flatnonzero(outcome == UNSETTLED).tolist()
-        )
+        # Each symbol gains a factor of e^h, so a tiny entropy cannot be resolved within the budget.
+        # It may still be shown to be 0, and the series' depth is enough for that.
+        deepest = _EXACT_DEPTH[self.method]
+        is_hopeless = bounds[1] * float(self.unit) * deepest < -math.log(self.tol)
+        for i in np.flatnonzero(outcome == UNSETTLED).tolist():
+            yield i, _EXACT_DEPTH["series"] if is_hopeless[i] else deepest
         # With corners or jumps there are more reasons for zero entropy, which need little depth.
         if any(node.op in SWITCHES for node in postorder(tree)):
             may_be_zero = (outcome == BOUNDED) & (bounds[0] == 0) & (bounds[1] > self.tol)

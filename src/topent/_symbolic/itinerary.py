@@ -9,7 +9,7 @@ which each turning point is a symbol too. `Itinerary.of_word` converts.
 
 from collections.abc import Sequence
 
-from topent._maps.words import Word
+from topent._maps.words import Word, first_visit
 
 
 class Itinerary:
@@ -58,9 +58,7 @@ class Itinerary:
 
     def hit(self, n: int) -> int | None:
         """The cut that the germ is exactly on at step n, if any."""
-        if self.cycle is not None and n > self.cycle:
-            n = self.cycle + (n - self.cycle) % (len(self.symbols) - self.cycle)
-        return self.hits.get(n)
+        return self.hits.get(first_visit(n, len(self.symbols), self.cycle))
 
 
 def shortest_period(symbols: Sequence[int]) -> int:

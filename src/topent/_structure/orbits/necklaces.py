@@ -7,6 +7,7 @@ from typing import TypeAlias
 from topent import _limits
 from topent._errors import LimitError
 from topent._maps.model import Model
+from topent._maps.words import first_visit
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.sequences import bits_for, decided_word
@@ -36,10 +37,7 @@ class HofbauerTower:
 
     def _next(self, end: _End) -> _End:
         itinerary, k = end
-        if itinerary.cycle is not None and k + 1 >= len(itinerary.symbols):
-            loop = len(itinerary.symbols) - itinerary.cycle
-            return itinerary, itinerary.cycle + (k + 1 - itinerary.cycle) % loop
-        return itinerary, k + 1
+        return itinerary, first_visit(k + 1, len(itinerary.symbols), itinerary.cycle)
 
     def _met(self, image: _Image | None) -> range:
         """The branches that the interval meets. None is the map's whole interval."""
