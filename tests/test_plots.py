@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 import topent
 from topent import InputError, IntervalMap, plots
 from topent._paper import figures, tables
+from topent._sweeps.datasets import template_of
 
 
 def test_a_curve_with_its_lyapunov_exponent(tmp_path):
@@ -144,3 +145,21 @@ def test_isentropes_do_not_trace_the_errors_on_a_plateau():
     dataset = topent.sweep(formula, (0, 1), params=params, tol=1e-3, base=2)
     (level,) = [level for level in isentropes(dataset) if abs(level - 1) < 0.01]
     assert (abs(dataset.entropy - level) > dataset.error).all()
+
+
+def test_the_orbits_of_a_sampled_sweep_are_of_the_map_that_was_swept():
+    def fold(x, r, height=1.0):
+        return height * r * x * (1 - x)
+
+    def flip(x):
+        return 1 - x
+
+    options = {"params": {"r": [3.0, 3.9], "height": "9/10"}, "iterate": 2, "trace": False}
+    swept = topent.sweep(fold, (0, 1), then=[flip, "x^2"], **options)
+    x, r = np.array([0.2, 0.3]), swept.r.values
+    expected = x
+    for _ in range(2):
+        expected = flip(fold(expected, r, 0.9)) ** 2
+    np.testing.assert_allclose(template_of(swept, [fold, flip])(x, {"r": r}), expected)
+    with pytest.raises(topent.InputError, match="2 sampled functions"):
+        topent.plots.sweep(swept, orbit_diagram=True, definition=fold)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import json
 import logging
 import re
@@ -10,13 +9,12 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
 import topent
-from topent import InputError, IntervalMap
+from topent import IntervalMap
 
 
 @dataclass(frozen=True)
@@ -105,34 +103,12 @@ class Family:
             words += ["--iterate", str(self.iterate)]
         return words + ["--allow-escape"] * self.allow_escape
 
-    def function(self) -> object:
-        """A sampled family's function with its fixed parameters put in, for `topent.plots`."""
-        (function,) = self.stages
-        assert callable(function)
-        if not self.fixed:
-            return function
-        taken = inspect.signature(function).parameters
-        takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
-        values = {
-            name: _number(value) if isinstance(value, str) else value
-            for name, value in self.fixed.items()
-            if takes_all or name in taken
-        }
-        return partial(function, **values)
-
 
 def numbers_of(low: object, high: object) -> tuple[float, float]:
     """Two increasing numbers or expressions as doubles. They are read as an interval's ends."""
     ends = IntervalMap("x", ("start", "stop"), params={"start": low, "stop": high}).interval
     assert ends is not None
     return ends
-
-
-def _number(text: str) -> float:
-    try:
-        return numbers_of(text, f"({text}) + 1")[0]
-    except InputError:
-        raise InputError(f"the value {text!r} of a fixed parameter is not a number") from None
 
 
 @contextmanager

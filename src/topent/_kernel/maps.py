@@ -33,8 +33,8 @@ def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
     if array.flags.c_contiguous:
         return array.take(lanes, -1)
     if window.shape[-1] < _WORTH_A_COPY * len(lanes):
-        return window.take(lanes - lanes[0], -1)
-    return np.asarray(array[..., lanes])
+        return np.asarray(window.take(lanes - lanes[0], -1))
+    return array[..., lanes]
 
 
 class Maps(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from topent._errors import InputError
+from topent._maps.callables import accepted_names
 from topent._maps.definitions import read_template
 from topent._maps.template import Template
 from topent._sweeps.csv_grid import shape_of
@@ -147,13 +148,27 @@ def _read_csv(path: Path) -> xr.Dataset:
 
 
 def template_of(dataset: xr.Dataset, definition: object = None) -> Template:
-    """The family that a sweep was made from. A Python function must be given again."""
+    """The family that a sweep was made from. Its sampled functions must be given again."""
     if "formulas" not in dataset.attrs:
         raise InputError("this sweep does not record its map, as CSV cannot; use .nc or .zarr")
     formulas, swept, on = (
         json.loads(dataset.attrs[k]) for k in ("formulas", "parameters", "interval")
     )
-    if definition is None and None in formulas:
+    stages: list[object] = [formula and f"f(x) = {formula}" for formula in formulas]
+    if None not in stages:
+        return read_template(stages, on, {}, swept)
+    if definition is None:
         raise InputError("this sweep was of a Python function; pass that as `definition`")
-    stages = [f"f(x) = {formula}" for formula in formulas] if definition is None else [definition]
-    return read_template(stages, on, {}, swept)
+    if "calls" not in dataset.attrs:  # Version 1.0.0 did not record them.
+        return read_template([definition], on, {}, swept)
+    functions = list(definition) if isinstance(definition, list | tuple) else [definition]
+    calls = json.loads(dataset.attrs["calls"])
+    fixed: dict[str, str] = {}
+    if len(functions) != (needed := 1 + max(number for number, _ in calls)):
+        raise InputError(f"`definition` must list the {needed} sampled functions, in order")
+    for number, arguments in calls:
+        function = stages[stages.index(None)] = functions[number]
+        if callable(function):
+            taken = accepted_names(function, arguments)
+            fixed |= {name: arguments[name] for name in taken if name not in swept}
+    return read_template(stages, on, fixed, swept)

@@ -73,7 +73,17 @@ class Plan:
             "unit": self.job.unit.name,
             "topent_version": __version__,
             "format_version": FORMAT_VERSION,
+            **({"calls": json.dumps(self._calls())} if None in stages else {}),
         }
+
+    def _calls(self) -> list[tuple[int, dict[str, str]]]:
+        """For each sampled stage, which of the functions it calls, and with what arguments."""
+        sampled = [stage for stage in self.job.template.stages if not isinstance(stage, Expr)]
+        functions = list(dict.fromkeys(id(stage.function) for stage in sampled))
+        return [
+            (functions.index(id(stage.function)), {k: show(v) for k, v in stage.arguments.items()})
+            for stage in sampled
+        ]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -126,12 +126,9 @@ class Bones:
 
 def _formula_of(dataset: xr.Dataset, definition: object) -> Template:
     template = template_of(dataset, definition)
-    if template.tree is not None:
-        return template
-    try:
-        return template_of(dataset)  # A traced function is recorded as its formula.
-    except InputError:
-        raise InputError("bones need a formula, or a function that can be traced") from None
+    if template.tree is None:
+        raise InputError("bones need a formula, or a function that can be traced")
+    return template
 
 
 def _finer(ticks: Floats, size: int) -> Floats:

@@ -64,7 +64,8 @@ def sweep(
         For a plane: draw the curves on which a turning point reaches a turning point within this
         many steps, at most 12. For a curve: mark the superstable parameters up to this period.
     definition
-        The map, for the orbit diagram and the exponent, if the sweep was of a Python function.
+        If the sweep sampled a Python function: that function, for the orbit diagram and the
+        exponent. If it composed several, a list of them.
 
     Returns
     -------
