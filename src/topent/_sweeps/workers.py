@@ -60,10 +60,14 @@ class _OpenChunk:
         self.pending = self._wanted = len(self.waiting)
         self.is_saved = True
 
+    def share(self, parts: int) -> int:
+        """One worker's share of the points."""
+        return max(math.ceil(self._wanted / parts), _LEAST_TASK)
+
     def take(self, most: int, parts: int) -> tuple[Indices, dict[str, Floats]]:
-        """The next task: at most one worker's share. Each pays a fixed cost for its deep points."""
-        share = max(-(-self._wanted // parts), _LEAST_TASK)
-        lanes, self.waiting = np.split(self.waiting, [min(most, share)])
+        """The next task. Each pays a fixed cost for its deep points, so they are few and equal."""
+        tasks = math.ceil(len(self.waiting) / min(most, self.share(parts)))
+        lanes, self.waiting = np.split(self.waiting, [math.ceil(len(self.waiting) / tasks)])
         return lanes, {name: values[lanes] for name, values in self._points.items()}
 
     def record(self, lanes: Indices, columns: Columns) -> None:
@@ -84,7 +88,7 @@ class Scheduler:
         self._open: deque[_OpenChunk] = deque()
         self._running: dict[Future[tuple[Columns, float]], tuple[_OpenChunk, Indices]] = {}
         self._wake, self._saved_at = Event(), time.monotonic()
-        self._task_size: int | None = None
+        self._task_size, self._is_growing = _FIRST_TASK, True
 
     def compute(self, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Columns]]:
         """Each chunk with its results. Few are open at once, so memory stays bounded."""
@@ -105,9 +109,10 @@ class Scheduler:
 
     def _hand_out(self, unopened: Iterator[Chunk]) -> bool:
         """Keep the pool busy. Returns whether any chunk is open."""
-        while len(self._running) < self._pool.size * (2 if self._task_size else 1):
+        # A queued task keeps its size, so none is queued while the size is growing fast.
+        while len(self._running) < self._pool.size * (1 if self._is_growing else 2):
             if work := next((work for work in self._open if len(work.waiting)), None):
-                lanes, points = work.take(self._task_size or _FIRST_TASK, self._parts)
+                lanes, points = work.take(self._task_size, self._parts)
                 future = self._pool.submit(_timed, self._plan.job, points)
                 self._running[future] = work, lanes
                 future.add_done_callback(lambda _: self._wake.set())
@@ -134,6 +139,7 @@ class Scheduler:
             fitting = math.ceil(len(lanes) * _TASK_TIME / max(seconds, 1e-6))
             # Part of a task's time is fixed, and smaller tasks would only pay it more often.
             self._task_size = max(fitting, _LEAST_TASK, len(lanes) // 2)
+            self._is_growing = 2 * len(lanes) < min(self._task_size, work.share(self._parts))
         self._advance(done)
 
     def _save(self, works: Iterable[_OpenChunk]) -> None:
