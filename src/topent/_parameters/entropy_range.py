@@ -84,7 +84,8 @@ def entropy_range(
     ----------
     .. [1] R. E. Moore, R. B. Kearfott and M. J. Cloud, Introduction to Interval Analysis, SIAM
        (2009).
-    .. [2] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps" (2000).
+    .. [2] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps",
+       Communications in Mathematical Physics 209 (2000), 123-178.
 
     Examples
     --------

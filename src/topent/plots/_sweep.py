@@ -79,7 +79,8 @@ def sweep(
 
     References
     ----------
-    .. [1] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps" (2000).
+    .. [1] J. Milnor and C. Tresser, "On entropy and monotonicity for real cubic maps",
+       Communications in Mathematical Physics 209 (2000), 123-178.
 
     Examples
     --------
