@@ -254,3 +254,10 @@ def test_a_traced_function_on_the_whole_line():
 
 def test_an_infinite_end_is_null_in_json(command):
     assert command('entropy "abs(1 - 1/x)" --on 0 inf --json').json["interval"] == [0, None]
+
+
+def test_the_poles_of_an_iterate_are_recognised_at_a_great_height():
+    f = IntervalMap("x - (x^5 - 1.6564x + 0.76)/(5x^4 - 1.6564)")
+    once, twice = entropy(f), entropy(f.iterate(2))
+    assert twice.certified
+    assert twice.value == pytest.approx(2 * once.value, abs=1e-11)

@@ -10,9 +10,10 @@ from math import prod
 from flint import arb, fmpq, fmpz_poly
 
 from topent._exact.balls import ball, precision
-from topent._exact.polynomials import coefficients
+from topent._exact.polynomials import coefficients, rational_polynomial
 from topent._exact.radicals import annihilator
-from topent._formula.tree import PI, Expr, node, number, postorder
+from topent._formula.calculus import fraction
+from topent._formula.tree import PI, Expr, X, node, number, postorder, substitute
 
 # A proof that needs balls of more bits than this is too slow to try.
 _MOST_BITS = 1 << 18
@@ -82,11 +83,25 @@ def is_algebraic(constant: Expr) -> bool:
     return _separation_bits(constant) is not None
 
 
+def _vanishes_by_division(constant: Expr) -> bool:
+    """Whether the number is N(r)/D(r), for a root r of a factor of N that is prime to D."""
+    roots = [each for each in postorder(constant) if each.op == "root"]
+    if len(roots) != 1:
+        return False
+    trees = roots[0].root.tree, *fraction(substitute(constant, {roots[0]: X}))
+    own, top, bottom = map(rational_polynomial, trees)
+    if own is None or top is None or bottom is None:
+        return False
+    return (top % own).is_zero() and bottom.gcd(own).degree() == 0
+
+
 def is_algebraic_zero(constant: Expr) -> bool:
     """True only if the number is proved to be zero."""
     bits = _separation_bits(constant)
-    if bits is None or bits > _MOST_BITS:
+    if bits is None:
         return False
+    if bits > _MOST_BITS:
+        return _vanishes_by_division(constant)
     # The second, wider try is for a tree whose evaluation loses many bits.
     for working in (bits + 256, 3 * bits + 1024):
         with precision(working):
