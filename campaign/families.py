@@ -42,7 +42,7 @@ def ricker(r):
 
 
 def gauss(alpha, beta):
-    return Map(lambda x: mp.exp(-((alpha * x) ** 2)) + beta, [0], (-1 - beta, 1 + beta))
+    return Map(lambda x: mp.exp(-((alpha * x) ** 2)) + beta, [0], (-1, 1))
 
 
 def hassell(a, b):

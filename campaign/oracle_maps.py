@@ -52,8 +52,7 @@ def smooth(random):
             return Case(f"(p - {q})*(16*x^3 - 24*x^2 + 9*x) + {q}", p, oracle=cubic(v1, v2))
         case 2:
             (p, beta), (q, alpha) = _draw(random, -0.7, -0.3), _draw(random, 2, 3.2)
-            on = (f"-1 - ({p})", f"1 + ({p})")
-            return Case(f"exp(-({q}*x)^2) + p", p, on=on, oracle=gauss(alpha, beta))
+            return Case(f"exp(-({q}*x)^2) + p", p, on=("-1", "1"), oracle=gauss(alpha, beta))
     (p, r), (q, k) = _draw(random, 0.3, 0.5), _draw(random, 5, 16)
     return Case(f"1/2 + p*sin({q}*x)", p, oracle=wave(r, k))
 
