@@ -86,3 +86,11 @@ def test_a_wrap_that_flickers_at_a_flat_point_adds_no_entropy(waves):
     swept = sweep(circle, on=(0, 1), params=grid, trace=False)
     # Each of these maps is one-to-one.
     assert (swept.entropy <= swept.error).all()
+
+
+@pytest.mark.parametrize("r", [2.5, 2.6, 2.718])
+def test_a_function_needs_only_a_limit_at_an_end(r):
+    h = entropy(IntervalMap(lambda x: -r * x * np.log(x), on=(0, 1), trace=False), digits=6)
+    proved = entropy(IntervalMap("-r x log(x)", on=(0, 1), params={"r": r}))
+    assert h.lower - 1e-9 <= proved.value <= h.upper + 1e-9
+    assert h.upper - h.lower < 1e-5

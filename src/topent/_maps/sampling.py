@@ -293,12 +293,14 @@ def sample_branches(
     found = sample_maps(lambda x, _: function(x), np.array([nodes]), cells)
     cuts = found.cuts
     x = np.concatenate([[low, high], found.x[0], cuts.left, cuts.right])
-    y = function(x)
+    y, inside = function(x), found.y[0, [0, -1]]
+    # At an end only the limit matters, which x log(x) has at 0.
+    for beside in (function(np.nextafter([low, high], [high, low])), inside):
+        y[:2] = np.where(np.isnan(y[:2]), beside, y[:2])
     if not np.isfinite(y).all():
         where = x[~np.isfinite(y)][0]
         raise UndefinedError(f"the map is not defined at x = {where:g}: it has no finite value")
     # An end's own value counts unless the map jumps there.
-    inside = found.y[0, [0, -1]]
     y[:2] = np.where(np.abs(y[:2] - inside) <= _SMALLEST_JUMP * (high - low), y[:2], inside)
     distance = np.maximum(low - y, y - high)
     if distance.max() > escape_tolerance(low, high):

@@ -26,11 +26,11 @@ def _value(partition: SampledPartition, middle: float, point: arb) -> arb:
     xs = x + math.copysign(x, middle - x) * _STENCIL
     ys = partition.function(xs)
     y = float(ys[0])
-    # Where the map jumps at an end, as mod(2x, 1) does, only its limit counts.
+    # Where the map jumps at an end, as mod(2x, 1) does, or has no value, only its limit counts.
     if x in (partition.low, partition.high):
         limit = partition.limits[0][0] if x == partition.low else partition.limits[-1][1]
         rounding = float(escape_tolerance(partition.low, partition.high))
-        if abs(y - limit) > rounding:
+        if not abs(y - limit) <= rounding:
             return arb(limit, rounding)
     # Landing exactly on an end is taken at face value: otherwise 4x(1 - x) would get 8 digits.
     if y in (partition.low, partition.high):
