@@ -16,6 +16,7 @@ from topent._kernel.intervals import Interval
 from topent._kernel.maps import Maps, hull
 from topent._kernel.memory import Array, Variable
 from topent._kernel.orbits import INNER, OUTER, FormulaFollower, Words, starts
+from topent._kernel.prefixes import common_prefix
 from topent._kernel.programs import program
 
 # The words that show a period are this long. A longer cycle is left to exact arithmetic.
@@ -38,7 +39,7 @@ def _periods(follower: FormulaFollower, maps: Maps) -> NDArray[np.intp]:
     )
     follower.follow(maps, starts(maps, OUTER), OUTER, outer)
     follower.follow(maps, starts(maps, INNER), INNER, inner)
-    first = (outer != inner).argmax(axis=1)
+    first = np.minimum(common_prefix(outer, inner), _LONGEST_PERIOD - 1).astype(np.intp)
     parting = [
         abs(np.take_along_axis(each, first[:, None], axis=1)[:, 0]) for each in (outer, inner)
     ]
@@ -109,7 +110,6 @@ def _iterate(
 ) -> None:
     """``turn`` encloses the critical value. Only the first interval may meet a cut."""
     evaluator, one = Evaluator(formula, constants, values, start[0]), start[0].like(1)
-
     state = [Variable(each) for each in (*load(start), one, one, code.real(1))]
     for n in code.range(_LONGEST_PERIOD):
         low, high, least, most, has_held = (each.value for each in state)

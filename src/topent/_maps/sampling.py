@@ -294,10 +294,11 @@ def sample_branches(
     cuts = found.cuts
     x = np.concatenate([[low, high], found.x[0], cuts.left, cuts.right])
     y, inside = function(x), found.y[0, [0, -1]]
-    # At an end a limit is enough, which x log(x) has at 0. The values of log(x) do not settle.
-    beside = function(np.nextafter([low, high], [high, low]))
-    has_limit = np.abs(beside - inside) <= _SMALLEST_JUMP * (high - low)
-    y[:2] = np.where(np.isnan(y[:2]) & has_limit, beside, y[:2])
+    if (has_no_value := np.isnan(y[:2])).any():
+        # At an end a limit is enough, which x log(x) has at 0. The values of log(x) do not settle.
+        beside = function(np.nextafter([low, high], [high, low]))
+        has_limit = np.abs(beside - inside) <= _SMALLEST_JUMP * (high - low)
+        y[:2] = np.where(has_no_value & has_limit, beside, y[:2])
     if not np.isfinite(y).all():
         where = x[~np.isfinite(y)][0]
         raise UndefinedError(f"the map is not defined at x = {where:g}: it has no finite value")
