@@ -19,12 +19,14 @@ import topent
 from topent._exact.balls import enclosure, precision
 from topent._formula.operations import ELEMENTARY
 from topent._formula.parser import parse_map
-from topent._kernel import native, parameters, programs, weights, zero
+from topent._kernel.arithmetic import parameters
+from topent._kernel.arithmetic.formulas import enclose
 from topent._kernel.bounds import at_points, over_boxes
-from topent._kernel.formulas import enclose
-from topent._kernel.maps import Maps
-from topent._kernel.stunting import stunt
-from topent._kernel.trials import judge
+from topent._kernel.branches.maps import Maps
+from topent._kernel.entropy import weights, zero
+from topent._kernel.entropy.stunting import stunt
+from topent._kernel.entropy.trials import judge
+from topent._kernel.vector import native, programs
 from topent._maps.definitions import read_template
 
 FORMULAS = [

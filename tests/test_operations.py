@@ -17,7 +17,7 @@ from topent._formula.operations import OPERATIONS, SWITCHES, switch_of
 from topent._formula.parser import parse_map
 from topent._formula.printing import show
 from topent._formula.tree import X, apply, number
-from topent._kernel.formulas import enclose
+from topent._kernel.arithmetic.formulas import enclose
 
 ARGUMENTS = (X * 3 / 2 + to_constant("1/10"), 1 - X / 3, X * X)
 POINTS = [-2.3, -0.9, -0.31, 0.17, 0.52, 0.7, 1.4, 3.7]

@@ -11,15 +11,15 @@ from topent._exact.identities import is_zero
 from topent._formula.operations import SWITCHES, domain_of
 from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
 from topent._formula.vocabulary import modulus
-from topent._kernel import parameters
-from topent._kernel.branches import find_branches
-from topent._kernel.deepening import Goal, deepen
-from topent._kernel.formulas import Box, enclose
-from topent._kernel.maps import Branches, Maps, by_shape
-from topent._kernel.orbits import Follower, FormulaFollower
-from topent._kernel.signs import TooManyRowsError
-from topent._kernel.survey import Survey
-from topent._kernel.zero import is_one_to_one
+from topent._kernel.arithmetic import parameters
+from topent._kernel.arithmetic.formulas import Box, enclose
+from topent._kernel.branches.finder import find_branches
+from topent._kernel.branches.maps import Branches, Maps, by_shape
+from topent._kernel.branches.signs import TooManyRowsError
+from topent._kernel.branches.survey import Survey
+from topent._kernel.entropy.deepening import Goal, deepen
+from topent._kernel.entropy.orbits import Follower, FormulaFollower
+from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 

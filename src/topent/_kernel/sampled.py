@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from topent import _interruption
 from topent._formula.arrays import evaluate
+from topent._kernel.arithmetic.formulas import Span
 from topent._kernel.bounds import Bounds, from_survey
-from topent._kernel.deepening import Goal
-from topent._kernel.formulas import Span
-from topent._kernel.maps import Branches, Maps
-from topent._kernel.orbits import Points, Words, advance
-from topent._kernel.survey import Survey
-from topent._kernel.zero import is_one_to_one
+from topent._kernel.branches.maps import Branches, Maps
+from topent._kernel.branches.survey import Survey
+from topent._kernel.entropy.deepening import Goal
+from topent._kernel.entropy.orbits import Points, Words, advance
+from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.callables import Floats
 from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
 from topent._maps.template import Template

@@ -18,9 +18,9 @@ from topent._exact.balls import ball, edges, precision
 from topent._exact.order import sign
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr, X, number, parameter
-from topent._kernel.formulas import Span, enclose, span_of
-from topent._kernel.maps import Maps, hull
-from topent._kernel.signs import halfway
+from topent._kernel.arithmetic.formulas import Span, enclose, span_of
+from topent._kernel.branches.maps import Maps, hull
+from topent._kernel.branches.signs import halfway
 from topent._methods.rounding import exact
 from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.jets import Jet, evaluate, unknowns

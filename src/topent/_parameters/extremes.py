@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from topent._errors import InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
-from topent._kernel import parameters
+from topent._kernel.arithmetic import parameters
 from topent._kernel.bounds import BOUNDED, ESCAPES, at_points, over_boxes
 from topent._maps.callables import Floats
 from topent._maps.template import Template

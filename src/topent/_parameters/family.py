@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from topent._exact.balls import edges, sharp_ball
 from topent._formula.tree import Expr, number
-from topent._kernel.branches import find_branches
-from topent._kernel.formulas import Span, span_of
-from topent._kernel.maps import Maps, by_shape
-from topent._kernel.signs import TooManyRowsError
+from topent._kernel.arithmetic.formulas import Span, span_of
+from topent._kernel.branches.finder import find_branches
+from topent._kernel.branches.maps import Maps, by_shape
+from topent._kernel.branches.signs import TooManyRowsError
 from topent._maps.template import Template
 
 # A closed interval of parameters.

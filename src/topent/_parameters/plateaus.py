@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from topent._formula.calculus import derivative
 from topent._formula.operations import SWITCHES, domain_of
 from topent._formula.tree import Expr, X, apply, postorder, substitute
-from topent._kernel.branches import find_branches
-from topent._kernel.formulas import Box, Span, enclose
-from topent._kernel.maps import by_shape
-from topent._kernel.signs import TooManyRowsError
+from topent._kernel.arithmetic.formulas import Box, Span, enclose
+from topent._kernel.branches.finder import find_branches
+from topent._kernel.branches.maps import by_shape
+from topent._kernel.branches.signs import TooManyRowsError
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 

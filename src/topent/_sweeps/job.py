@@ -15,8 +15,8 @@ from topent._errors import EscapeError, InputError, LimitError, UndecidedError, 
 from topent._formula.foreign import to_constant
 from topent._formula.operations import SWITCHES
 from topent._formula.tree import Expr, X, parameters, postorder
+from topent._kernel.arithmetic.formulas import enclose
 from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points
-from topent._kernel.formulas import enclose
 from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template

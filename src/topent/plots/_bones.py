@@ -14,10 +14,10 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from topent._errors import InputError
-from topent._kernel import parameters
-from topent._kernel.branches import find_branches
-from topent._kernel.maps import Maps, by_shape
-from topent._kernel.signs import TooManyRowsError
+from topent._kernel.arithmetic import parameters
+from topent._kernel.branches.finder import find_branches
+from topent._kernel.branches.maps import Maps, by_shape
+from topent._kernel.branches.signs import TooManyRowsError
 from topent._maps.callables import Floats
 from topent._maps.template import Template, check_count
 from topent._sweeps.datasets import template_of

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import cache, wraps
 from hashlib import sha256
 
-from topent._kernel import native
-from topent._kernel.code import Code
-from topent._kernel.intervals import Interval
-from topent._kernel.memory import Scratch
-from topent._kernel.pairs import Pair
+from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.vector import native
+from topent._kernel.vector.code import Code
+from topent._kernel.vector.memory import Scratch
+from topent._kernel.vector.pairs import Pair
 
 _Function = Callable[[Interval], Interval]
 

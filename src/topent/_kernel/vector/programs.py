@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel import native
-from topent._kernel.code import Code, Index, Real
-from topent._kernel.memory import Array
+from topent._kernel.vector import native
+from topent._kernel.vector.code import Code, Index, Real
+from topent._kernel.vector.memory import Array
 
 
 class Shared(NamedTuple):

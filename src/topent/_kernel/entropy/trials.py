@@ -4,13 +4,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from topent._kernel.code import Code, Index, Real, where
-from topent._kernel.memory import Array, Scratch
-from topent._kernel.orbits import Words
-from topent._kernel.pairs import Pair
-from topent._kernel.programs import Shared, program
-from topent._kernel.verdict import KneadingData, verdict
-from topent._kernel.weights import guess_cycles, guess_weights
+from topent._kernel.entropy.orbits import Words
+from topent._kernel.entropy.verdict import KneadingData, verdict
+from topent._kernel.entropy.weights import guess_cycles, guess_weights
+from topent._kernel.vector.code import Code, Index, Real, where
+from topent._kernel.vector.memory import Array, Scratch
+from topent._kernel.vector.pairs import Pair
+from topent._kernel.vector.programs import Shared, program
 from topent._maps.callables import Floats
 
 # With up to this many cuts the code is compiled for that number, and its small loops unroll.

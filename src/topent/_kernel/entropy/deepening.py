@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent import _interruption
-from topent._kernel.maps import Lanes, Maps, pick
-from topent._kernel.orbits import INNER, OUTER, Follower, FormulaFollower, Words, starts
-from topent._kernel.prefixes import common_prefix
-from topent._kernel.search import AIM, Found, search
-from topent._kernel.stunting import stunt
-from topent._kernel.traps import close, trapping_periods
-from topent._kernel.trials import judge
-from topent._kernel.zero import has_zero_entropy
+from topent._kernel.branches.maps import Lanes, Maps, pick
+from topent._kernel.entropy.orbits import INNER, OUTER, Follower, FormulaFollower, Words, starts
+from topent._kernel.entropy.prefixes import common_prefix
+from topent._kernel.entropy.search import AIM, Found, search
+from topent._kernel.entropy.stunting import stunt
+from topent._kernel.entropy.traps import close, trapping_periods
+from topent._kernel.entropy.trials import judge
+from topent._kernel.entropy.zero import has_zero_entropy
 from topent._maps.callables import Floats
 
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from topent._kernel.formulas import Span
-from topent._kernel.intervals import HUGE, TINY
+from topent._kernel.arithmetic.formulas import Span
+from topent._kernel.arithmetic.intervals import HUGE, TINY
 from topent._maps.callables import Floats
 
 

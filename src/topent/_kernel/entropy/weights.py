@@ -1,8 +1,8 @@
 """A guess at the weights for which phi jumps by 1 at every cut. No proof rests on it."""
 
-from topent._kernel.code import Index, Real, larger, smaller, where
-from topent._kernel.memory import Scratch, Variable
-from topent._kernel.verdict import KneadingData
+from topent._kernel.entropy.verdict import KneadingData
+from topent._kernel.vector.code import Index, Real, larger, smaller, where
+from topent._kernel.vector.memory import Scratch, Variable
 
 # In the place of 0, this keeps a long sum clear of subnormal numbers, which are slow.
 _NEGLIGIBLE = 1e-100

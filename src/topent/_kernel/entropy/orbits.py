@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent._formula.tree import Expr
-from topent._kernel.code import Code, Real, where
-from topent._kernel.formulas import Box, Evaluator, Formula, Span, formula, load
-from topent._kernel.intervals import Interval
-from topent._kernel.maps import Lanes, Maps, pick
-from topent._kernel.memory import Array, Variable
-from topent._kernel.programs import program
+from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Span, formula, load
+from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.branches.maps import Lanes, Maps, pick
+from topent._kernel.vector.code import Code, Real, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 from topent._maps.callables import Floats
 
 # [orbit, step, lane]

@@ -7,7 +7,7 @@ root errs by 4u² (Lefèvre et al., 2023).
 
 from __future__ import annotations
 
-from topent._kernel.code import Mask, Number, Real, where
+from topent._kernel.vector.code import Mask, Number, Real, where
 
 
 class Pair(Real):

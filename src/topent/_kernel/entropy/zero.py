@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.code import Code, where
-from topent._kernel.maps import Maps, pick
-from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import OUTER, Follower, Points, Words
-from topent._kernel.prefixes import common_prefix, is_new
-from topent._kernel.programs import program
-from topent._kernel.signs import FAR
-from topent._kernel.trials import judge
+from topent._kernel.branches.maps import Maps, pick
+from topent._kernel.branches.signs import FAR
+from topent._kernel.entropy.orbits import OUTER, Follower, Points, Words
+from topent._kernel.entropy.prefixes import common_prefix, is_new
+from topent._kernel.entropy.trials import judge
+from topent._kernel.vector.code import Code, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 from topent._maps.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends

@@ -19,11 +19,11 @@ from topent._errors import InputError, UnprovedError
 from topent._exact.balls import precision, sharp_ball
 from topent._exact.pieces import settle
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
-from topent._kernel import elementary
-from topent._kernel.code import Code, Position, Real, where
-from topent._kernel.intervals import HUGE, TINY, Interval
-from topent._kernel.memory import Array
-from topent._kernel.programs import Shared, program
+from topent._kernel.arithmetic import elementary
+from topent._kernel.arithmetic.intervals import HUGE, TINY, Interval
+from topent._kernel.vector.code import Code, Position, Real, where
+from topent._kernel.vector.memory import Array
+from topent._kernel.vector.programs import Shared, program
 
 # NumPy's types cannot say "all doubles or all pairs", so the element is left open.
 Span: TypeAlias = NDArray[Any]

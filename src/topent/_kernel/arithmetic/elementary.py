@@ -13,9 +13,9 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from topent._exact.balls import precision
-from topent._kernel.code import Real, larger, smaller, where
-from topent._kernel.intervals import HUGE, TINY, Interval, down, up
-from topent._kernel.routines import routine
+from topent._kernel.arithmetic.intervals import HUGE, TINY, Interval, down, up
+from topent._kernel.arithmetic.routines import routine
+from topent._kernel.vector.code import Real, larger, smaller, where
 
 
 class _Series(NamedTuple):

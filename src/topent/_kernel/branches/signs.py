@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from topent import _interruption
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
-from topent._kernel.code import Code, Real, larger, smaller, where
-from topent._kernel.formulas import Box, Evaluator, Formula, Sides, Span, formula, load
-from topent._kernel.intervals import Interval
-from topent._kernel.memory import Array, Variable
-from topent._kernel.programs import Program, program
+from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Sides, Span, formula, load
+from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.vector.code import Code, Real, larger, smaller, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import Program, program
 from topent._maps.callables import Floats
 
 # An infinite end is enclosed by the numbers beyond this.

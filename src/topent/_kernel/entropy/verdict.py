@@ -10,9 +10,9 @@ and makes every value one that may be rounded down. The weights a_j are any numb
 from math import inf
 from typing import NamedTuple
 
-from topent._kernel.code import Code, Index, Mask, Position, Real, larger, where
-from topent._kernel.intervals import TINY, down, up
-from topent._kernel.memory import Array, Scratch, Variable
+from topent._kernel.arithmetic.intervals import TINY, down, up
+from topent._kernel.vector.code import Code, Index, Mask, Position, Real, larger, where
+from topent._kernel.vector.memory import Array, Scratch, Variable
 
 
 class KneadingData(NamedTuple):

@@ -11,8 +11,8 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from topent._kernel.code import Mask, Real, larger, smaller, where
-from topent._kernel.pairs import Pair
+from topent._kernel.vector.code import Mask, Real, larger, smaller, where
+from topent._kernel.vector.pairs import Pair
 
 # The square of TINY is a normal double, even in a pair's low part. HUGE leaves room to round up.
 TINY, HUGE = 2.0**-400, 2.0**1000

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from topent._formula.calculus import derivative
 from topent._formula.operations import may_jump
 from topent._formula.tree import postorder
-from topent._kernel.code import Code, where
-from topent._kernel.formulas import Box, Evaluator, Formula, Span, enclose, formula, load
-from topent._kernel.intervals import Interval
-from topent._kernel.maps import Maps, hull
-from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import INNER, OUTER, FormulaFollower, Words, starts
-from topent._kernel.prefixes import common_prefix
-from topent._kernel.programs import program
+from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Span, enclose, formula, load
+from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.branches.maps import Maps, hull
+from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, Words, starts
+from topent._kernel.entropy.prefixes import common_prefix
+from topent._kernel.vector.code import Code, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 
 # The words that show a period are this long. A longer cycle is left to exact arithmetic.
 _LONGEST_PERIOD = 256

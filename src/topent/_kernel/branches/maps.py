@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.formulas import Span
+from topent._kernel.arithmetic.formulas import Span
 from topent._maps.callables import Floats
 
 Lanes: TypeAlias = NDArray[np.intp]

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.code import Code, where
-from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import Words
-from topent._kernel.programs import program
+from topent._kernel.entropy.orbits import Words
+from topent._kernel.vector.code import Code, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 from topent._maps.callables import Floats
 
 

@@ -6,11 +6,11 @@ stunted map such a point lands on the plateau there, and goes on as that value d
 
 import numpy as np
 
-from topent._kernel.code import Code, Real, where
-from topent._kernel.maps import Maps
-from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import Words
-from topent._kernel.programs import program
+from topent._kernel.branches.maps import Maps
+from topent._kernel.entropy.orbits import Words
+from topent._kernel.vector.code import Code, Real, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 from topent._maps.callables import Floats
 
 # The orbit of an end of the interval, which bounds nothing.

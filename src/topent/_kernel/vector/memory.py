@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from topent._kernel.code import Code, Index, Number, Position, Real
-from topent._kernel.pairs import Pair
+from topent._kernel.vector.code import Code, Index, Number, Position, Real
+from topent._kernel.vector.pairs import Pair
 
 # Words have more rows than a processor follows by itself, so each row is fetched this many bytes
 # ahead, for the lanes that come next.

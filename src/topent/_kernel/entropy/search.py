@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topent._kernel import trials
-from topent._kernel.code import Code, Mask, Number, Real, larger, smaller, where
-from topent._kernel.maps import pick
-from topent._kernel.memory import Array, Variable
-from topent._kernel.orbits import Words
-from topent._kernel.prefixes import is_new
-from topent._kernel.programs import program
-from topent._kernel.weights import power
+from topent._kernel.branches.maps import pick
+from topent._kernel.entropy import trials
+from topent._kernel.entropy.orbits import Words
+from topent._kernel.entropy.prefixes import is_new
+from topent._kernel.entropy.weights import power
+from topent._kernel.vector.code import Code, Mask, Number, Real, larger, smaller, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import program
 from topent._maps.callables import Floats
 
 # The last two trials go this share of the tolerance to each side of the zero.

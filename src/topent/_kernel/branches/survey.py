@@ -19,11 +19,11 @@ from topent._formula.tree import (
     is_infinite,
     parameters,
 )
-from topent._kernel.formulas import Sides, Span, enclose
-from topent._kernel.intervals import TINY
-from topent._kernel.maps import Branches, hull
-from topent._kernel.rows import Rows, together
-from topent._kernel.signs import FAR
+from topent._kernel.arithmetic.formulas import Sides, Span, enclose
+from topent._kernel.arithmetic.intervals import TINY
+from topent._kernel.branches.maps import Branches, hull
+from topent._kernel.branches.rows import Rows, together
+from topent._kernel.branches.signs import FAR
 from topent._maps.callables import Floats
 
 

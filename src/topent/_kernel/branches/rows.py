@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.formulas import Span
-from topent._kernel.signs import SignParts
+from topent._kernel.arithmetic.formulas import Span
+from topent._kernel.branches.signs import SignParts
 from topent._maps.callables import Floats
 
 

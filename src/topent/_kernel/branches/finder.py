@@ -28,13 +28,13 @@ from topent._formula.tree import (
     postorder,
     substitute,
 )
-from topent._kernel.factoring import nested, sign_factors, slope_of
-from topent._kernel.formulas import Box, Sides, Span, enclose, span_of
-from topent._kernel.intervals import TINY
-from topent._kernel.maps import hull
-from topent._kernel.rows import Rows, together
-from topent._kernel.signs import FAR, MOST_ROWS, SignParts, TooManyRowsError, sign_parts
-from topent._kernel.survey import Domain, Monotone, Survey, monotone, survey
+from topent._kernel.arithmetic.formulas import Box, Sides, Span, enclose, span_of
+from topent._kernel.arithmetic.intervals import TINY
+from topent._kernel.branches.factoring import nested, sign_factors, slope_of
+from topent._kernel.branches.maps import hull
+from topent._kernel.branches.rows import Rows, together
+from topent._kernel.branches.signs import FAR, MOST_ROWS, SignParts, TooManyRowsError, sign_parts
+from topent._kernel.branches.survey import Domain, Monotone, Survey, monotone, survey
 
 # A place is exact in a double while its lane is below 2^17 and its room is at least this.
 _LEAST_ROOM = 2.0**-35

@@ -1,0 +1,1 @@
+"""Enclosures of numbers and of formulas' values (proof, step 9)."""

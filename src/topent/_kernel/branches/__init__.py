@@ -1,0 +1,1 @@
+"""The branches of many maps of one family (proof, step 9)."""
