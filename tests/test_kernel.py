@@ -21,6 +21,7 @@ from topent._formula.operations import ELEMENTARY
 from topent._formula.parser import parse_map
 from topent._kernel.arithmetic import parameters
 from topent._kernel.arithmetic.formulas import enclose
+from topent._kernel.arithmetic.spans import DOUBLE, PAIR, greatest, is_at_most, of_kind, pairs
 from topent._kernel.bounds import at_points, over_boxes
 from topent._kernel.branches.maps import Maps
 from topent._kernel.entropy import weights, zero
@@ -40,26 +41,27 @@ FORMULAS = [
 
 
 def exact(number):
-    return arb(number.real) + arb(number.imag)
+    return sum(map(arb, np.ravel(number.item()).tolist()))
 
 
 @pytest.mark.parametrize("text", FORMULAS)
-@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize("kind", [DOUBLE, PAIR], ids=["doubles", "pairs"])
 def test_intervals_hold_the_values(text, kind):
     tree, random = parse_map(text), np.random.default_rng(0)
     ordinary = random.random(100)
     wild = random.standard_normal(300) * 10.0 ** random.integers(-30, 30, 300)
     edges = [0, 1, -1, 0.5, 2, *(np.pi / 2 * np.arange(-4, 5)), -290.5, 699, 705, 1e300]
-    low = np.concatenate([ordinary, wild, 30 * ordinary - 15, edges]).astype(kind)
-    if kind is complex:
-        low += 1j * low.real * random.uniform(-1, 1, len(low)) * 2.0**-55
+    low = np.concatenate([ordinary, wild, 30 * ordinary - 15, edges])
     width = np.where(np.arange(len(low)) % 3 == 2, abs(low) * random.random(len(low)) ** 4, 0)
-    high = np.maximum(low, np.where(width > 0, low.real + width, low))
+    high = of_kind(low + width, kind)
+    if kind == PAIR:
+        low = pairs(low, low * random.uniform(-1, 1, len(low)) * 2.0**-55)
+    high = greatest(low, np.where(width > 0, high, low))
     found = enclose(tree, np.array([low, high]), {})
     checked = 0
     with precision(1500):
         for a, b, least, most in zip(low, high, *found, strict=True):
-            assert least.real <= most.real or np.isnan(float(enclosure(tree)(exact(a))))
+            assert is_at_most(least, most) or np.isnan(float(enclosure(tree)(exact(a))))
             for share in (0, 0.3, 0.7, 1):
                 x = (exact(a) + share * (exact(b) - exact(a))).mid()
                 is_outside = text[:2] in ("as", "ac") and abs(x) > 1
@@ -70,7 +72,7 @@ def test_intervals_hold_the_values(text, kind):
                     checked += 1
         thin = [float(exact(most) - exact(least)) for least, most in found.T[:100:3]]
     assert checked > 500
-    assert np.median(thin) < (1e-13 if kind is float else 1e-27)
+    assert np.median(thin) < (1e-13 if kind == DOUBLE else 1e-27)
 
 
 def test_parameters_hold_their_decimals():
@@ -79,7 +81,7 @@ def test_parameters_hold_their_decimals():
     values = np.concatenate([values, values.round(3), [0, 1, 0.1, 2.0**-20, 1e22, -1e-300]])
     for span in (parameters.in_doubles(values, values), parameters.in_pairs(values)):
         for value, *ends in zip(values.tolist(), *span, strict=True):
-            low, high = (Fraction(end.real) + Fraction(end.imag) for end in ends)
+            low, high = (sum(map(Fraction, np.ravel(end.item()))) for end in ends)
             assert low <= Fraction(Decimal(repr(value))) <= high
 
 
@@ -325,7 +327,7 @@ def test_switches_in_parameters_are_not_taken_for_equal():
 def test_the_callers_decimal_context_has_no_effect():
     with localcontext(prec=4):
         low, high = parameters.in_pairs(np.array([3.8]))[:, 0]
-    assert Fraction(low.imag) <= Fraction("3.8") - Fraction(3.8) <= Fraction(high.imag)
+    assert Fraction(low["low"]) <= Fraction("3.8") - Fraction(3.8) <= Fraction(high["low"])
 
 
 def test_a_box_round_a_superstable_parameter_has_zero_entropy():

@@ -1,6 +1,47 @@
 """Proved entropy bounds for many maps at once, in vector code. docs/kernel.md explains it.
 
-The call path is `bounds` -> `branches` (with `signs` and `survey`) -> `deepening` -> `orbits`,
-`search` (with `trials`, `weights` and `verdict`), `stunting` and `zero`. All of them compute
-through `formulas`.
+The rest of topent imports only these names. Each of the four parts imports only those before it:
+`vector` compiles Python to vector code, `arithmetic` encloses the values of formulas, `branches`
+finds where maps turn and jump, and `entropy` follows their orbits and judges the words.
 """
+
+from topent._kernel.arithmetic.formulas import enclose, span_of
+from topent._kernel.arithmetic.parameters import in_doubles
+from topent._kernel.arithmetic.spans import DOUBLE, Box, Span, hull, is_less
+from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points, over_boxes
+from topent._kernel.branches.factoring import sign_factors, slope_of
+from topent._kernel.branches.finder import find_branches
+from topent._kernel.branches.maps import Maps
+from topent._kernel.branches.signs import TooManyRowsError, halfway
+from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, starts
+from topent._kernel.sampled import by_sampling
+from topent._kernel.vector.pairs import PAIR
+
+__all__ = [
+    "BOUNDED",
+    "DOUBLE",
+    "ESCAPES",
+    "INNER",
+    "OUTER",
+    "PAIR",
+    "UNSETTLED",
+    "Bounds",
+    "Box",
+    "FormulaFollower",
+    "Maps",
+    "Span",
+    "TooManyRowsError",
+    "at_points",
+    "by_sampling",
+    "enclose",
+    "find_branches",
+    "halfway",
+    "hull",
+    "in_doubles",
+    "is_less",
+    "over_boxes",
+    "sign_factors",
+    "slope_of",
+    "span_of",
+    "starts",
+]

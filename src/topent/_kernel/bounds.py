@@ -1,6 +1,6 @@
 """Proved bounds on the entropy of many maps of one family: the kernel's way in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -9,25 +9,31 @@ from numpy.typing import NDArray
 
 from topent._exact.identities import is_zero
 from topent._formula.operations import SWITCHES, domain_of
-from topent._formula.tree import ZERO, Expr, X, apply, is_infinite, postorder
+from topent._formula.tree import ZERO, Expr, is_infinite, postorder
 from topent._formula.vocabulary import modulus
 from topent._kernel.arithmetic import parameters
-from topent._kernel.arithmetic.formulas import Box, enclose
+from topent._kernel.arithmetic.balls import Ball
+from topent._kernel.arithmetic.elementary import log
+from topent._kernel.arithmetic.spans import Box, Flags
 from topent._kernel.branches.finder import find_branches
-from topent._kernel.branches.maps import Branches, Maps, by_shape
+from topent._kernel.branches.maps import Maps
 from topent._kernel.branches.signs import TooManyRowsError
 from topent._kernel.branches.survey import Survey
-from topent._kernel.entropy.deepening import Goal, deepen
+from topent._kernel.entropy.brackets import Brackets
+from topent._kernel.entropy.deepening import Goal
 from topent._kernel.entropy.orbits import Follower, FormulaFollower
+from topent._kernel.entropy.schedule import Schedule
 from topent._kernel.entropy.zero import is_one_to_one
+from topent._kernel.vector.code import Code, larger, where
+from topent._kernel.vector.memory import Array
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
-# A survey needs much memory, so it takes few lanes at a time. The deepest lanes cost a fixed time,
-# however few they are, so the deepening waits for many branches.
-_SURVEYED, _BRANCHES = 1 << 14, 1 << 17
+# The lanes of one survey. Its arrays should stay in the cache.
+_SURVEYED = 1 << 14
 # How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone: some
 # thousands of roundings in doubles, and in pairs.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
@@ -92,69 +98,63 @@ def over_boxes(template: Template, boxes: Mapping[str, Floats], tol: float, dept
 
 def _in_batches(template: Template, box: Box, goal: Goal | None) -> Bounds:
     """Without a goal, only the outcome and the overshoot are found."""
-    tree, size = template.tree, next(iter(box.values())).shape[1]
-    assert tree is not None
-    found, waiting = Bounds.unknown(size), []
+    assert template.tree is not None
+    size, follower = next(iter(box.values())).shape[1], FormulaFollower(template.tree, box)
+    surveys, is_invertible = _surveys(template, box, size), partial(_is_invertible, template)
+    return from_surveys(surveys, size, follower, goal, is_invertible)
 
-    def finish(surveys: list[tuple[int, Survey]]) -> None:
-        first, survey = surveys[0][0], _joined(surveys)
-        surveys.clear()
+
+def _surveys(template: Template, box: Box, size: int) -> Iterator[tuple[int, Survey]]:
+    """Those of runs of lanes, each with its first lane. A lane with too many rows is left out."""
+    assert template.tree is not None
+    first, batch = 0, _SURVEYED
+    while first < size:
+        own = {name: span[:, first : first + batch] for name, span in box.items()}
+        try:
+            survey = find_branches(template.tree, template.ends, own)
+        except TooManyRowsError:
+            first, batch = first + (batch == 1), max(1, batch // 8)
+            continue
         if _is_confined(template):
             survey.overshoot[:] = 0
-        lanes = slice(first, first + len(survey.failed))
-        follower = FormulaFollower(tree, {name: span[:, lanes] for name, span in box.items()})
-        found.put(lanes, from_survey(survey, follower, goal, partial(_is_invertible, template)))
+        yield first, survey
+        first += batch
 
-    first, batch = 0, _SURVEYED
+
+def from_surveys(
+    surveys: Iterable[tuple[int, Survey]],
+    size: int,
+    follower: Follower,
+    goal: Goal | None,
+    is_invertible: Callable[[Maps], Flags],
+) -> Bounds:
+    found, brackets = Bounds.unknown(size), Brackets(follower, size, goal.tol if goal else 0)
+    schedule = goal and Schedule(brackets, goal)
     with np.errstate(all="ignore"):
-        while first < size:
-            own = {name: span[:, first : first + batch] for name, span in box.items()}
-            try:
-                waiting.append((first, find_branches(tree, template.ends, own)))
-            except TooManyRowsError:
-                if batch == 1 and waiting:
-                    finish(waiting)
-                first, batch = first + (batch == 1), max(1, batch // 8)
-                continue
-            first += batch
-            if first >= size or sum(len(each.branches.lane) for _, each in waiting) >= _BRANCHES:
-                finish(waiting)
+        for first, survey in surveys:
+            lanes = slice(first, first + len(survey.failed))
+            found.outcome[lanes] = np.select(survey[1:4], (UNSETTLED, UNDEFINED, ESCAPES), BOUNDED)
+            found.overshoot[lanes] = survey.overshoot
+            for own in survey.maps if schedule else ():
+                maps = own._replace(lanes=own.lanes + first)
+                is_plain = is_invertible(maps) | (maps.cuts == 0)
+                brackets.below[maps.lanes[is_plain]] = 1
+                if schedule and not is_plain.all():
+                    schedule.add(maps.take(np.flatnonzero(~is_plain)) if is_plain.any() else maps)
+        if goal and schedule:
+            schedule.finish()
+            found.outcome[schedule.is_split & (not goal.is_box)] = UNSETTLED
+    _in_nats(brackets.below, brackets.above, out=(found.lower, found.upper), registers=2)
     return found
 
 
-def _joined(surveys: list[tuple[int, Survey]]) -> Survey:
-    """One survey from those of consecutive runs of lanes, each given with its first lane."""
-    origin = surveys[0][0]
-    branches = (s.branches._replace(lane=s.branches.lane + first - origin) for first, s in surveys)
-    flags = (survey[1:] for _, survey in surveys)
-    return Survey(
-        Branches(*(np.concatenate(each, -1) for each in zip(*branches, strict=True))),
-        *(np.concatenate(each) for each in zip(*flags, strict=True)),
-    )
-
-
-def from_survey(
-    survey: Survey,
-    follower: Follower,
-    goal: Goal | None,
-    is_invertible: Callable[[Maps], NDArray[np.bool_]],
-) -> Bounds:
-    outcome = np.select(survey[1:4], (UNSETTLED, UNDEFINED, ESCAPES), BOUNDED).astype(np.int8)
-    t = np.array([np.zeros(len(outcome)), np.ones(len(outcome))])
-    for maps in by_shape(survey.branches) if goal else ():
-        is_plain = is_invertible(maps) | (maps.cuts == 0)
-        t[0, maps.lanes[is_plain]] = 1
-        if goal and not is_plain.all():
-            maps = maps.take(np.flatnonzero(~is_plain)) if is_plain.any() else maps
-            t[0, maps.lanes], t[1, maps.lanes], is_split = deepen(follower, maps, goal)
-            outcome[maps.lanes[is_split & (not goal.is_box)]] = UNSETTLED
-    upper, lower = -enclose(apply("log", X), t, {})
-    return Bounds(
-        np.where(t[1] < 1, np.maximum(lower, 0), 0),
-        np.where(t[0] < 1, upper, 0),
-        outcome,
-        survey.overshoot,
-    )
+@Program
+def _in_nats(code: Code, below: Array, above: Array, lower: Array, upper: Array) -> None:
+    """-log t at both ends of each bracket."""
+    code.is_tight = False
+    least, most = ((-log(Ball(each[()]))).interval() for each in (above, below))
+    lower[()] = where(above[()] < 1, larger(least.low, 0), 0)
+    upper[()] = where(below[()] >= 1, 0, most.high)
 
 
 def _is_invertible(template: Template, maps: Maps) -> NDArray[np.bool_]:

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from topent import _interruption
 from topent._formula.arrays import evaluate
-from topent._kernel.arithmetic.formulas import Span
-from topent._kernel.bounds import Bounds, from_survey
-from topent._kernel.branches.maps import Branches, Maps
+from topent._kernel.arithmetic.spans import Span
+from topent._kernel.bounds import Bounds, from_surveys
+from topent._kernel.branches.maps import Branches, Maps, Stretches, by_shape
 from topent._kernel.branches.survey import Survey
 from topent._kernel.entropy.deepening import Goal
-from topent._kernel.entropy.orbits import Points, Words, advance
+from topent._kernel.entropy.orbits import Points, advance
+from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.callables import Floats
 from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
@@ -35,7 +36,8 @@ def by_sampling(template: Template, values: Mapping[str, Floats], tol: float, de
             own = {name: column[first : first + _BATCH] for name, column in values.items()}
             low, high = (evaluate(end, params=own) for end in template.ends)
             family = _Family(template, own, low, high)
-            part = from_survey(family.survey(), family, Goal(tol, depth), family.is_invertible)
+            surveys, goal = [(0, family.survey())], Goal(tol, depth)
+            part = from_surveys(surveys, len(low), family, goal, family.is_invertible)
             found.put(slice(first, first + _BATCH), part)
     return found
 
@@ -94,8 +96,9 @@ class _Family(NamedTuple):
         # With a cut in every few cells, the samples cannot be trusted to show them all.
         failed = (8 * counts >= x.shape[1]) & ~undefined & ~escapes
         kept = np.flatnonzero(~(undefined | escapes | failed)[lane])
-        branches = Branches(lane, start, end, direction, first, last).take(kept)
-        return Survey(branches, failed, undefined, escapes, np.zeros(len(low)))
+        branches = Branches(lane[kept], direction[kept], kept, kept)
+        maps = list(by_shape(branches, Stretches(start, end, first, last)))
+        return Survey(maps, failed, undefined, escapes, np.zeros(len(low)))
 
     def follow(
         self, maps: Maps, start: Points, sense: float, words: Words, reach: Floats | None = None
@@ -109,7 +112,9 @@ class _Family(NamedTuple):
             # The gentler side, since the other may hold a jump.
             slope = np.fmin(*abs(np.array(beside) - y)) / aside
             value = self._around(y, 2 * EPSILON * slope * abs(point.x), maps.lanes)
-            point = advance((None, None, value), maps, point, sense, words[:, n : n + 1], None)[0]
+            point = advance(
+                (None, None, value, False), maps, point, sense, words[:, n : n + 1], None
+            )[0]
             if reach is not None:
                 lag = (start.x - point.x) * start.push
                 is_back = (point.push == start.push) & (lag >= 0) & (lag <= reach)

@@ -13,8 +13,7 @@ from flint import fmpq
 
 from topent._errors import UnprovedError
 from topent._exact.balls import edges, precision
-from topent._kernel.arithmetic.formulas import Span
-from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, starts
+from topent._kernel import INNER, OUTER, FormulaFollower, Span, starts
 from topent._maps.words import Word
 from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.local import CriticalOrbit, branch_symbols

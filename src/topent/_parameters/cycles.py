@@ -18,9 +18,7 @@ from topent._exact.balls import ball, edges, precision
 from topent._exact.order import sign
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr, X, number, parameter
-from topent._kernel.arithmetic.formulas import Span, enclose, span_of
-from topent._kernel.branches.maps import Maps, hull
-from topent._kernel.branches.signs import halfway
+from topent._kernel import DOUBLE, Maps, Span, enclose, halfway, hull, span_of
 from topent._methods.rounding import exact
 from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.jets import Jet, evaluate, unknowns
@@ -63,7 +61,7 @@ def _search(
     family: OneParameterFamily, cycle: WantedCycle, bits: int, report: Report, found: Roots
 ) -> list[Stretch]:
     """Add the solutions that can be proved, and give the stretches that are left open."""
-    p = np.array([[span_of(number(end), "d")[k]] for k, end in enumerate(family.range)])
+    p = np.array([[span_of(number(end), DOUBLE)[k]] for k, end in enumerate(family.range)])
     x = np.array([[-np.inf], [np.inf]])
     try:
         for level in range(1, _MOST_LEVELS + 1):
@@ -106,7 +104,7 @@ def _narrowed(
     (branches, multiplier), (multimodal, is_void) = cycle, family.shapes(p)
     found.has_void |= bool(is_void.any())
     x, is_kept, along_p = x.copy(), ~is_void, np.ones(len(is_void), bool)
-    wanted = span_of(multiplier, "d")
+    wanted = span_of(multiplier, DOUBLE)
     for maps in multimodal:
         if max(branches) > maps.cuts:
             is_kept[maps.lanes] = False

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 
 from topent._errors import InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
-from topent._kernel.arithmetic import parameters
-from topent._kernel.bounds import BOUNDED, ESCAPES, at_points, over_boxes
+from topent._kernel import BOUNDED, ESCAPES, at_points, in_doubles, over_boxes
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 from topent._methods.rounding import outward
@@ -192,7 +191,7 @@ class BranchAndBound:
             return
         lanes = lanes[np.argsort(-boxes.upper[lanes], kind="stable")[: _MOST_CUT[_GREATEST]]]
         sides = boxes.ends[..., lanes].swapaxes(0, 1)
-        box = {k: parameters.in_doubles(*ends) for k, ends in zip(self._names, sides, strict=True)}
+        box = {k: in_doubles(*ends) for k, ends in zip(self._names, sides, strict=True)}
         boxes.upper[lanes] = np.fmin(boxes.upper[lanes], by_slope(self._template, box))
         if len(lanes := lanes[is_trapped(self._template, box)]):
             # Two corners, since one may be the superstable parameter itself.

@@ -9,10 +9,7 @@ from numpy.typing import NDArray
 
 from topent._exact.balls import edges, sharp_ball
 from topent._formula.tree import Expr, number
-from topent._kernel.arithmetic.formulas import Span, span_of
-from topent._kernel.branches.finder import find_branches
-from topent._kernel.branches.maps import Maps, by_shape
-from topent._kernel.branches.signs import TooManyRowsError
+from topent._kernel import PAIR, Maps, Span, TooManyRowsError, find_branches, is_less, span_of
 from topent._maps.template import Template
 
 # A closed interval of parameters.
@@ -59,14 +56,13 @@ class OneParameterFamily(NamedTuple):
 
     def shapes(self, span: Span) -> Shapes:
         try:
-            with np.errstate(all="ignore"):
-                survey = find_branches(self.tree, self.template.ends, {self.name: span})
+            survey = find_branches(self.tree, self.template.ends, {self.name: span})
         except TooManyRowsError:
             return Shapes([], np.zeros(span.shape[1], bool))
         # Where two cuts' enclosures meet, the branch between them may be empty for some maps.
         separate = (
-            maps.take(np.flatnonzero((maps.edges[1, :-1] < maps.edges[0, 1:]).all(axis=0)))
-            for maps in by_shape(survey.branches)
+            maps.take(np.flatnonzero(is_less(maps.edges[1, :-1], maps.edges[0, 1:]).all(axis=0)))
+            for maps in survey.maps
             if maps.orbits_per_cut == 1
         )
         multimodal = [maps for maps in separate if len(maps.lanes)]
@@ -75,9 +71,10 @@ class OneParameterFamily(NamedTuple):
 
 def as_span(stretches: Sequence[Stretch]) -> Span:
     """The stretches as the kernel's intervals, in double-doubles."""
-    return np.array([[span_of(number(each[k]), "D")[k] for each in stretches] for k in (0, 1)])
+    return np.array([[span_of(number(each[k]), PAIR)[k] for each in stretches] for k in (0, 1)])
 
 
 def as_ball(span: Span) -> arb:
-    low, high = (arb(end.real) + arb(end.imag) for end in span.tolist())
+    """One interval in double-doubles, as a ball."""
+    low, high = (arb(leading) + arb(rest) for leading, rest in span.tolist())
     return low.union(high)

@@ -10,7 +10,7 @@ from flint import fmpq
 from topent._errors import EscapeError, LimitError, UndefinedError, UnprovedError
 from topent._exact.balls import edges, sharp_ball
 from topent._formula.tree import ZERO, Expr
-from topent._kernel.bounds import BOUNDED, UNSETTLED, at_points
+from topent._kernel import BOUNDED, UNSETTLED, at_points
 from topent._maps.analysis import analyse
 from topent._maps.branches import Partition
 from topent._methods.rounding import exact, nearest

@@ -10,10 +10,7 @@ from numpy.typing import NDArray
 from topent._formula.calculus import derivative
 from topent._formula.operations import SWITCHES, domain_of
 from topent._formula.tree import Expr, X, apply, postorder, substitute
-from topent._kernel.arithmetic.formulas import Box, Span, enclose
-from topent._kernel.branches.finder import find_branches
-from topent._kernel.branches.maps import by_shape
-from topent._kernel.branches.signs import TooManyRowsError
+from topent._kernel import Box, Span, TooManyRowsError, enclose, find_branches
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 
@@ -74,7 +71,7 @@ def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
             survey = find_branches(template.tree, template.ends, box)
         except TooManyRowsError:
             return found
-        for maps in by_shape(survey.branches):
+        for maps in survey.maps:
             if not maps.cuts:
                 continue
             shape = len(_RADII), maps.cuts, len(maps.lanes)

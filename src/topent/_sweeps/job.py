@@ -15,8 +15,7 @@ from topent._errors import EscapeError, InputError, LimitError, UndecidedError, 
 from topent._formula.foreign import to_constant
 from topent._formula.operations import SWITCHES
 from topent._formula.tree import Expr, X, parameters, postorder
-from topent._kernel.arithmetic.formulas import enclose
-from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points
+from topent._kernel import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points, by_sampling, enclose
 from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
 from topent._maps.template import Template
@@ -139,8 +138,6 @@ class Job:
 
     def _bounds(self, template: Template, points: Mapping[str, Floats], tol: float) -> Bounds:
         if template.tree is None:
-            from topent._kernel.sampled import by_sampling
-
             return by_sampling(template, points, tol, _SAMPLED_DEPTH)
         bound = partial(
             at_points, tol=tol, depth=_DEPTH[self.method], strict=self.method == "certified"

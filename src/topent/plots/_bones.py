@@ -14,10 +14,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from topent._errors import InputError
-from topent._kernel.arithmetic import parameters
-from topent._kernel.branches.finder import find_branches
-from topent._kernel.branches.maps import Maps, by_shape
-from topent._kernel.branches.signs import TooManyRowsError
+from topent._kernel import Maps, TooManyRowsError, find_branches, in_doubles
 from topent._maps.callables import Floats
 from topent._maps.template import Template, check_count
 from topent._sweeps.datasets import template_of
@@ -167,11 +164,10 @@ def _cuts(
 
 def _shapes(template: Template, values: Mapping[str, Floats]) -> list[Maps]:
     assert template.tree is not None
-    box = {name: parameters.in_doubles(column, column) for name, column in values.items()}
+    box = {name: in_doubles(column, column) for name, column in values.items()}
     too_many = InputError(f"bones are drawn for at most {_MOST_CUTS} turning points and jumps")
     try:
-        with np.errstate(all="ignore"):
-            shapes = list(by_shape(find_branches(template.tree, template.ends, box).branches))
+        shapes = find_branches(template.tree, template.ends, box).maps
     except TooManyRowsError:
         raise too_many from None
     if any(maps.cuts > _MOST_CUTS for maps in shapes):

@@ -1,33 +1,29 @@
-"""Expression trees in interval arithmetic: the kernel's one evaluator.
-
-In NumPy, a *span* is an array whose first axis holds the two ends of intervals. Its numbers are
-doubles, or pairs stored as complex numbers, which NumPy rightly orders by the high part first.
-"""
+"""Expression trees on intervals and on balls: the kernel's one evaluator."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import arb
-from numpy.typing import NDArray
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import precision, sharp_ball
 from topent._exact.pieces import settle
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
 from topent._kernel.arithmetic import elementary
+from topent._kernel.arithmetic.balls import Ball
 from topent._kernel.arithmetic.intervals import HUGE, TINY, Interval
-from topent._kernel.vector.code import Code, Position, Real, where
+from topent._kernel.arithmetic.routines import Enclosure
+from topent._kernel.arithmetic.series import split
+from topent._kernel.arithmetic.spans import Box, Span, of_kind, pairs
+from topent._kernel.vector.code import Code, Position, Real
 from topent._kernel.vector.memory import Array
-from topent._kernel.vector.programs import Shared, program
+from topent._kernel.vector.pairs import PAIR
+from topent._kernel.vector.programs import Program, Shared
 
-# NumPy's types cannot say "all doubles or all pairs", so the element is left open.
-Span: TypeAlias = NDArray[Any]
-Box: TypeAlias = Mapping[str, Span]
 # Subtrees that are known not to change sign, each with its sign.
 Sides: TypeAlias = frozenset[tuple[Expr, int]]
 
@@ -46,8 +42,7 @@ class Formula(NamedTuple):
         values = np.empty((len(self.names), 2, like.shape[-1]), like.dtype)
         for row, name in zip(values, self.names, strict=True):
             row[:] = box[name]
-        spans = [span_of(constant, like.dtype.char) for constant in self.constants]
-        return self, Shared(np.array(spans, like.dtype).ravel()), values
+        return self, _enclosed(self.constants, like.dtype), values
 
 
 @lru_cache(maxsize=1024)
@@ -67,75 +62,89 @@ def _is_literal(node: Expr) -> bool:
     return node.is_number and node.rational.q <= 2 and abs(node.rational) <= 1 << 20
 
 
+@lru_cache(maxsize=1024)
+def _enclosed(constants: tuple[Expr, ...], kind: np.dtype[Any]) -> Shared:
+    return Shared(np.concatenate([np.empty(0, kind), *(span_of(c, kind) for c in constants)]))
+
+
 @lru_cache(maxsize=4096)
-def span_of(constant: Expr, kind: str) -> Span:
-    """A constant's enclosure, in doubles ("d") or pairs ("D"); everything if it is undefined."""
+def span_of(constant: Expr, kind: np.dtype[Any]) -> Span:
+    """A constant's enclosure, in doubles or pairs; everything if it is undefined or too large."""
     try:
         value = sharp_ball(settle(constant), 160)
     except (InputError, UnprovedError):
         value = arb.nan()
     if not abs(value) < HUGE:
-        return np.array([-math.inf, math.inf], kind)
+        return of_kind([-math.inf, math.inf], kind)
     with precision(256):
-        return np.array([_lower_end(value, kind), -_lower_end(-value, kind)], kind)
+        (a, b), (c, d) = _lower_end(value, kind), _lower_end(-value, kind)
+    return pairs([a, -c], [b, -d]) if kind == PAIR else np.array([a, -c])
 
 
-def _lower_end(value: arb, kind: str) -> complex:
+def _lower_end(value: arb, kind: np.dtype[Any]) -> tuple[float, float]:
     end = value.lower()
     if abs(end) < TINY:
-        return -TINY if end < 0 else 0.0
-    high, low = elementary.split(end)
-    if kind == "d":
-        return high if high <= end else math.nextafter(high, -math.inf)
-    return complex(high, low if arb(high) + low <= end else math.nextafter(low, -math.inf))
+        return -TINY if end < 0 else 0.0, 0.0
+    high, low = split(end)
+    if kind != PAIR:
+        return high if high <= end else math.nextafter(high, -math.inf), 0.0
+    return high, low if arb(high) + low <= end else math.nextafter(low, -math.inf)
 
 
 def load(span: Array, *row: Position) -> Interval:
-    return Interval(span[(0, *row)], span[(1, *row)])
+    """An interval of a span. NaN in it becomes an infinite end."""
+    return Interval.given(span[(0, *row)], span[(1, *row)])
 
 
 class Evaluator:
-    """Writes the code for a formula. What does not depend on x is computed once, here."""
+    """Writes the code for a formula. What does not depend on x is computed once, in intervals."""
 
     def __init__(self, formula: Formula, constants: Array, values: Array, like: Real) -> None:
         self._formula, self._sides = formula, dict(formula.sides)
-        self._known: dict[Expr, Interval] = {}
+        known: dict[Expr, Interval] = {}
         for i, constant in enumerate(formula.constants):
-            self._known[constant] = Interval(constants.shared(2 * i), constants.shared(2 * i + 1))
+            known[constant] = Interval(constants.shared(2 * i), constants.shared(2 * i + 1))
         for i, name in enumerate(formula.names):
-            self._known[parameter(name)] = Interval(values[i, 0], values[i, 1])
-        for node in postorder(*formula.trees, enter=lambda n: () if n in self._known else n.args):
+            known[parameter(name)] = Interval.given(values[i, 0], values[i, 1])
+        for node in postorder(*formula.trees, enter=lambda n: () if n in known else n.args):
             if _is_literal(node):
-                self._known[node] = Interval.point(like.like(float(node.rational)))
-            elif not node.has_x and node not in self._known:
-                self._known[node] = _operation(node, *(self._known[arg] for arg in node.args))
+                known[node] = Interval.point(like.like(float(node.rational)))
+            elif not node.has_x and node not in known:
+                known[node] = _operation(node, *(known[arg] for arg in node.args))
+        self._known = known
 
-    def __call__(self, x: Interval, which: int = 0) -> Interval:
-        tree, known = self._formula.trees[which], dict(self._known)
+    def __call__(self, x: Enclosure, which: int = 0) -> Enclosure:
+        tree, known = self._formula.trees[which], dict[Expr, Enclosure]()
         for node in postorder(tree, enter=lambda node: node.args if node.has_x else ()):
             if node.has_x:
                 value = x if node is X else _operation(node, *(known[arg] for arg in node.args))
                 side = self._sides.get(node)
                 known[node] = value if side is None else value.max(0) if side > 0 else value.min(0)
+            elif isinstance(x, Ball):
+                known[node] = Ball.around(self._known[node])
+            else:
+                known[node] = self._known[node]
         return known[tree]
 
 
-def _operation(node: Expr, a: Interval, *rest: Interval) -> Interval:
+def _operation(node: Expr, a: Enclosure, *rest: Enclosure) -> Enclosure:
     match node.op:
         case "add":
             return a + rest[0]
         case "sub":
             return a - rest[0]
         case "mul":
-            return a**2 if node.args[0] is node.args[1] else a * rest[0]
+            return a.square() if node.args[0] is node.args[1] else a * rest[0]
         case "div":
             return a / rest[0]
         case "neg":
             return -a
         case "pow" if node.args[1].is_integer:
-            return a ** int(node.args[1].rational.p)
+            return elementary.whole_power(a, int(node.args[1].rational.p))
+        case "pow" if node.args[1] is HALF:
+            return a.sqrt()
         case "pow":
-            return a.sqrt() if node.args[1] is HALF else elementary.power(a, rest[0])
+            return elementary.exp(rest[0] * elementary.log(a))
         case "abs":
             return abs(a)
         case "min":
@@ -143,16 +152,15 @@ def _operation(node: Expr, a: Interval, *rest: Interval) -> Interval:
         case "max":
             return a.max(rest[0])
         case "floor":
-            return Interval(a.low.floor(), a.high.floor())
+            return a.floor()
         case "sign":
-            return Interval(*(end.like(where(end > 0, 1, where(end < 0, -1, 0))) for end in a))
+            return a.sign()
         case "where":
-            then, otherwise = rest
-            return then.chosen(a.high < 0, otherwise.chosen(a.low >= 0, then.hull(otherwise)))
-    return elementary.FUNCTIONS[node.op](a)
+            return a.switch(*rest)
+    return elementary.of_one(node.op, a)
 
 
-@program()
+@Program
 def _enclose(
     _: Code, formula: Formula, constants: Array, values: Array, x: Array, y: Array
 ) -> None:
@@ -165,7 +173,7 @@ def enclose(tree: Expr, x: Span, box: Box, sides: Sides = frozenset()) -> Span:
     if tree.op == "parameter":
         y[:] = box[tree.name]
     elif not tree.has_x and not parameters(tree):
-        y[:] = span_of(tree, x.dtype.char)[:, None]
+        y[:] = span_of(tree, x.dtype)[:, None]
     else:
         _enclose(*formula(tree, sides=sides).arguments(box, x), x, out=(y,))
     return y

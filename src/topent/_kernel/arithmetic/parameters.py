@@ -4,27 +4,35 @@ from fractions import Fraction
 
 import numpy as np
 
-from topent._kernel.arithmetic.formulas import Span
-from topent._kernel.arithmetic.intervals import HUGE, TINY
+from topent._kernel.arithmetic.intervals import TINY, down, up
+from topent._kernel.arithmetic.spans import Span, pairs
+from topent._kernel.vector.code import Code, Mask, Real
+from topent._kernel.vector.memory import Array
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 
 
 def in_doubles(low: Floats, high: Floats) -> Span:
     """An enclosure of all numbers from the one decimal to the other."""
-    return np.array([_below(low), -_below(-high)])
+    both = np.empty((2, len(low)))
+    _in_doubles(np.asarray(low, float), np.asarray(high, float), out=(both,))
+    return both
 
 
-def _below(values: Floats) -> Floats:
-    # Such a number has at most 15 digits, so it is its own shortest decimal.
-    is_exact = (np.floor(values * 1024) == values * 1024) & (abs(values) < 1e5)
-    ends = np.where(is_exact, values, np.minimum(values - abs(values) * 2.0**-52, HUGE))
-    return np.where(abs(ends) < TINY, -TINY * (values < 0), ends)
+@Program
+def _in_doubles(_: Code, low: Array, high: Array, both: Array) -> None:
+    both[0], both[1] = down(low[()], _is_short(low[()])), up(high[()], _is_short(high[()]))
+
+
+def _is_short(value: Real) -> Mask:
+    """Such a number has at most 15 digits, so it is its own shortest decimal."""
+    return (value * 1024).floor().equals(value * 1024) & (abs(value) < 1e5)
 
 
 def in_pairs(values: Floats) -> Span:
     distinct, place = np.unique(values, return_inverse=True)
     gaps = np.array([float(Fraction(repr(v)) - Fraction(v)) for v in distinct.tolist()])[place]
     # The gap is itself rounded.
-    sharp = values + 1j * (gaps + np.array([[-1], [1]]) * abs(gaps) * 2.0**-51)
+    sharp = pairs(values, gaps + np.array([[-1], [1]]) * abs(gaps) * 2.0**-51)
     is_usable = (abs(values) > 2 * TINY) & (abs(values) < 2.0**52)
-    return np.where(is_usable, sharp, in_doubles(values, values))
+    return np.where(is_usable, sharp, pairs(in_doubles(values, values), 0))

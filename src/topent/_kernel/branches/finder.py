@@ -10,16 +10,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from topent import _interruption, _limits
 from topent._errors import InputError, UnprovedError
 from topent._exact.order import sign
 from topent._exact.pieces import next_unsettled
 from topent._exact.zeros import sign_inside, zeros
-from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
+from topent._formula.operations import SWITCHES, Condition, domain_of, may_jump, switch_of
 from topent._formula.tree import (
     INFINITY,
+    ONE,
+    ZERO,
     Expr,
     apply,
     is_infinite,
@@ -28,16 +29,29 @@ from topent._formula.tree import (
     postorder,
     substitute,
 )
-from topent._kernel.arithmetic.formulas import Box, Sides, Span, enclose, span_of
-from topent._kernel.arithmetic.intervals import TINY
+from topent._kernel.arithmetic.formulas import Sides, enclose, span_of
+from topent._kernel.arithmetic.spans import (
+    Box,
+    Flags,
+    Span,
+    clipped,
+    gap,
+    hull,
+    is_at_most,
+    leading,
+    moved_out,
+    of_kind,
+    span,
+)
 from topent._kernel.branches.factoring import nested, sign_factors, slope_of
-from topent._kernel.branches.maps import hull
-from topent._kernel.branches.rows import Rows, together
-from topent._kernel.branches.signs import FAR, MOST_ROWS, SignParts, TooManyRowsError, sign_parts
-from topent._kernel.branches.survey import Domain, Monotone, Survey, monotone, survey
+from topent._kernel.branches.limits import Domain, Monotone, monotone
+from topent._kernel.branches.rows import Edges, Rows, SignParts, together
+from topent._kernel.branches.signs import FAR, MOST_ROWS, TooManyRowsError, sign_parts
+from topent._kernel.branches.survey import Survey, survey
+from topent._kernel.vector.self_test import check_rounding
 
-# A place is exact in a double while its lane is below 2^17 and its room is at least this.
-_LEAST_ROOM = 2.0**-35
+# In a shorter interval, products of points could underflow.
+_LEAST_LENGTH = 2.0**-200
 # Each piece of a formula takes a few tasks: one for each switch, domain and factor of the slope.
 _MOST_TASKS = 4 * _limits.PIECES
 
@@ -54,7 +68,31 @@ class _Task(NamedTuple):
 
 
 def find_branches(tree: Expr, ends: tuple[Expr, Expr], box: Box) -> Survey:
-    return _Finder(_without_tangents(tree), ends, box).run()
+    """Every proof of the kernel begins here, so this is where the arithmetic is tested."""
+    check_rounding()
+    with np.errstate(all="ignore"):
+        finder = _Finder(tree, ends, box)
+        # An enclosure says nothing of whether a tree has a value. So an end that may have none is
+        # examined as a map of its own, which is constant.
+        for end in filter(_may_be_undefined, ends):
+            own = _Finder(end, (ZERO, ONE), box)
+            own.cut()
+            finder.failed |= own.failed
+            finder.undefined |= own.undefined
+        return survey(finder.cut(), finder.edges, finder.interval, finder.failed, finder.undefined)
+
+
+@lru_cache(maxsize=64)
+def _may_be_undefined(end: Expr) -> bool:
+    return bool(parameters(end)) and any(_conditions(end))
+
+
+def _conditions(tree: Expr) -> list[Condition]:
+    return [each for node in postorder(tree) for each in domain_of(node)]
+
+
+def _allows_zero(condition: Condition) -> bool:
+    return condition.edge.is_number and condition.edge.rational > 0
 
 
 @lru_cache(maxsize=64)
@@ -78,66 +116,61 @@ def _exact_parts(factor: Expr, low: Expr, high: Expr) -> list[tuple[Expr, Expr, 
 
 class _Finder:
     def __init__(self, tree: Expr, ends: tuple[Expr, Expr], box: Box) -> None:
-        self._tree, self._ends, self._box = tree, ends, box
+        self._tree = tree = _without_tangents(tree)
+        self._ends, self._box = ends, box
         self._like = like = next(iter(box.values()))
-        self._failed, self._undefined = np.zeros((2, like.shape[1]), bool)
-        conditions = [
-            each for node in postorder(tree) for each in domain_of(node) if each.tree.has_x
-        ]
+        conditions = [each for each in _conditions(tree) if each.tree.has_x]
         self._may_be_singular = bool(conditions)
         # A denominator that vanishes at a corner can make it a jump.
         self._is_continuous = not any(map(may_jump, postorder(tree))) and all(
-            each.edge.is_number and each.edge.rational > 0 for each in conditions
+            map(_allows_zero, conditions)
         )
         self._found: list[Monotone] = []
+        self.failed, self.undefined = np.zeros((2, like.shape[1]), bool)
+        self.edges = Edges(like.shape[1])
+        self.interval = Domain(ends, (self._enclosed(ends[0]), self._enclosed(ends[1])))
 
-    def run(self) -> Survey:
-        low, high = (
-            enclose(end, self._like, self._box) if not is_infinite(end) else None
-            for end in self._ends
+    def cut(self) -> list[Monotone]:
+        """The monotone rows. They cover each lane that is neither failed nor undefined."""
+        low, high = self.interval.spans
+        self.undefined |= ~self.failed & is_at_most(high[1], low[0])
+        start, end = (
+            own if is_infinite(point) else self._zone(own, (1 - k,))
+            for k, (point, own) in enumerate(zip(self._ends, (low, high), strict=True))
         )
-        start, end = self._zone(self._ends[0], low, (1,)), self._zone(self._ends[1], high, (0,))
-        spans = start if low is None else low, end if high is None else high
-        size, self._interval = len(self._failed), Domain(self._ends, spans, (start, end))
-        rows = Rows(
-            np.arange(size, dtype=float),
-            np.ones(size),
-            start,
-            end,
-            np.zeros(size, bool),
-            dict(self._box),
-        )
-        self._undefined |= end[1] <= start[0]
-        self._failed |= ~rows.is_certain | ((end[0] - start[1]).real < 2.0**-200)
+        self.failed |= ~(gap(start[1], end[0]) >= _LEAST_LENGTH)
+        rows = self.edges.whole(start, end, dict(self._box)).where(~self.failed & ~self.undefined)
         exact = None if parameters(*self._ends) else self._ends
-        work = [_Task(self._tree, rows.where(~self._failed), exact, {})]
+        work = [_Task(self._tree, rows, exact, {})] if len(rows.lane) else []
         for _ in range(_MOST_TASKS):
-            _interruption.check()
-            work += [task for task in self._advance(work.pop()) if len(task.rows.place)]
             if not work:
                 break
-            if (
-                sum(len(task.rows.place) for task in work) + sum(len(f[1]) for f in self._found)
-                > MOST_ROWS
-            ):
+            _interruption.check()
+            work += [task for task in self._advance(work.pop()) if len(task.rows.lane)]
+            if sum(len(each.rows.lane) for each in work) + self._rows_found > MOST_ROWS:
                 raise TooManyRowsError
         for task in work:
             self._fail(task.rows)
-        return survey(self._found, self._interval, self._failed, self._undefined)
+        return self._found
 
-    def _zone(self, point: Expr, span: Span | None, widened: tuple[int, ...]) -> Span:
+    @property
+    def _rows_found(self) -> int:
+        return sum(len(each.rows.lane) for each in self._found)
+
+    def _enclosed(self, end: Expr) -> Span:
+        if not is_infinite(end):
+            return enclose(end, self._like, self._box)
+        beyond = [[FAR], [np.inf]] if end is INFINITY else [[-np.inf], [-FAR]]
+        return of_kind(beyond, self._like.dtype).repeat(self._like.shape[1], 1)
+
+    def _zone(self, point: Span, widened: tuple[int, ...]) -> Span:
         """An enclosure of the point that also holds points beside it, where limits are taken."""
-        if span is None:
-            beyond = [[FAR], [np.inf]] if point is INFINITY else [[-np.inf], [-FAR]]
-            return np.asarray(np.zeros_like(self._like) + np.array(beyond))
-        span = span.copy()
-        for k in widened if self._may_be_singular else ():
-            step = abs(span[k].real) * (2.0**-52 if span.dtype == float else 2.0**-104 * 1j)
-            span[k] += (2 * k - 1) * np.where(span[k] == 0, TINY, step)
-        return span
+        if not self._may_be_singular:
+            return point
+        return span(*(moved_out(point[k], 2 * k - 1) if k in widened else point[k] for k in (0, 1)))
 
     def _fail(self, rows: Rows) -> None:
-        self._failed[rows.lane] = True
+        self.failed[rows.lane] = True
 
     def _advance(self, task: _Task) -> Iterator[_Task]:
         """Settle the innermost switch or domain, or else the direction; or find a sign for that."""
@@ -146,6 +179,9 @@ class _Finder:
             wanted = [slope_of(task.tree)]
         elif node.op == "floor":
             yield self._with_floor(task, node)
+            return
+        elif not node.has_x and node.op not in SWITCHES:
+            yield self._where_defined(task, node)
             return
         else:
             wanted = (
@@ -163,22 +199,39 @@ class _Finder:
             int(np.prod([task.signs[u] ** n for u, n in sign_factors(tree)])) for tree in wanted
         ]
         if node is None:
-            self._record(task, signs[0])
+            found = monotone(task.tree, task.sides, task.rows, task.ends, signs[0], self.interval)
+            self._found.append(found)
         elif node.op in SWITCHES:
             yield task._replace(tree=substitute(task.tree, {node: switch_of(node).arm(signs[0])}))
-        elif all(found in each.signs for found, each in zip(signs, domain_of(node), strict=True)):
+        elif all(own in each.signs for own, each in zip(signs, domain_of(node), strict=True)):
             sides = task.sides | set(zip(wanted, signs, strict=True))
             yield task._replace(settled=task.settled | {node}, sides=sides)
         else:
             self._fail(task.rows)
             if 0 not in signs:
-                self._undefined[task.rows.lane[self._is_undefined(task.rows, node)]] = True
+                self.undefined[task.rows.lane[self._is_undefined(task.rows, node)]] = True
 
-    def _is_undefined(self, rows: Rows, node: Expr) -> NDArray[np.bool_]:
+    def _where_defined(self, task: _Task, node: Expr) -> _Task:
+        """The rows in which a function of the parameters alone is proved to have a value."""
+        rows = task.rows
+        for condition in domain_of(node):
+            low, high = leading(enclose(condition.tree, rows.start, rows.box, task.sides))
+            holds = (low >= 0 if _allows_zero(condition) else low > 0) | (
+                (high < 0) & (-1 in condition.signs)
+            )
+            if not holds.all():
+                self._fail(rows.where(~holds))
+                self.undefined[rows.lane[~holds & (high < 0) & self._is_undefined(rows, node)]] = (
+                    True
+                )
+                rows = rows.where(holds)
+        return task._replace(rows=rows, settled=task.settled | {node})
+
+    def _is_undefined(self, rows: Rows, node: Expr) -> Flags:
         """A negative number has whole powers, which are left to exact arithmetic."""
         if node.op != "pow" or node.args[1].has_x:
             return rows.is_certain
-        low, high = enclose(node.args[1], rows.start, rows.box).real
+        low, high = leading(enclose(node.args[1], rows.start, rows.box))
         return np.asarray(
             rows.is_certain & (np.floor(np.nextafter(high, np.inf)) < np.nextafter(low, -np.inf))
         )
@@ -194,7 +247,7 @@ class _Finder:
         if factor.is_number:
             yield knowing(sign(factor), rows, task.ends)
         elif not factor.has_x:
-            low, high = enclose(factor, rows.start, rows.box)
+            low, high = leading(enclose(factor, rows.start, rows.box))
             cases = {1: low > 0, -1: high < 0, 0: (low == 0) & (high == 0)}
             if is_slope:  # A branch need only be weakly monotone.
                 cases |= {1: (low >= 0) & (high > 0), -1: (high <= 0) & (low < 0)}
@@ -205,47 +258,44 @@ class _Finder:
                 self._fail(rest)
                 return
             # The slope has one sign or the other: a rising and a falling part, one of them empty.
-            anywhere = hull(rest.start, rest.end)
-            yield knowing(1, rest.part(0, 2, rest.start, anywhere, joined), None)
-            yield knowing(-1, rest.part(1, 2, anywhere, rest.end, joined), None)
+            rising, falling = self.edges.split(rest, hull(rest.start, rest.end), joined)
+            yield knowing(1, rising, None)
+            yield knowing(-1, falling, None)
         elif task.ends and not parameters(factor) and (exact := _exact_parts(factor, *task.ends)):
-            edges = [rows.start]
-            for point, _, _ in exact[1:]:
-                zone = self._zone(point, span_of(point, self._like.dtype.char)[:, None], (0, 1))
-                edges.append(np.minimum(np.maximum(zone, rows.start), rows.end))
-            edges.append(rows.end)
-            for nth, (low_end, high_end, found) in enumerate(exact):
-                own = rows.part(nth, len(exact), edges[nth], edges[nth + 1], joined)
+            for low_end, high_end, found in exact[:-1]:
+                zone = self._zone(span_of(high_end, self._like.dtype)[:, None], (0, 1))
+                own, rows = self.edges.split(rows, clipped(zone, rows.start, rows.end), joined)
                 yield knowing(found, own, (low_end, high_end))
+            yield knowing(exact[-1][2], rows, exact[-1][:2])
         else:
             is_bounded = not any(map(is_infinite, self._ends))
             parts = self._sign_parts(factor if is_bounded else nested(factor), task.sides, rows)
-            rows = rows.cut(parts, joined)
+            rows = self.edges.cut(rows, parts, joined)
             for found in (1, -1):
                 yield knowing(found, rows.where(parts.sign == found), None)
 
     def _sign_parts(self, tree: Expr, sides: Sides, rows: Rows) -> SignParts:
         parts = sign_parts(tree, sides, rows.box, rows.start, rows.end)
-        self._failed[rows.lane[np.bincount(parts.row, minlength=len(rows.place)) == 0]] = True
+        self.failed[rows.lane[np.bincount(parts.row, minlength=len(rows.lane)) == 0]] = True
         return parts
 
     def _with_floor(self, task: _Task, node: Expr) -> _Task:
         """Bisect the values that the floor can take. It becomes one more parameter of each row."""
         rows, inner, name = task.rows, node.args[0], f"floor {len(task.rows.box)}"
-        least, most = enclose(node, hull(rows.start, rows.end), rows.box, task.sides).real
+        least, most = leading(enclose(node, hull(rows.start, rows.end), rows.box, task.sides))
         is_usable = (most - least <= (_limits.PIECES if inner.has_x else 0)) & (abs(least) < 1e15)
         self._fail(rows.where(~is_usable))
         rows, least, most, done = rows.where(is_usable), least[is_usable], most[is_usable], []
         while True:
             level = np.floor((least + most + 1) / 2)
-            rows = rows._replace(box=rows.box | {name: np.array([level, level], rows.start.dtype)})
+            rows = rows._replace(box=rows.box | {name: of_kind([level, level], rows.start.dtype)})
             done.append(rows.where(least == most))
             if not (is_open := least < most).any():
                 break
             rows = rows.where(is_open)
             parts = self._sign_parts(inner - parameter(name), task.sides, rows)
             least, most, level = (each[is_open][parts.row] for each in (least, most, level))
-            rows = rows.cut(parts, False)
+            rows = self.edges.cut(rows, parts, False)
             least, most = (
                 np.where(parts.sign > 0, level, least),
                 np.where(parts.sign > 0, most, level - 1),
@@ -253,11 +303,4 @@ class _Finder:
         tree = substitute(task.tree, {node: parameter(name)})
         return task._replace(
             tree=tree, rows=together(done), ends=None if inner.has_x else task.ends
-        )
-
-    def _record(self, task: _Task, direction: int) -> None:
-        rows = task.rows
-        self._fail(rows.where(rows.room < _LEAST_ROOM))
-        self._found.append(
-            monotone(task.tree, task.sides, rows, task.ends, direction, self._interval)
         )

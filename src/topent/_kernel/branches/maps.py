@@ -1,12 +1,12 @@
 """The kernel's table of branches: maps with equally many cuts, one to a lane."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.arithmetic.formulas import Span
+from topent._kernel.arithmetic.spans import Span, hull, meet
 from topent._maps.callables import Floats
 
 Lanes: TypeAlias = NDArray[np.intp]
@@ -44,7 +44,7 @@ class Maps(NamedTuple):
     a branch's values in all of the enclosures of its two edges.
     """
 
-    lanes: NDArray[np.intp]
+    lanes: Lanes
     edges: Span
     directions: Floats
     first: Span
@@ -55,6 +55,10 @@ class Maps(NamedTuple):
     @property
     def cuts(self) -> int:
         return len(self.directions) - 1
+
+    @property
+    def orbits(self) -> int:
+        return self.cuts * self.orbits_per_cut
 
     def take(self, lanes: Lanes) -> "Maps":
         edges, directions, first, last = (pick(each, lanes) for each in self[1:5])
@@ -70,38 +74,48 @@ class Maps(NamedTuple):
         return values, sides.reshape(2 * self.cuts, -1)
 
 
-class Branches(NamedTuple):
-    """The branches of many maps in one list, by lane and then from left to right."""
+def joined(tables: Iterable[Maps]) -> Iterator[Maps]:
+    """One table for each shape of map. Those of one shape must come in the order of their lanes."""
+    shapes: dict[tuple[int, int], list[Maps]] = {}
+    for maps in tables:
+        shapes.setdefault((maps.cuts, maps.orbits_per_cut), []).append(maps)
+    for (_, orbits_per_cut), group in shapes.items():
+        columns = zip(*(maps[:5] for maps in group), strict=True)
+        lanes, edges, directions, first, last = (np.concatenate(each, -1) for each in columns)
+        yield Maps(lanes, edges, directions, first, last, orbits_per_cut)
 
-    lane: NDArray[np.intp]
+
+class Stretches(NamedTuple):
+    """Parts of maps' intervals, in any order, each with the map's values at its two ends."""
+
     start: Span
     end: Span
-    direction: Floats
     first: Span
     last: Span
 
-    def take(self, rows: NDArray[np.intp]) -> "Branches":
-        arrays: tuple[Span, ...] = self
-        return Branches(*(each.take(rows, -1) for each in arrays))
+
+class Branches(NamedTuple):
+    """Branches by lane, and then from left to right. Each runs from the start of the stretch that
+    is its ``head`` to the end of its ``tail``."""
+
+    lane: Lanes
+    direction: Floats
+    head: NDArray[np.intp]
+    tail: NDArray[np.intp]
 
 
-def hull(a: Span, b: Span) -> Span:
-    return np.array([np.minimum(a[0], b[0]), np.maximum(a[1], b[1])])
-
-
-def by_shape(branches: Branches) -> Iterator[Maps]:
+def by_shape(branches: Branches, stretches: Stretches) -> Iterator[Maps]:
     """The maps, gathered by their numbers of cuts and of orbits."""
     counts = np.bincount(branches.lane)
     offsets = np.cumsum(counts) - counts
     for count in np.flatnonzero(np.bincount(counts)[1:]) + 1:
         lanes = np.flatnonzero(counts == count)
-        rows = offsets[lanes] + np.arange(count)[:, None]
-        edges = np.concatenate([branches.start.take(rows, 1), branches.end.take(rows[-1:], 1)], 1)
-        directions, first, last = (each.take(rows, -1) for each in branches[3:])
-        left, right = last[:, :-1], first[:, 1:]
-        turns = (directions[1:] != directions[:-1]) & (left[0] <= right[1]) & (right[0] <= left[1])
+        own = offsets[lanes] + np.arange(count)[:, None]
+        directions, heads, tails = branches.direction[own], branches.head[own], branches.tail[own]
+        edges = np.hstack([stretches.start.take(heads, 1), stretches.end.take(tails[-1:], 1)])
+        first, last = stretches.first.take(heads, 1), stretches.last.take(tails, 1)
+        turns = (directions[1:] != directions[:-1]) & meet(last[:, :-1], first[:, 1:])
         maps, is_shared = Maps(lanes, edges, directions, first, last, 1), turns.all(axis=0)
         for orbits, chosen in ((1, is_shared), (2, ~is_shared)):
             if chosen.any():
-                own = maps if chosen.all() else maps.take(np.flatnonzero(chosen))
-                yield own._replace(orbits_per_cut=orbits)
+                yield maps.take(np.flatnonzero(chosen))._replace(orbits_per_cut=orbits)

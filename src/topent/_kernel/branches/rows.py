@@ -7,65 +7,107 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.arithmetic.formulas import Span
-from topent._kernel.branches.signs import SignParts
-from topent._maps.callables import Floats
+from topent._kernel.arithmetic.spans import Flags, Span, is_less
 
 
 class Rows(NamedTuple):
-    """``place`` is the lane's number plus a fraction that orders its rows; up to place + ``room``
-    is free for the row's parts. ``box`` has the lane's parameters, and the values of floors."""
+    """Each row runs from one numbered edge to another, so a lane's rows form a chain.
 
-    place: Floats
-    room: Floats
+    Of n lanes, lane i begins at edge i and ends at edge n + i.
+    """
+
+    lane: NDArray[np.intp]
+    from_edge: NDArray[np.intp]
+    to_edge: NDArray[np.intp]
+    # Enclosures of the two edges.
     start: Span
     end: Span
     # Whether the map is known to be continuous at the start.
-    joined: NDArray[np.bool_]
+    joined: Flags
+    # The lane's parameters, and the values of floors.
     box: dict[str, Span]
 
     @property
-    def lane(self) -> NDArray[np.intp]:
-        return self.place.astype(np.intp)
-
-    @property
-    def is_certain(self) -> NDArray[np.bool_]:
+    def is_certain(self) -> Flags:
         """Whether the row is proved not to be empty."""
-        return np.asarray(self.start[1] < self.end[0])
+        return is_less(self.start[1], self.end[0])
 
     @property
     def arrays(self) -> tuple[Span, ...]:
-        return self.place, self.room, self.start, self.end, self.joined
+        return self[:-1]
 
     def take(self, rows: NDArray[np.intp]) -> Rows:
-        place, room, start, end, joined = (each.take(rows, -1) for each in self.arrays)
         box = {name: span.take(rows, 1) for name, span in self.box.items()}
-        return Rows(place, room, start, end, joined, box)
+        return _rows([each.take(rows, -1) for each in self.arrays], box)
 
-    def where(self, chosen: NDArray[np.bool_]) -> Rows:
+    def where(self, chosen: Flags) -> Rows:
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
-    def part(
-        self,
-        nth: NDArray[np.intp] | int,
-        count: NDArray[np.intp] | int,
-        start: Span,
-        end: Span,
-        joined: bool,
-    ) -> Rows:
-        """The nth of ``count`` parts of each row. ``joined`` is for the new cuts."""
-        room = self.room / 2.0 ** np.ceil(np.log2(count))
-        is_joined = np.where(nth == 0, self.joined, joined)
-        return Rows(self.place + nth * room, room, start, end, is_joined, self.box)
 
-    def cut(self, parts: SignParts, joined: bool) -> Rows:
-        counts = np.bincount(parts.row)
-        nth = np.arange(len(parts.row)) - (np.cumsum(counts) - counts)[parts.row]
-        return self.take(parts.row).part(nth, counts[parts.row], parts.start, parts.end, joined)
+def _rows(arrays: list[Span], box: dict[str, Span]) -> Rows:
+    lane, from_edge, to_edge, start, end, joined = arrays
+    return Rows(lane, from_edge, to_edge, start, end, joined, box)
 
 
 def together(groups: list[Rows]) -> Rows:
     columns = zip(*(group.arrays for group in groups), strict=True)
-    place, room, start, end, joined = (np.concatenate(each, -1) for each in columns)
     box = {name: np.concatenate([g.box[name] for g in groups], 1) for name in groups[0].box}
-    return Rows(place, room, start, end, joined, box)
+    return _rows([np.concatenate(each, -1) for each in columns], box)
+
+
+class SignParts(NamedTuple):
+    """The parts of each row, from left to right. A row that could not be resolved has none."""
+
+    row: NDArray[np.intp]
+    start: Span
+    end: Span
+    sign: NDArray[np.float64]
+
+
+class Edges:
+    """Cuts rows, and numbers the new edges. ``joined`` says whether the map is continuous there."""
+
+    def __init__(self, lanes: int) -> None:
+        self._lanes, self._count = lanes, 2 * lanes
+
+    def _new(self, count: int) -> NDArray[np.intp]:
+        self._count += count
+        return np.arange(self._count - count, self._count)
+
+    def whole(self, start: Span, end: Span, box: dict[str, Span]) -> Rows:
+        """One row for each lane."""
+        lane = np.arange(self._lanes)
+        return Rows(lane, lane, lane + self._lanes, start, end, np.zeros(len(lane), bool), box)
+
+    def split(self, rows: Rows, zone: Span, joined: bool) -> tuple[Rows, Rows]:
+        """The parts on the left and on the right of one more edge in each row."""
+        edge = self._new(len(rows.lane))
+        right = rows._replace(from_edge=edge, start=zone, joined=np.full(len(edge), joined))
+        return rows._replace(to_edge=edge, end=zone), right
+
+    def cut(self, rows: Rows, parts: SignParts, joined: bool) -> Rows:
+        own, edge = rows.take(parts.row), self._new(len(parts.row))
+        is_first = np.diff(parts.row, prepend=-1) != 0
+        return own._replace(
+            from_edge=np.where(is_first, own.from_edge, edge),
+            to_edge=np.where(np.roll(is_first, -1), own.to_edge, edge + 1),
+            start=parts.start,
+            end=parts.end,
+            joined=np.where(is_first, own.joined, joined),
+        )
+
+    def in_order(self, rows: Rows, is_wanted: Flags) -> NDArray[np.intp]:
+        """The rows of the wanted lanes, by lane and then from left to right."""
+        leaving = np.full(self._count, -1)
+        leaving[rows.from_edge] = np.arange(len(rows.lane))
+        counts = np.bincount(rows.lane, minlength=self._lanes) * is_wanted
+        order, edge = np.empty(counts.sum(), np.intp), np.flatnonzero(is_wanted)
+        place = (np.cumsum(counts) - counts)[edge]
+        while len(edge):
+            row = leaving[edge]
+            if row.min() < 0:
+                raise AssertionError("a part of a map's interval was lost")
+            order[place], edge = row, rows.to_edge[row]
+            goes_on = edge >= 2 * self._lanes
+            edge, place = edge[goes_on], place[goes_on] + 1
+        return order

@@ -5,7 +5,6 @@ the parts between changes whose enclosures meet may be empty.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +12,13 @@ from numpy.typing import NDArray
 from topent import _interruption
 from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
-from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Sides, Span, formula, load
+from topent._kernel.arithmetic.formulas import Evaluator, Formula, Sides, formula, load
 from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.arithmetic.spans import DOUBLE, Box, Span, clipped, leading, of_kind, span
+from topent._kernel.branches.rows import SignParts
 from topent._kernel.vector.code import Code, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import Program, program
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 
 # An infinite end is enclosed by the numbers beyond this.
@@ -40,41 +41,35 @@ class TooManyRowsError(Exception):
     """The work needs too much memory, and is to be done on fewer lanes at a time."""
 
 
-class SignParts(NamedTuple):
-    """The parts of each row, from left to right. A row that could not be resolved has none."""
-
-    row: NDArray[np.intp]
-    start: Span
-    end: Span
-    sign: Floats
-
-
 def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> SignParts:
     """Cut each row, from ``start`` to ``end``, where the tree changes sign."""
     slope = derivative(tree)
 
     def run(
-        action: Program, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, rows: int
+        action: Program, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, out: Span
     ) -> Span:
         own = formula(*trees, sides=sides)
         arguments = own.arguments({name: box[name].take(row, 1) for name in own.names}, cell)
-        out = np.empty((rows, len(row)), cell.dtype)
-        action(*arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,))
+        registers = 2 if action is _crossing else 1
+        action(
+            *arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,), registers=registers
+        )
         return out
 
-    row, cell = np.arange(start.shape[1]), np.array([start[0], end[1]])
-    size = np.where(abs(cell.real) < FAR, abs(cell.real), 1).max(axis=0)
+    row, cell = np.arange(start.shape[1]), span(start[0], end[1])
+    size = np.where(abs(leading(cell)) < FAR, abs(leading(cell)), 1).max(axis=0)
     # Zeros that are closer than this are left to pairs, and then to exact arithmetic.
-    finest = size * (1e-12 if cell.dtype == float else 1e-15)
+    finest = size * (1e-12 if cell.dtype == DOUBLE else 1e-15)
     failed, settled = np.zeros(len(row), bool), []
     while len(row):
         _interruption.check()
-        facts = run(_classify, (tree, slope), row, cell, 4).real
-        middle = halfway(cell.real)
-        is_least = ~((cell[0].real + finest[row] < middle) & (middle < cell[1].real - finest[row]))
+        facts = run(_classify, (tree, slope), row, cell, np.empty((4, len(row))))
+        (low, high), middle = leading(cell), halfway(leading(cell))
+        is_least = ~((low + finest[row] < middle) & (middle < high - finest[row]))
         # Halving is of no use where the sign is in doubt at both ends.
         if len(last := np.flatnonzero((facts[0] == _UNKNOWN) & (is_least | (facts[3] > 0)))):
-            bend = run(_curvature, (derivative(slope),), row[last], cell[:, last], 1).real[0]
+            bend = np.empty(len(last))
+            run(_curvature, (derivative(slope),), row[last], cell[:, last], bend)
             facts[:3, last] = bend * _CURVED, bend, bend
         is_known = facts[0] != _UNKNOWN
         failed[row[is_least & ~is_known]] = True
@@ -82,11 +77,11 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Si
         failed |= np.bincount(row, minlength=len(failed)) > _MOST_CELLS_IN_A_ROW
         rest = np.flatnonzero(~is_known & ~failed[row])
         row, cell = np.repeat(row[rest], 2), np.repeat(cell.take(rest, 1), 2, axis=1)
-        cell[1, ::2] = cell[0, 1::2] = middle[rest]
+        cell[1, ::2] = cell[0, 1::2] = of_kind(middle[rest], cell.dtype)
         if len(row) + sum(len(each[0]) for each in settled) > MOST_ROWS:
             raise TooManyRowsError
     row, cell, facts = (np.concatenate(each, axis=-1) for each in zip(*settled, strict=True))
-    order = np.lexsort((cell[0].real, row)) if settled[1:] else np.arange(len(row))
+    order = np.lexsort((leading(cell[0]), row)) if settled[1:] else np.arange(len(row))
     order = order[~failed[row[order]]]
     row, cell, (kind, before, after) = row[order], cell.take(order, 1), facts.take(order, 1)
 
@@ -95,11 +90,12 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Si
     heads = np.flatnonzero(is_first | (np.diff(kind, prepend=0) != 0))
     tails = np.append(heads, len(row))[1:] - 1
     row, kind, is_first = row[heads], kind[heads], is_first[heads]
-    cell, before, after = np.array([cell[0, heads], cell[1, tails]]), before[heads], after[tails]
+    cell, before, after = span(cell[0, heads], cell[1, tails]), before[heads], after[tails]
     inside = np.where(abs(kind) == _CURVED, 2, before != after)
     zone, crossed = cell.copy(), np.flatnonzero(inside == 1)
     if len(crossed):
-        zone[:, crossed] = run(_crossing, (tree,), row[crossed], cell[:, crossed], 2)
+        own = cell.take(crossed, 1)
+        zone[:, crossed] = run(_crossing, (tree,), row[crossed], own, np.empty_like(own))
 
     # A part begins with each row, where two cells differ, and at each change inside a cell.
     begins = is_first | (before != np.roll(after, 1))
@@ -108,9 +104,7 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Si
     nth = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + ~begins[owner]
     row, is_first = row[owner], is_first[owner] & (nth == 0)
     low, high = start.take(row, 1), end.take(row, 1)
-    edge = np.minimum(
-        np.maximum(np.where(nth == 0, cell[0, owner], zone.take(owner, 1)), low), high
-    )
+    edge = clipped(np.where(nth == 0, cell[0, owner], zone.take(owner, 1)), low, high)
     edge = np.where(is_first, low, edge)
     following = np.where(np.roll(is_first, -1), high, np.roll(edge, -1, axis=1))
     return SignParts(row, edge, following, before[owner] * (1 - 2 * (nth % 2)))
@@ -137,7 +131,7 @@ def _sign(value: Interval) -> Real:
     return where(value.low > 0, 1, where(value.high < 0, -1, 0))
 
 
-@program()
+@Program
 def _classify(
     _: Code,
     formula: Formula,
@@ -168,7 +162,7 @@ def _classify(
     out[3] = where(_sign(left).equals(0) & _sign(right).equals(0), 1, 0)
 
 
-@program()
+@Program
 def _curvature(
     _: Code,
     formula: Formula,
@@ -179,10 +173,10 @@ def _curvature(
     cell: Array,
     out: Array,
 ) -> None:
-    out[0] = _sign(Evaluator(formula, constants, values, cell[0])(load(cell)))
+    out[()] = _sign(Evaluator(formula, constants, values, cell[0])(load(cell)))
 
 
-@program(registers=2)
+@Program
 def _crossing(
     code: Code,
     formula: Formula,

@@ -1,25 +1,26 @@
 """Orbits that are rounded one way, so that their words bound true itineraries (proof, step 10).
 
 An orbit's *push* is the way in which it is rounded: 1 for up. It turns round with each falling
-branch. A word holds side * (branch + 1) for each step, where the side is that of the germ.
+branch.
 """
 
-from typing import NamedTuple, Protocol, TypeAlias
+from math import inf
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from topent._formula.tree import Expr
-from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Span, formula, load
+from topent._kernel.arithmetic.balls import Ball
+from topent._kernel.arithmetic.formulas import Evaluator, Formula, formula, load
 from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.arithmetic.spans import Box, Numbers, Span
 from topent._kernel.branches.maps import Lanes, Maps, pick
-from topent._kernel.vector.code import Code, Real, where
+from topent._kernel.entropy.words import Packed, Words, few
+from topent._kernel.vector.code import Code, Position, Real, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import program
+from topent._kernel.vector.programs import Program, Shared
 from topent._maps.callables import Floats
 
-# [orbit, step, lane]
-Words: TypeAlias = NDArray[np.int16]
 # An outer orbit is pushed against its germ's side, and an inner one along it.
 OUTER, INNER = -1.0, 1.0
 
@@ -27,7 +28,7 @@ OUTER, INNER = -1.0, 1.0
 class Points(NamedTuple):
     """Where orbits are, as [orbit, lane]."""
 
-    x: Span
+    x: Numbers
     push: Floats
 
     def take(self, lanes: Lanes) -> "Points":
@@ -54,48 +55,87 @@ def starts(maps: Maps, sense: float) -> Points:
 
 
 class FormulaFollower(NamedTuple):
+    """Balls are the quicker, but they serve only doubles, and are too wide for a box."""
+
     tree: Expr
     box: Box
+    in_balls: bool = False
+
+    def arguments(self, maps: Maps) -> tuple[Formula, Shared, Span]:
+        own = formula(self.tree)
+        return own.arguments({k: pick(self.box[k], maps.lanes) for k in own.names}, maps.edges)
 
     def follow(
         self, maps: Maps, start: Points, sense: float, words: Words, reach: Floats | None = None
     ) -> tuple[Points, Floats]:
-        box = {name: pick(span, maps.lanes) for name, span in self.box.items()}
-        arguments = formula(self.tree).arguments(box, start.x)
-        return advance(arguments, maps, start, sense, words, reach)
+        return advance((*self.arguments(maps), self.in_balls), maps, start, sense, words, reach)
 
 
 def advance(
-    step: tuple[object, object, object],
+    step: tuple[object, object, object, bool],
     maps: Maps,
     start: Points,
     sense: float,
     words: Words,
     reach: Floats | None,
 ) -> tuple[Points, Floats]:
-    end, period = (
-        Points(np.empty_like(start.x), np.empty_like(start.push)),
-        np.empty_like(start.push),
-    )
-    table = maps.edges, maps.directions, maps.first, maps.last
-    _follow(
-        *step,
-        maps.cuts if maps.cuts <= 2 else None,
-        *table,
-        *start,
-        reach,
-        sense,
-        out=(words, end.x, end.push, period),
-    )
+    end, period = Points(*map(np.empty_like, start)), np.empty_like(start.push)
+    # No orbit is within a negative reach of its start.
+    reach = np.full(len(maps.lanes), -1.0) if reach is None else reach
+    _follow(*step, *table(maps), *start, reach, sense, out=(words, *end, period), registers=2)
     return end, period
 
 
-@program(registers=2)
+def table(maps: Maps) -> tuple[int | None, Span, Floats, Span, Span]:
+    """The arguments for a program that takes a `Table`'s."""
+    return few(maps.cuts), maps.edges, maps.directions, maps.first, maps.last
+
+
+class Table(NamedTuple):
+    """The `Maps` of one vector, in a program."""
+
+    few_cuts: int | None
+    edges: Array
+    directions: Array
+    first: Array
+    last: Array
+
+    @property
+    def cuts(self) -> Position:
+        return self.few_cuts or self.directions.shape[0] - 1
+
+    def step(self, x: Real, push: Real, y: Interval | Ball) -> tuple[Real, Real, Real]:
+        """A point's branch, and its next point and push. ``y`` is the formula's value at x."""
+        code, edges, cuts, is_up = x.code, self.edges, self.cuts, push > 0
+        # Of a point that is NaN nothing is known, so it goes as far as it may.
+        x = where(x.equals(x), x, push * inf)
+        # In the enclosure of a cut, a point takes the branch that it is pushed towards.
+        branch, direction = Variable(code.real(0)), Variable(self.directions[0])
+        is_near = Variable(where((x <= edges[1, 0]) | (x >= edges[0, cuts + 1]), 1, 0))
+        for i in code.each(cuts):
+            reached, passed = x >= edges[0, i + 1], x > edges[1, i + 1]
+            is_beyond = passed | (reached & is_up)
+            branch.value = where(is_beyond, code.real(i + 1), branch.value)
+            direction.value = where(is_beyond, self.directions[i + 1], direction.value)
+            is_near.value = where(reached & ~passed, 1, is_near.value)
+        push = push * direction.value
+        following = Variable(y.end(push))
+        # There the formula is not used: the value is that at the branch's end.
+        with code.when((is_near.value > 0).any()):
+            for j in code.range(cuts + 1):
+                value = load(self.first, j).chosen(x <= edges[1, j], load(self.last, j))
+                is_here = (is_near.value > 0) & branch.value.equals(j.real)
+                following.value = where(is_here, value.end(push), following.value)
+        return branch.value, following.value, push
+
+
+@Program
 def _follow(
     code: Code,
     formula: Formula | None,
     constants: Array,
     values: Array,
+    in_balls: bool,
     few_cuts: int | None,
     edges: Array,
     directions: Array,
@@ -103,7 +143,7 @@ def _follow(
     last: Array,
     start: Array,
     start_push: Array,
-    reach: Array | None,
+    reach: Array,
     sense: Real,
     words: Array,
     end: Array,
@@ -111,37 +151,24 @@ def _follow(
     periods: Array,
 ) -> None:
     """Without a formula there is one step, and ``values`` holds the map's value at each start."""
-    code.keeps_zeros = False
+    code.is_tight = False
     evaluator = formula and Evaluator(formula, constants, values, start[0])
-    branches = few_cuts + 1 if few_cuts else directions.shape[0]
+    maps = Table(few_cuts, edges, directions, first, last)
     for orbit in code.range(start.shape[0]):
         origin, first_push = start[orbit], start_push[orbit]
         point, heading, period = Variable(origin), Variable(first_push), Variable(code.real(0))
         for n in code.range(words.shape[1]):
             x, push = point.value, heading.value
-            is_up = push > 0
-            y = evaluator(Interval.point(x)) if evaluator else load(values, orbit)
-            # In the enclosure of a cut, a point takes the branch that it is pushed towards.
-            symbol, direction = Variable(code.real(1)), Variable(directions[0])
-            is_near = Variable(where((x <= edges[1, 0]) | (x >= edges[0, branches]), 1, 0))
-            for i in code.range(branches - 1):
-                reached, passed = x >= edges[0, i + 1], x > edges[1, i + 1]
-                is_beyond = passed | (reached & is_up)
-                symbol.value = where(is_beyond, symbol.value + 1, symbol.value)
-                direction.value = where(is_beyond, directions[i + 1], direction.value)
-                is_near.value = where(reached & ~passed, 1, is_near.value)
-            words[orbit, n] = symbol.value * (push * sense)
-            push = heading.value = push * direction.value
-            point.value = where(push > 0, y.high, y.low)
-            # There the formula is not used: the value is that at the branch's end.
-            with code.when((is_near.value > 0).any()):
-                for j in code.range(branches):
-                    y = load(first, j).chosen(x <= edges[1, j], load(last, j))
-                    is_here = (is_near.value > 0) & symbol.value.equals((j + 1).real)
-                    point.value = where(is_here, where(push > 0, y.high, y.low), point.value)
-            if reach:
-                lag = (origin - point.value).leading * push
-                is_behind = ((lag >= 0) & (lag <= reach[()])) | point.value.equals(origin)
+            if evaluator is None:
+                y: Interval | Ball = load(values, orbit)
+            else:
+                y = evaluator(Ball(x)) if in_balls else evaluator(Interval.point(x))
+            branch, point.value, heading.value = maps.step(x, push, y)
+            Packed(words).write(orbit, n, branch, push * sense)
+            with code.when((reach[()] >= 0).any()):
+                x, push = point.value, heading.value
+                lag = (origin - x).leading * push
+                is_behind = ((lag >= 0) & (lag <= reach[()])) | x.equals(origin)
                 is_back = is_behind & push.equals(first_push) & period.value.equals(0)
                 period.value = where(is_back, (n + 1).real, period.value)
                 code.leave_unless(period.value.equals(0).any())

@@ -6,16 +6,15 @@ import numpy as np
 
 from topent._kernel.branches.maps import pick
 from topent._kernel.entropy import trials
-from topent._kernel.entropy.orbits import Words
-from topent._kernel.entropy.prefixes import is_new
+from topent._kernel.entropy.secant import AIM
+from topent._kernel.entropy.verdict import KneadingData
 from topent._kernel.entropy.weights import power
+from topent._kernel.entropy.words import Packed, Words, few, is_new
 from topent._kernel.vector.code import Code, Mask, Number, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import program
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 
-# The last two trials go this share of the tolerance to each side of the zero.
-AIM = 0.4
 # Enough to bisect down to the last bit of a double.
 _MOST_TRIALS = 60
 # A verdict needs the errors in phi to be about this much smaller than a jump.
@@ -38,25 +37,28 @@ def search(words: Words, moves: Floats, bracket: Floats, tol: float, *, in_pairs
         is_distinct[:] = True
     lanes = np.flatnonzero(is_distinct)
     found = np.empty((3, len(lanes)))
-    run = _search_wide if trials.is_wide(len(moves) - 1, in_pairs) else _search_narrow
-    given = trials.arguments(pick(words, lanes), pick(moves, lanes), in_pairs)
-    run(*given, pick(bracket, lanes), tol, out=(found,))
+    cuts, own = len(moves) - 1, (pick(each, lanes) for each in (words, moves, bracket))
+    given = few(cuts), len(words) // cuts, in_pairs, trials.room(cuts), *own, tol
+    _search(*given, out=(found,), registers=trials.registers(cuts, in_pairs=in_pairs))
     return Found(*(found if is_distinct.all() else found.take(np.cumsum(is_distinct) - 1, 1)))
 
 
+@Program
 def _search(
     code: Code,
     few_cuts: int | None,
     orbits_per_cut: int,
     in_pairs: bool,
+    room: Array,
     words: Array,
     moves: Array,
-    room: Array,
     bracket: Array,
     tol: Real,
     found: Array,
 ) -> None:
-    trial = trials.Trial(code, few_cuts, orbits_per_cut, in_pairs, words, moves, room)
+    cuts, depth = few_cuts or moves.shape[0] - 1, words.shape[1].real
+    kneading = KneadingData(code, cuts, orbits_per_cut, Packed(words), lambda _: depth, moves)
+    trial = trials.Trial(kneading, room, in_pairs=in_pairs)
     state = _State(bracket, tol, trial.like.ROUNDING)
     # The first round goes by the determinant's sign, which is cheap. It only chooses where the
     # second one starts, and that one goes by verdicts.
@@ -65,7 +67,7 @@ def _search(
         for _ in code.range(_MOST_TRIALS):
             code.leave_unless((state.is_active.value > 0).any())
             t = state.trial.value
-            signed, tail = trial.guess(t), power(t, words.shape[1].real)
+            signed, tail = trial.guess(t), power(t, depth)
             size = abs(signed)
             side = Variable(
                 where(state.error(t, tail) * size < _HEADROOM, where(signed > 0, 1, -1), 0)
@@ -158,6 +160,3 @@ class _State:
         self._older_step.value = self._last_step.value
         self._last_step.value = abs(following - t)
         update(self.trial, active, following)
-
-
-_search_wide, _search_narrow = program(registers=4)(_search), program()(_search)

@@ -7,10 +7,10 @@ stunted map such a point lands on the plateau there, and goes on as that value d
 import numpy as np
 
 from topent._kernel.branches.maps import Maps
-from topent._kernel.entropy.orbits import Words
+from topent._kernel.entropy.words import Words
 from topent._kernel.vector.code import Code, Real, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import program
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 
 # The orbit of an end of the interval, which bounds nothing.
@@ -27,7 +27,7 @@ def stunt(maps: Maps, words: Words) -> tuple[Words, Floats]:
     return stunted, moves
 
 
-@program()
+@Program
 def _stunt(
     code: Code,
     orbits_per_cut: int,

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from topent._formula.calculus import derivative
 from topent._formula.operations import may_jump
 from topent._formula.tree import postorder
-from topent._kernel.arithmetic.formulas import Box, Evaluator, Formula, Span, enclose, formula, load
+from topent._kernel.arithmetic.formulas import Evaluator, Formula, enclose, formula, load
 from topent._kernel.arithmetic.intervals import Interval
-from topent._kernel.branches.maps import Maps, hull
-from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, Words, starts
-from topent._kernel.entropy.prefixes import common_prefix
+from topent._kernel.arithmetic.spans import Box, Span, hull, is_at_most, is_less, leading, of_kind
+from topent._kernel.branches.maps import Maps
+from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, starts
+from topent._kernel.entropy.words import Words, common_prefix
 from topent._kernel.vector.code import Code, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import program
+from topent._kernel.vector.programs import Program
 
 # The words that show a period are this long. A longer cycle is left to exact arithmetic.
 _LONGEST_PERIOD = 256
@@ -34,9 +35,7 @@ def trapping_periods(follower: FormulaFollower, maps: Maps) -> NDArray[np.intp]:
 
 
 def _periods(follower: FormulaFollower, maps: Maps) -> NDArray[np.intp]:
-    outer, inner = np.empty(
-        (2, maps.cuts * maps.orbits_per_cut, _LONGEST_PERIOD, len(maps.lanes)), np.int16
-    )
+    outer, inner = np.empty((2, maps.orbits, _LONGEST_PERIOD, len(maps.lanes)), np.int16)
     follower.follow(maps, starts(maps, OUTER), OUTER, outer)
     follower.follow(maps, starts(maps, INNER), INNER, inner)
     first = np.minimum(common_prefix(outer, inner), _LONGEST_PERIOD - 1).astype(np.intp)
@@ -68,18 +67,18 @@ def _contracts(
 ) -> NDArray[np.bool_]:
     box = {name: span[:, maps.lanes] for name, span in follower.box.items()}
     zone = maps.edges[:, cut + 1]
-    near = hull(zone, _after_one_period(follower, box, maps, cut, zone, period)[0])
-    width = (near[1] - near[0]).real + abs(near[1].real) * 2.0**-50
-    around = np.array([near[0].real - width, near[1].real + width], near.dtype)
+    near = leading(hull(zone, _after_one_period(follower, box, maps, cut, zone, period)[0]))
+    width = near[1] - near[0] + abs(near[1]) * 2.0**-50
+    around = of_kind([near[0] - width, near[1] + width], zone.dtype)
     back, slope, holds = _after_one_period(follower, box, maps, cut, around, period)
     for node in filter(may_jump, postorder(follower.tree)):
-        low, high = enclose(node if node.op == "floor" else node.args[0], around, box)
-        holds &= (low == high) if node.op == "floor" else (low > 0) | (high < 0)
-    holds &= (maps.edges[1, cut] < around[0]) & (around[1] < maps.edges[0, cut + 2])
-    holds &= (around[0] <= zone[0]) & (zone[1] <= around[1])
-    return np.asarray(
-        holds & (around[0] <= back[0]) & (back[1] <= around[1]) & (slope[0] > -1) & (slope[1] < 1)
-    )
+        value = enclose(node if node.op == "floor" else node.args[0], around, box)
+        low, high = leading(value)
+        holds &= (value[0] == value[1]) if node.op == "floor" else (low > 0) | (high < 0)
+    holds &= is_less(maps.edges[1, cut], around[0]) & is_less(around[1], maps.edges[0, cut + 2])
+    for inside in (zone, back):
+        holds &= is_at_most(around[0], inside[0]) & is_at_most(inside[1], around[1])
+    return np.asarray(holds & (abs(leading(slope)) < 1).all(axis=0))
 
 
 def _after_one_period(
@@ -94,7 +93,7 @@ def _after_one_period(
     return back, slope, holds > 0
 
 
-@program()
+@Program
 def _iterate(
     code: Code,
     formula: Formula,

@@ -4,19 +4,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from topent._kernel.entropy.orbits import Words
 from topent._kernel.entropy.verdict import KneadingData, verdict
 from topent._kernel.entropy.weights import guess_cycles, guess_weights
+from topent._kernel.entropy.words import Packed, Words, few
 from topent._kernel.vector.code import Code, Index, Real, where
 from topent._kernel.vector.memory import Array, Scratch
 from topent._kernel.vector.pairs import Pair
-from topent._kernel.vector.programs import Shared, program
+from topent._kernel.vector.programs import Program, Workspace
 from topent._maps.callables import Floats
-
-# With up to this many cuts the code is compiled for that number, and its small loops unroll.
-_FEW_CUTS = 3
-# The most doubles in one vector of a trial.
-_WIDEST = 32
 
 _Count = TypeVar("_Count", int, Index)
 
@@ -28,26 +23,20 @@ def judge(
 
     The words end at their ``lengths``, or else go on from there with their ``periods``.
     """
-    side, moves = np.empty(len(t)), np.ones((cuts + 1, len(t)))
-    used = words[:, : int(lengths.max(initial=0))]
-    run = _judge_wide if is_wide(cuts, in_pairs) else _judge_narrow
-    run(*arguments(used, moves, in_pairs), lengths, periods, t, out=(side,))
+    side = np.empty(len(t))
+    given = few(cuts), len(words) // cuts, in_pairs, words, room(cuts), lengths, periods, t
+    _judge(*given, out=(side,), registers=registers(cuts, in_pairs=in_pairs))
     return side
 
 
-def is_wide(cuts: int, in_pairs: bool) -> bool:
-    """Whether the sums leave enough registers free to work on several vectors at once."""
-    return cuts <= _FEW_CUTS and not in_pairs
+def registers(cuts: int, *, in_pairs: bool) -> int:
+    """Where the sums leave registers free, several vectors go side by side."""
+    return 4 if few(cuts) and not in_pairs else 1
 
 
-def arguments(
-    words: Words, moves: Floats, in_pairs: bool
-) -> tuple[int | None, int, bool, Words, Floats, Shared]:
-    """The arguments for a program that takes a `Trial`'s."""
-    cuts = len(moves) - 1
-    is_few = cuts <= _FEW_CUTS
-    room = Shared(np.empty(0 if is_few else 2 * _WIDEST * sum(_sizes(cuts))))
-    return cuts if is_few else None, len(words) // cuts, in_pairs, words, moves, room
+def room(cuts: int) -> Workspace:
+    """For a `Trial` with many cuts. With few, it works in registers."""
+    return Workspace(0 if few(cuts) else sum(_sizes(cuts)), 2)
 
 
 def _sizes(cuts: _Count) -> tuple[_Count, ...]:
@@ -58,21 +47,9 @@ def _sizes(cuts: _Count) -> tuple[_Count, ...]:
 class Trial:
     """Writes the code of a trial. ``like`` has the precision of its sums."""
 
-    def __init__(
-        self,
-        code: Code,
-        few_cuts: int | None,
-        orbits_per_cut: int,
-        in_pairs: bool,
-        words: Array,
-        moves: Array,
-        room: Array,
-        lengths: Array | None = None,
-        periods: Array | None = None,
-    ) -> None:
-        zero, cuts = code.real(0), few_cuts or moves.shape[0] - 1
+    def __init__(self, kneading: KneadingData, room: Array, *, in_pairs: bool) -> None:
+        self._kneading, zero, cuts = kneading, kneading.code.real(0), kneading.cuts
         self.like = like = Pair(zero, zero) if in_pairs else zero
-        self._kneading = KneadingData(code, cuts, orbits_per_cut, words, moves, lengths, periods)
         if isinstance(cuts, int):
             parts = [Scratch(like, size) for size in _sizes(cuts)]
         else:
@@ -81,9 +58,9 @@ class Trial:
         self._weights, self._values, self._highest, self._system = parts
 
     def guess(self, t: Real) -> Real:
-        """Choose the weights. Gives their size, with the sign of the kneading determinant."""
+        """Choose the weights. Gives their size, which is negated if t seems to be above e^-h."""
         signed = guess_weights(self._kneading, t, self._weights, self._system)
-        if self._kneading.periods:
+        if self._kneading.periods is not None:
             guess_cycles(self._kneading, t, self._weights, abs(signed), self._values)
         return signed
 
@@ -94,22 +71,21 @@ class Trial:
         return where(is_below, 1, where(is_above, -1, 0))
 
 
+@Program
 def _judge(
     code: Code,
     few_cuts: int | None,
     orbits_per_cut: int,
     in_pairs: bool,
     words: Array,
-    moves: Array,
     room: Array,
     lengths: Array,
     periods: Array | None,
     t: Array,
     side: Array,
 ) -> None:
-    trial = Trial(code, few_cuts, orbits_per_cut, in_pairs, words, moves, room, lengths, periods)
+    cuts = few_cuts or words.shape[0] // orbits_per_cut
+    data = KneadingData(code, cuts, orbits_per_cut, Packed(words), lengths.__getitem__)
+    trial = Trial(data._replace(periods=periods), room, in_pairs=in_pairs)
     trial.guess(t[()])
     side[()] = trial.side(t[()])
-
-
-_judge_wide, _judge_narrow = program(registers=4)(_judge), program()(_judge)

@@ -4,7 +4,7 @@ from topent._kernel.entropy.verdict import KneadingData
 from topent._kernel.vector.code import Index, Real, larger, smaller, where
 from topent._kernel.vector.memory import Scratch, Variable
 
-# In the place of 0, this keeps a long sum clear of subnormal numbers, which are slow.
+# In the place of 0, this keeps a power clear of subnormal numbers, which are slow.
 _NEGLIGIBLE = 1e-100
 # The verdict loses up to about 10 roundings in each step round a cycle, and the guess as many.
 _CYCLE_SLACK = 32
@@ -13,34 +13,49 @@ _EXPONENT_BITS = 24
 
 
 def guess_weights(kneading: KneadingData, t: Real, weights: Scratch, system: Scratch) -> Real:
-    """Solve with Milnor and Thurston's kneading matrix. Returns the largest weight's size,
-    with the sign of the kneading determinant."""
-    code, cuts, moves = kneading.code, kneading.cuts, kneading.moves
+    """Solve with Milnor and Thurston's kneading matrix. Returns the largest weight's size.
+
+    Below e^-h the determinant and the last weight are positive. If one is not, the size is negated.
+    """
+    code, cuts = kneading.code, kneading.cuts
     weights[0] = 0
     for i in code.range(cuts):
         row, (left, right) = i * (cuts + 1), kneading.beside(i)
-        sides = [(left, moves[i]), (right, moves[i + 1])]
+        sides = [(left, kneading.move(i)), (right, kneading.move(i + 1))]
         if kneading.orbits_per_cut == 1:  # Both sides of a turning point have the same series.
-            sides = [(left, moves[i] + moves[i + 1])]
-        series = [_Series(kneading, orbit, weights[0].like(t), factor) for orbit, factor in sides]
-        for j in code.range(cuts):
-            system[row + j] = 0
-        # One pass sums the whole row, so that its sums do not wait for one another.
-        for n in code.range(kneading.words.shape[1], reverse=True):
-            for j in code.range(cuts):
-                first, *rest = (each.term(n, j) for each in series)
-                system[row + j] = system[row + j].times_plus(t, sum(rest, first))
-        for j in code.range(cuts):
-            own = where((j - i).real.equals(0), 1, where((j - i).real.equals(-1), -1, 0))
-            system[row + j] = system[row + j] * t + own
+            sides = [(left, kneading.move(i) + kneading.move(i + 1))]
+        for j in code.each(cuts):
+            step = code.real(j) - i.real
+            system[row + j] = where(step.equals(0), 1, where(step.equals(-1), -1, 0))
         system[row + cuts] = 1
+        for orbit, factor in sides:
+            # The weights are not known yet, so their room holds the sums.
+            _sum_series(kneading, orbit, t, weights)
+            for j in code.each(cuts):
+                system[row + j] = weights[j + 1].times_plus(t * factor, system[row + j])
     sign = _solve(kneading, system, weights)
     size = Variable(code.real(_NEGLIGIBLE))
-    for j in code.range(cuts):
+    for j in code.each(cuts):
         # A weight that is NaN or infinite becomes one too large for a verdict.
         weights[j + 1] = larger(smaller(weights[j + 1], 1e200), -1e200)
         size.value = larger(abs(weights[j + 1].leading), size.value)
-    return sign * size.value
+    return where((sign > 0) & (weights[cuts].leading > 0), size.value, -size.value)
+
+
+def _sum_series(kneading: KneadingData, orbit: Index, t: Real, sums: Scratch) -> None:
+    """One word's power series in t, for each branch but the first."""
+    code, length = kneading.code, kneading.length(orbit)
+    cycle = None if kneading.periods is None else _cycle(kneading, orbit, sums[0].like(t))
+    for j in code.each(kneading.cuts):
+        sums[j + 1] = 0
+    # One pass makes all the sums, so that they do not wait for one another.
+    for n in code.range(length.greatest(), reverse=True):
+        symbol = kneading.words.read(orbit, n)
+        for j in code.each(kneading.cuts):
+            term = symbol(j + 1)
+            if cycle:
+                term = where(n.real < cycle[0], term, cycle[1].signed_or(term, code.real(0)))
+            sums[j + 1] = where(n.real < length, sums[j + 1].times_plus(t, term), 0)
 
 
 def guess_cycles(
@@ -49,21 +64,20 @@ def guess_cycles(
     """For words that repeat, a value a little under the one where each cycle starts."""
     code, like = kneading.code, weights[0]
     slack = size * (_CYCLE_SLACK * like.ROUNDING) / ((1 - t) * (1 - t))
-    for orbit in code.range(kneading.words.shape[0]):
-        start, repeats = _cycle(kneading, orbit, like.like(t))
+    for orbit in code.range(kneading.orbits):
+        (start, repeats), length = _cycle(kneading, orbit, like.like(t)), kneading.length(orbit)
         total = Variable(like)
-        for n in code.range(kneading.words.shape[1], reverse=True):
-            weight = kneading.weight(kneading.symbol(orbit, n), weights)
-            total.value = where(n.real < start, total.value, total.value.times_plus(t, weight))
+        for n in code.range(length.greatest(), reverse=True):
+            own = total.value.times_plus(t, kneading.weight(kneading.words.read(orbit, n), weights))
+            total.value = where((start <= n.real) & (n.real < length), own, total.value)
         values[orbit] = total.value * repeats - slack
 
 
 def _cycle(kneading: KneadingData, orbit: Index, t: Real) -> tuple[Real, Real]:
     """Where a word's cycle starts, and the sum 1 + t^period + t^(2 period) + ..."""
-    assert kneading.lengths
-    assert kneading.periods
+    assert kneading.periods is not None
     period = kneading.periods[orbit]
-    return kneading.lengths[orbit] - period, 1 / (1 - power(t, period))
+    return kneading.length(orbit) - period, 1 / (1 - power(t, period))
 
 
 def power(t: Real, exponent: Real) -> Real:
@@ -76,23 +90,6 @@ def power(t: Real, exponent: Real) -> Real:
         result.value = where(rest.value > 2 * half, product, result.value)
         square.value, rest.value = larger(square.value * square.value, _NEGLIGIBLE), half
     return result.value
-
-
-class _Series:
-    """One word's power series in t, times a factor. It has one for each branch but the first."""
-
-    def __init__(self, kneading: KneadingData, orbit: Index, t: Real, factor: Real) -> None:
-        self._kneading, self._orbit, self._factor = kneading, orbit, factor
-        if kneading.periods:
-            self._start, repeats = _cycle(kneading, orbit, t)
-            self._factor_in_cycle = factor * repeats
-
-    def term(self, n: Index, cut: Index) -> Real:
-        """The coefficient of t^n, for the branch on the right of the cut."""
-        symbol, own, factor = self._kneading.symbol(self._orbit, n), (cut + 2).real, self._factor
-        if self._kneading.periods:
-            factor = where(n.real < self._start, factor, self._factor_in_cycle)
-        return where(symbol.equals(own), factor, where(symbol.equals(-own), -factor, _NEGLIGIBLE))
 
 
 def _solve(kneading: KneadingData, system: Scratch, weights: Scratch) -> Real:

@@ -3,14 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from topent._kernel.arithmetic.spans import hull, is_at_most, leading, of_kind
 from topent._kernel.branches.maps import Maps, pick
 from topent._kernel.branches.signs import FAR
-from topent._kernel.entropy.orbits import OUTER, Follower, Points, Words
-from topent._kernel.entropy.prefixes import common_prefix, is_new
+from topent._kernel.entropy.orbits import OUTER, Follower, Points
 from topent._kernel.entropy.trials import judge
+from topent._kernel.entropy.words import Words, common_prefix, is_new
 from topent._kernel.vector.code import Code, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import program
+from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends
@@ -30,13 +31,11 @@ _LONG_PERIOD, _DEPTH_PER_PERIOD = 128, 16
 _SHORT_TRANSIENT = 32
 
 
-def is_one_to_one(maps: Maps, slack: Floats | float = 0.0) -> NDArray[np.bool_]:
+def is_one_to_one(maps: Maps, slack: Floats | None = None) -> NDArray[np.bool_]:
     """Whether the branches' images are disjoint, so that each cut has at most one preimage."""
-    low = np.minimum(maps.first[0], maps.last[0])
-    high = np.maximum(maps.first[1], maps.last[1])
-    return np.asarray(
-        np.all(np.sort(high, axis=0)[:-1] <= np.sort(low, axis=0)[1:] + slack, axis=0)
-    )
+    images = hull(maps.first, maps.last)
+    low, high = np.take_along_axis(images, np.argsort(leading(images[:1]), axis=1), axis=1)
+    return np.asarray(is_at_most(high[:-1], low[1:] if slack is None else low[1:] + slack).all(0))
 
 
 def has_zero_entropy(
@@ -81,9 +80,9 @@ def _periods(
         if not len(lanes := np.flatnonzero(~period.all(axis=0))):
             break
         x, push = halfway.take(lanes)
-        moved = x.real + push * (nudge * width[lanes])
+        moved = leading(x) + push * (nudge * width[lanes])
         # A pair that is not moved keeps its low part.
-        start = Points(np.where(moved == x.real, x, moved), push)
+        start = Points(np.where(moved == leading(x), x, of_kind(moved, x.dtype)), push)
         reach = (2 * nudge + _LEAST_REACH) * width[lanes]
         trial = np.empty((*tail.shape[:2], len(lanes)), np.int16)
         found = follower.follow(maps.take(lanes), start, OUTER, trial, reach)[1]
@@ -101,7 +100,7 @@ def _periods(
 
 def _width(maps: Maps) -> Floats:
     """The distance between the outermost finite edges, or 1 if there is only one such edge."""
-    finite = np.where(abs(maps.edges.real) < FAR, maps.edges.real, np.nan)
+    finite = np.where(abs(leading(maps.edges)) < FAR, leading(maps.edges), np.nan)
     width = np.fmax.reduce(finite[1]) - np.fmin.reduce(finite[0])
     return np.where(width > 1e-15 * np.fmax.reduce(abs(finite[1])), width, 1)
 
@@ -113,7 +112,7 @@ def _lengths(words: Words, period: Floats) -> Floats:
     return lengths
 
 
-@program()
+@Program
 def _measure(code: Code, words: Array, period: Array, lengths: Array) -> None:
     half = words.shape[1].real * 0.5
     for orbit in code.range(words.shape[0]):

@@ -1,17 +1,18 @@
 """Python that writes vector code: arithmetic on a `Real` appends LLVM instructions to a `Code`.
 
-Each lane of a vector holds another map, so a function here reads as the code for one map. No
-operation mixes lanes. Only numbers and operations reach LLVM; nothing that a user typed does.
+Each lane of a vector holds another map, so a function here reads as the code for one map. Lanes
+meet only in `Mask.any` and `Real.greatest`, which say how long a loop must run. Only numbers and
+operations reach LLVM; nothing that a user typed does.
 """
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import NoReturn, TypeAlias
 
-Number: TypeAlias = "Real | float"
+Number: TypeAlias = "Real | Index | float"
 Position: TypeAlias = "Index | int"
 
 
@@ -27,9 +28,9 @@ class Code:
         self.variables: list[str] = []
         self.lines: list[str] = []
         self._exits: list[str] = []
-        # Whether intervals are rounded so that an exact zero stays one. Signs need that, and
-        # orbits are faster without it.
-        self.keeps_zeros = True
+        # Whether intervals leave an exact result as it is. Signs need that, and orbits are
+        # faster without it.
+        self.is_tight = True
 
     def text(self, width: int) -> str:
         """The whole module, for registers of ``width`` doubles. Its one argument is a pointer."""
@@ -56,7 +57,12 @@ class Code:
     def real(self, value: Number) -> Real:
         if isinstance(value, Real):
             return value
+        if isinstance(value, Index):
+            return self.spread(self.emit(f"sitofp i64 {value} to double"))
         return Real(self, f"splat (double 0x{struct.pack('>d', value).hex()})")
+
+    def mask(self, value: bool) -> Mask:
+        return Mask(self, f"splat (i1 {int(value)})")
 
     def spread(self, scalar: str) -> Real:
         """A double in every lane."""
@@ -67,25 +73,33 @@ class Code:
         mask = f"<{len(order)} x i32> <{', '.join(f'i32 {i}' for i in order)}>"
         return self.emit(f"shufflevector {kind} {a}, {kind} {b}, {mask}")
 
-    def range(self, stop: Position, *, reverse: bool = False) -> Iterator[Index]:
+    def range(
+        self, stop: Position, *, start: Position = 0, reverse: bool = False
+    ) -> Iterator[Index]:
         """A loop. Its body is written once, so what it changes must be a `Variable`."""
         counter, (head, done) = self.reserve("i64"), self._labels("head", "done")
-        self.lines += [f"store i64 0, ptr {counter}", f"br label %{head}", f"{head}:"]
+        self.lines += [f"store i64 {start}, ptr {counter}", f"br label %{head}", f"{head}:"]
         index = Index(self, self.emit(f"load i64, ptr {counter}"))
         self._exits.append(done)
         self.leave_unless(index < stop)
-        yield stop - index - 1 if reverse else index
+        yield stop - (index - start) - 1 if reverse else index
         self._exits.pop()
         following = index + 1
         self.lines += [f"store i64 {following}, ptr {counter}", f"br label %{head}", f"{done}:"]
 
-    def leave_unless(self, condition: str) -> None:
-        """Break out of the innermost loop."""
+    def each(self, count: Position, *, reverse: bool = False) -> Iterable[Position]:
+        """A loop that is written out if its length is known, so that it can work in registers."""
+        if isinstance(count, int):
+            return range(count)[:: -1 if reverse else 1]
+        return self.range(count, reverse=reverse)
+
+    def leave_unless(self, condition: Condition) -> None:
+        """Break out of the innermost `range`."""
         (stay,) = self._labels("stay")
         self.lines += [f"br i1 {condition}, label %{stay}, label %{self._exits[-1]}", f"{stay}:"]
 
     @contextmanager
-    def when(self, condition: str) -> Iterator[None]:
+    def when(self, condition: Condition) -> Iterator[None]:
         then, after = self._labels("then", "after")
         self.lines += [f"br i1 {condition}, label %{then}, label %{after}", f"{then}:"]
         yield
@@ -95,14 +109,28 @@ class Code:
         return [f"{role}{len(self.lines)}" for role in roles]
 
 
-class Index:
-    """An integer that all lanes share. A comparison gives a condition for `Code.when`."""
+class _Value:
+    """The name of something that is known only when the code runs."""
 
     def __init__(self, code: Code, name: str) -> None:
         self.code, self.name = code, name
 
     def __str__(self) -> str:
         return self.name
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a program's value has no truth value in Python; use `where` or `when`")
+
+    def __eq__(self, other: object) -> NoReturn:
+        raise TypeError("a program's values cannot be compared with ==; use `equals`")
+
+
+class Condition(_Value):
+    """A truth value that all lanes share, for `Code.when` and `Code.leave_unless`."""
+
+
+class Index(_Value):
+    """An integer that all lanes share."""
 
     def _with(self, operation: str, other: Position) -> Index:
         return Index(self.code, self.code.emit(f"{operation} i64 {self}, {other}"))
@@ -118,11 +146,17 @@ class Index:
     def __sub__(self, other: Position) -> Index:
         return self._with("sub", other)
 
+    def __floordiv__(self, other: Position) -> Index:
+        return self._with("udiv", other)
+
     def __rsub__(self, other: Position) -> Index:
         return self * -1 + other
 
-    def __lt__(self, other: Position) -> str:
-        return self._with("icmp slt", other).name
+    def __lt__(self, other: Position) -> Condition:
+        return Condition(self.code, self._with("icmp slt", other).name)
+
+    def __gt__(self, other: Position) -> Condition:
+        return Condition(self.code, self._with("icmp sgt", other).name)
 
     def at_most(self, other: Position) -> Index:
         return Index(
@@ -131,44 +165,35 @@ class Index:
 
     @property
     def real(self) -> Real:
-        return self.code.spread(self.code.emit(f"sitofp i64 {self} to double"))
+        return self.code.real(self)
 
 
-class Mask:
+class Mask(_Value):
     """A truth value in each lane."""
 
-    def __init__(self, code: Code, name: str) -> None:
-        self.code, self.name = code, name
-
-    def _with(self, operation: str, other: str) -> Mask:
-        return Mask(
-            self.code, self.code.emit(f"{operation} {self.code.masks} {self.name}, {other}")
-        )
+    def _with(self, operation: str, other: Mask) -> Mask:
+        return Mask(self.code, self.code.emit(f"{operation} {self.code.masks} {self}, {other}"))
 
     def __and__(self, other: Mask) -> Mask:
-        return self._with("and", other.name)
+        return self._with("and", other)
 
     def __or__(self, other: Mask) -> Mask:
-        return self._with("or", other.name)
+        return self._with("or", other)
 
     def __invert__(self) -> Mask:
-        return self._with("xor", "splat (i1 true)")
+        return self._with("xor", self.code.mask(True))
 
-    def any(self) -> str:
-        """A condition for `Code.when`."""
+    def any(self) -> Condition:
         code = self.code
-        bits = code.emit(f"bitcast {code.masks} {self.name} to i{code.lanes}")
-        return code.emit(f"icmp ne i{code.lanes} {bits}, 0")
+        bits = code.emit(f"bitcast {code.masks} {self} to i{code.lanes}")
+        return Condition(code, code.emit(f"icmp ne i{code.lanes} {bits}, 0"))
 
 
-class Real:
+class Real(_Value):
     """A double in each lane. Every operation is IEEE 754's, rounded to nearest."""
 
     # A bound on the relative error of one operation.
     ROUNDING = 2.0**-53
-
-    def __init__(self, code: Code, name: str) -> None:
-        self.code, self.name = code, name
 
     @property
     def leading(self) -> Real:
@@ -181,13 +206,13 @@ class Real:
 
     def _with(self, operation: str, other: Number) -> str:
         code = self.code
-        return code.emit(f"{operation} {code.reals} {self.name}, {code.real(other).name}")
+        return code.emit(f"{operation} {code.reals} {self}, {code.real(other)}")
 
     def _call(self, function: str, *others: Number) -> Real:
         code = self.code
         head = f"{code.reals} @llvm.{function}.v{code.lanes}f64"
         code.declarations[f"declare {head}({', '.join([code.reals] * (1 + len(others)))})"] = None
-        operands = ", ".join(f"{code.reals} {code.real(each).name}" for each in (self, *others))
+        operands = ", ".join(f"{code.reals} {code.real(each)}" for each in (self, *others))
         return Real(code, code.emit(f"call {head}({operands})"))
 
     def __add__(self, other: Number) -> Real:
@@ -200,10 +225,10 @@ class Real:
         return Real(self.code, self._with("fdiv", other))
 
     def __neg__(self) -> Real:
-        return Real(self.code, self.code.emit(f"fneg {self.code.reals} {self.name}"))
+        return Real(self.code, self.code.emit(f"fneg {self.code.reals} {self}"))
 
     def __sub__(self, other: Number) -> Real:
-        return self + -other
+        return self + -self.code.real(other)
 
     def __radd__(self, other: Number) -> Real:
         return self + other
@@ -240,6 +265,18 @@ class Real:
         """self * factor + term, which errs upward by at most one rounding of the result."""
         return self._call("fma", factor, term)
 
+    def signed_or(self, sign: Real, other: Real) -> Real:
+        """Exactly this finite number times a sign of 1 or -1; or ``other``, where the sign is 0.
+        Elsewhere ``other`` must be 0."""
+        return self._call("fma", sign, other)
+
+    def adds_exactly(self, other: Real) -> Mask:
+        return two_sum(self, other)[1].equals(0)
+
+    def multiplies_exactly(self, other: Real) -> Mask:
+        """This takes no account of underflow."""
+        return self.times_plus(other, -(self * other)).equals(0)
+
     def lowered(self, least: float = 0) -> Real:
         """A number below all that round to this one, by ``least`` too; but 0 less 0 is 0."""
         if least:
@@ -255,8 +292,8 @@ class Real:
     def chosen(self, mask: Mask, other: Number) -> Real:
         """This number where the mask holds, and the other elsewhere."""
         code = self.code
-        choices = f"{code.reals} {self.name}, {code.reals} {code.real(other).name}"
-        return Real(code, code.emit(f"select {code.masks} {mask.name}, {choices}"))
+        choices = f"{code.reals} {self}, {code.reals} {code.real(other)}"
+        return Real(code, code.emit(f"select {code.masks} {mask}, {choices}"))
 
     def power_of_two(self) -> Real:
         """2^k for a whole number k from -1022 to 1023, from its bits."""
@@ -266,12 +303,29 @@ class Real:
         """The floor of the binary logarithm of a positive, normal number."""
         return self._on_bits(("lshr", 52), ("or", 1075 << 52)) - (2.0**52 + 1023)
 
+    def greatest(self) -> Index:
+        """The greatest of all lanes, which must be whole numbers from 0 to 2^31."""
+        code, count = self.code, self.code.lanes
+        kind, head = f"<{count} x i32>", f"i32 @llvm.vector.reduce.smax.v{count}i32"
+        code.declarations[f"declare {head}({kind})"] = None
+        whole = code.emit(f"fptosi {code.reals} {self} to {kind}")
+        return Index(
+            code, code.emit(f"sext i32 {code.emit(f'call {head}({kind} {whole})')} to i64")
+        )
+
     def _on_bits(self, *operations: tuple[str, int]) -> Real:
         code = self.code
-        bits = code.emit(f"bitcast {code.reals} {self.name} to {code.words}")
+        bits = code.emit(f"bitcast {code.reals} {self} to {code.words}")
         for operation, operand in operations:
             bits = code.emit(f"{operation} {code.words} {bits}, splat (i64 {operand})")
         return Real(code, code.emit(f"bitcast {code.words} {bits} to {code.reals}"))
+
+
+def two_sum(a: Real, b: Real) -> tuple[Real, Real]:
+    """The rounded sum of two doubles, and its error (Knuth)."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
 
 
 def where(mask: Mask, then: Number, otherwise: Number) -> Real:
@@ -280,10 +334,10 @@ def where(mask: Mask, then: Number, otherwise: Number) -> Real:
 
 
 def smaller(a: Real, b: Number) -> Real:
-    """The smaller; b if a is NaN."""
+    """The smaller; b if either is NaN."""
     return where(a < b, a, b)
 
 
 def larger(a: Real, b: Number) -> Real:
-    """The larger; b if a is NaN."""
+    """The larger; b if either is NaN."""
     return where(a > b, a, b)

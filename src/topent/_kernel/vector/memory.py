@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from topent._kernel.vector.code import Code, Index, Number, Position, Real
-from topent._kernel.vector.pairs import Pair
+from topent._kernel.vector.pairs import PAIR, Pair
 
 # Words have more rows than a processor follows by itself, so each row is fetched this many bytes
 # ahead, for the lanes that come next.
@@ -23,7 +26,7 @@ class Scratch:
 
     @classmethod
     def within(cls, room: Array, like: Real, first: Position) -> Scratch:
-        """The part of a `Shared` array from element ``first`` on. Each has room for a pair."""
+        """The part of a `Workspace` of shape (size, 2) from element ``first`` on."""
         place = f"getelementptr [2 x {like.code.reals}], ptr {room.address}, i64 {first}"
         return cls(like, 0, like.code.emit(place))
 
@@ -64,11 +67,16 @@ class Variable:
 class Array:
     """A NumPy array whose last axis is the lanes; the others are indexed.
 
-    Its elements are doubles ("d"), pairs stored as complex numbers ("D"), or symbols ("h").
+    Its elements are doubles, pairs, or symbols of 16 bits. All are read as `Real`s.
     """
 
     def __init__(
-        self, code: Code, kind: str, address: str, shape: Sequence[Index], strides: Sequence[Index]
+        self,
+        code: Code,
+        kind: np.dtype[Any],
+        address: str,
+        shape: Sequence[Index],
+        strides: Sequence[Index],
     ) -> None:
         self._code, self._kind, self.address = code, kind, address
         self.shape, self._strides = shape, strides
@@ -78,15 +86,15 @@ class Array:
         rows = index if isinstance(index, tuple) else (index,)
         offset = sum(stride * row for row, stride in zip(rows, self._strides, strict=True))
         place = self._code.emit(f"getelementptr i8, ptr {self.address}, i64 {offset}")
-        if self._kind == "h":
+        if self._kind == np.int16:
             self._code.prefetch(self._code.emit(f"getelementptr i8, ptr {place}, i64 {_AHEAD}"))
         return place
 
     def __getitem__(self, index: Position | tuple[Position, ...]) -> Real:
         code, place = self._code, self._place(index)
-        if self._kind == "d":
+        if self._kind == np.float64:
             return Real(code, code.emit(f"load {code.reals}, ptr {place}, align 8"))
-        if self._kind == "h":
+        if self._kind == np.int16:
             return self._widened(code.emit(f"load {code.shorts}, ptr {place}, align 2"))
         both = code.emit(f"load {self._both}, ptr {place}, align 8")
         halves = (list(range(part, 2 * code.lanes, 2)) for part in (0, 1))
@@ -94,9 +102,9 @@ class Array:
 
     def __setitem__(self, index: Position | tuple[Position, ...], number: Number) -> None:
         code, value = self._code, self._code.real(number)
-        if self._kind == "d":
+        if self._kind == np.float64:
             stored = f"{code.reals} {value.name}"
-        elif self._kind == "h":
+        elif self._kind == np.int16:
             stored = (
                 f"{code.shorts} {code.emit(f'fptosi {code.reals} {value.name} to {code.shorts}')}"
             )
@@ -121,7 +129,7 @@ class Array:
     def shared(self, i: int) -> Real:
         """Element i of a `Shared` array, in every lane."""
         code, parts = self._code, []
-        for k in (i,) if self._kind == "d" else (2 * i, 2 * i + 1):
+        for k in (2 * i, 2 * i + 1) if self._kind == PAIR else (i,):
             place = code.emit(f"getelementptr double, ptr {self.address}, i64 {k}")
             parts.append(code.spread(code.emit(f"load double, ptr {place}")))
         return Pair(*parts) if parts[1:] else parts[0]

@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -43,6 +44,10 @@ def processor() -> Processor:
     with _LOCK:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
+        if sys.platform == "win32":
+            # A function with a large frame calls this there, to touch each page of its stack.
+            probe = ctypes.cast(ctypes.CDLL("ntdll")["__chkstk"], ctypes.c_void_p)
+            llvm.add_symbol("__chkstk", probe.value)
         features = ""
         with suppress(RuntimeError):  # Not every system reports them.
             features = llvm.get_host_cpu_features().flatten()
@@ -83,6 +88,7 @@ def _loaded(text: str, target: Processor) -> Function:
 def _compile(text: str, machine: llvm.TargetMachine) -> bytes:
     """No instruction has a fast-math flag, so LLVM may not change any rounding."""
     module = llvm.parse_assembly(text)
+    module.verify()  # LLVM would abort the process on a faulty module, or compile it wrongly.
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     tuning = llvm.create_pipeline_tuning_options(speed_level=1)
     tuning.loop_vectorization = False

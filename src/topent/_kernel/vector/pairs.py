@@ -7,7 +7,12 @@ root errs by 4u² (Lefèvre et al., 2023).
 
 from __future__ import annotations
 
-from topent._kernel.vector.code import Mask, Number, Real, where
+import numpy as np
+
+from topent._kernel.vector.code import Mask, Number, Real, two_sum, where
+
+# A pair in NumPy. It has no arithmetic and no order there, so none can be used by mistake.
+PAIR = np.dtype([("high", np.float64), ("low", np.float64)])
 
 
 class Pair(Real):
@@ -30,8 +35,8 @@ class Pair(Real):
 
     def __add__(self, other: Number) -> Pair:
         other = self.like(other)
-        total, error = _exact_sum(self.high, other.high)
-        low, low_error = _exact_sum(self.low, other.low)
+        total, error = two_sum(self.high, other.high)
+        low, low_error = two_sum(self.low, other.low)
         high, error = _ordered_sum(total, error + low)
         return _finished(total, high, error + low_error)
 
@@ -91,12 +96,22 @@ class Pair(Real):
         times the sizes of the product and the term, since the margin exceeds all its roundings."""
         factor, term = self.like(factor), self.like(term)
         product = self.high * factor.high
-        total, error = _exact_sum(product, term.high)
+        total, error = two_sum(product, term.high)
         small = self.high.times_plus(
             factor.low, self.high.times_plus(factor.high, -product) + term.low
         )
         small = (abs(product) + abs(term.high)).times_plus(-2 * self.ROUNDING, small)
-        return Pair(*_exact_sum(total, self.low.times_plus(factor.high, small) + error))
+        return Pair(*two_sum(total, self.low.times_plus(factor.high, small) + error))
+
+    def signed_or(self, sign: Real, other: Real) -> Pair:
+        other = self.like(other)
+        return Pair(self.high.signed_or(sign, other.high), self.low.signed_or(sign, other.low))
+
+    def adds_exactly(self, other: Real) -> Mask:
+        """A pair holds any sum or product of two doubles."""
+        return self.low.equals(0) & self.like(other).low.equals(0)
+
+    multiplies_exactly = adds_exactly
 
     def lowered(self, least: float = 0) -> Pair:
         margin = abs(self.high).times_plus(2 * self.ROUNDING, least)
@@ -115,15 +130,8 @@ class Pair(Real):
         return Pair(self.high.chosen(mask, other.high), self.low.chosen(mask, other.low))
 
 
-def _exact_sum(a: Real, b: Real) -> tuple[Real, Real]:
-    """The rounded sum and its error (Knuth)."""
-    total = a + b
-    from_b = total - a
-    return total, (a - (total - from_b)) + (b - from_b)
-
-
 def _ordered_sum(a: Real, b: Real) -> tuple[Real, Real]:
-    """The same, where a is the larger (Dekker)."""
+    """The rounded sum and its error, where a is the larger (Dekker)."""
     total = a + b
     return total, b - (total - a)
 

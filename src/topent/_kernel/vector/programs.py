@@ -1,69 +1,137 @@
 """From a Python function on `Real`s to a call on NumPy arrays, one vector of lanes at a time."""
 
 import ctypes
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from topent._kernel.vector import native
-from topent._kernel.vector.code import Code, Index, Real
+from topent._kernel.vector.code import Code, Index, Position
 from topent._kernel.vector.memory import Array
+from topent._kernel.vector.pairs import PAIR
+
+_Body = Callable[..., None]
+# A `Subprogram`, as the program that calls it sees it.
+Call = Callable[[Position, Position], None]
+# A table begins with this many numbers: a program's lanes, or what a subprogram is called with.
+_HEAD = 3
+# A vector that straddles two lines of the cache takes twice as long to load.
+_CACHE_LINE = 64
 
 
 class Shared(NamedTuple):
     """A flat array that is the same for all lanes."""
 
-    array: NDArray[np.number]
+    array: NDArray[Any]
 
 
-class Program(Protocol):
-    def __call__(self, *given: object, out: tuple[NDArray[np.number], ...]) -> None: ...
+class Workspace:
+    """Room for doubles in this shape, which each vector uses in turn. It is not cleared."""
+
+    def __init__(self, *shape: int) -> None:
+        self._shape = shape
+        self._array: NDArray[np.float64] | None = None
+
+    def array(self, lanes: int) -> NDArray[np.float64]:
+        if self._array is None:
+            size = math.prod(self._shape) * lanes
+            room = np.empty(size + _CACHE_LINE // 8)
+            first = -room.ctypes.data % _CACHE_LINE // 8
+            self._array = room[first : first + size].reshape(*self._shape, lanes)
+        return self._array
+
+
+class Subprogram(NamedTuple):
+    """``body(code, start, stop, *given)``, for a program to call on the vector that it is at.
+
+    The two are compiled apart, so a new formula needs only the short part that evaluates it. They
+    exchange numbers through a `Workspace`.
+    """
+
+    body: _Body
+    given: tuple[object, ...]
+
+
+class Program:
+    """``body(code, *given, *out)``, compiled for vectors that fill some registers.
+
+    An array, a `Shared` or a `Workspace` reaches the body as an `Array`, a float as a `Real`, and a
+    `Subprogram` as a function of two indices. The code is compiled anew for each value of any other
+    argument. Arrays in ``out`` must not be read before they are written, since the last vector
+    overlaps the one before it.
+    """
+
+    def __init__(self, body: _Body) -> None:
+        self._body, self.__doc__ = body, body.__doc__
+
+    def __call__(self, *given: object, out: tuple[NDArray[Any], ...], registers: int = 1) -> None:
+        size, lanes = out[0].shape[-1], registers * native.processor().width
+        if not size:
+            return
+        outputs = [_prepared(array, size, lanes) for array in out]
+        call = _Invocation(self._body, [*given, *outputs], size, lanes, is_main=True)
+        call.function(call.table)
+        for array, written in zip(out, outputs, strict=True):
+            if written is not array:
+                array[...] = written[..., :size]
 
 
 class _Layout(NamedTuple):
-    kind: str
+    dtype: np.dtype[Any]
     rows: int
     has_lanes: bool
 
 
-def program(registers: int = 1) -> Callable[[Callable[..., None]], Program]:
-    """Compile ``body(code, *arguments)``, on vectors that fill this many registers.
+class _Invocation:
+    """A compiled function, and the table of numbers that it reads when it runs."""
 
-    An array or a `Shared` reaches the body as an `Array`, and a float as a `Real`. The code is
-    compiled anew for each value of any other argument. Arrays that it writes go in ``out``, and
-    must not be read before they are written: the last vector overlaps the one before it.
-    """
+    def __init__(
+        self, body: _Body, arguments: Sequence[object], size: int, lanes: int, *, is_main: bool
+    ) -> None:
+        signature: list[Hashable] = []
+        numbers = [max(size, lanes), *[0] * (_HEAD - 1)]
+        # The table holds only their addresses.
+        self._kept: list[object] = []
 
-    def decorate(body: Callable[..., None]) -> Program:
-        def run(*given: object, out: tuple[NDArray[np.number], ...]) -> None:
-            # Pairs need twice the registers, and serve the few hard lanes.
-            in_pairs = any(array.dtype == complex for array in out)
-            lanes = (1 if in_pairs else registers) * native.processor().width
-            size = out[0].shape[-1]
-            if not size:
-                return
-            inputs = [_prepared(a, size, lanes) if isinstance(a, np.ndarray) else a for a in given]
-            outputs = [_prepared(array, size, lanes) for array in out]
-            signature, numbers = _described([*inputs, *outputs])
-            table = (ctypes.c_int64 * (len(numbers) + 1))(max(size, lanes), *numbers)
-            _compiled(body, signature, lanes, native.processor())(table)
-            for array, written in zip(out, outputs, strict=True):
-                if written is not array:
-                    array[...] = written[..., :size]
+        def add(array: NDArray[Any], has_lanes: bool) -> None:
+            signature.append(_Layout(array.dtype, array.ndim - 1, has_lanes))
+            numbers.extend([array.ctypes.data, *array.shape[:-1], *array.strides[:-1]])
+            self._kept.append(array)
 
-        run.__doc__ = body.__doc__
-        return run
+        for each in arguments:
+            if isinstance(each, np.ndarray):
+                add(each if each.shape[-1] == lanes > size else _prepared(each, size, lanes), True)
+            elif isinstance(each, Shared):
+                add(each.array, False)
+            elif isinstance(each, Workspace):
+                add(each.array(lanes), False)
+            elif isinstance(each, Subprogram):
+                inner = _Invocation(*each, size, lanes, is_main=False)
+                signature.append(Subprogram)
+                numbers += [inner.function.address, ctypes.addressof(inner.table)]
+                self._kept.append(inner)
+            elif isinstance(each, float):
+                signature.append(float)
+                numbers.append(int(np.float64(each).view(np.int64)))
+            else:
+                signature.append(each)
+        self.table: ctypes.Array[ctypes.c_int64] = (ctypes.c_int64 * len(numbers))(*numbers)
+        self.function: native.Function = _compiled(
+            body, tuple(signature), lanes, is_main, native.processor()
+        )
 
-    return decorate
 
-
-def _prepared(array: NDArray[np.number], size: int, lanes: int) -> NDArray[np.number]:
+def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
     """The array with its lanes side by side, and enough of them to fill a vector."""
     if array.shape[-1] != size:
         raise ValueError("the arrays of a program must have equally many lanes")
+    if array.dtype not in (np.float64, np.int16, PAIR):
+        raise TypeError(f"a program cannot take an array of {array.dtype}")
     if size < lanes:
         padded = np.empty((*array.shape[:-1], lanes), array.dtype)
         padded[..., :size], padded[..., size:] = array, array[..., -1:]
@@ -71,50 +139,52 @@ def _prepared(array: NDArray[np.number], size: int, lanes: int) -> NDArray[np.nu
     return array if array.strides[-1] == array.itemsize else np.ascontiguousarray(array)
 
 
-def _described(arguments: Sequence[object]) -> tuple[tuple[Hashable, ...], list[int]]:
-    """What the code depends on, and the table of numbers that it reads when it runs."""
-    signature: list[Hashable] = []
-    numbers: list[int] = []
-    for each in arguments:
-        if isinstance(each, np.ndarray | Shared):
-            array = each.array if isinstance(each, Shared) else each
-            signature.append(_Layout(array.dtype.char, array.ndim - 1, array is each))
-            numbers += [array.ctypes.data, *array.shape[:-1], *array.strides[:-1]]
-        elif isinstance(each, float):
-            signature.append(float)
-            numbers.append(int(np.float64(each).view(np.int64)))
-        else:
-            signature.append(each)
-    return tuple(signature), numbers
-
-
 @lru_cache(maxsize=512)
 def _compiled(
-    body: Callable[..., None],
+    body: _Body,
     signature: tuple[Hashable, ...],
     lanes: int,
+    is_main: bool,
     processor: native.Processor,
 ) -> native.Function:
-    code = Code(lanes)
-    places = iter(range(1 << 16))
+    code, places = Code(lanes), count()
 
     def read(kind: str) -> str:
         place = code.emit(f"getelementptr i64, ptr %table, i64 {next(places)}")
         return code.emit(f"load {kind}, ptr {place}")
 
-    def argument(each: Hashable, first: Index) -> Array | Real | Hashable:
+    def argument(each: Hashable, first: Index) -> object:
+        if each is float:
+            return code.spread(read("double"))
+        if each is Subprogram:
+            return _caller(code, read("ptr"), read("ptr"), first)
         if not isinstance(each, _Layout):
-            return code.spread(read("double")) if each is float else each
+            return each
         address = read("ptr")
         shape, strides = ([Index(code, read("i64")) for _ in range(each.rows)] for _ in range(2))
-        offset = first * (np.dtype(each.kind).itemsize * each.has_lanes)
+        offset = first * (each.dtype.itemsize * each.has_lanes)
         address = code.emit(f"getelementptr i8, ptr {address}, i64 {offset}")
-        return Array(code, each.kind, address, shape, strides)
+        return Array(code, each.dtype, address, shape, strides)
 
-    size = Index(code, read("i64"))
-    for vector in code.range(size):
-        first = vector * lanes
-        code.leave_unless(first < size)
-        first = first.at_most(size - lanes)
-        body(code, *(argument(each, first) for each in signature))
+    head = [Index(code, read("i64")) for _ in range(_HEAD)]
+    if is_main:
+        size = head[0]
+        for vector in code.range(size):
+            first = vector * lanes
+            code.leave_unless(first < size)
+            first = first.at_most(size - lanes)
+            body(code, *(argument(each, first) for each in signature))
+    else:
+        first, start, stop = head
+        body(code, start, stop, *(argument(each, first) for each in signature))
     return native.function(code.text(processor.width), processor)
+
+
+def _caller(code: Code, function: str, table: str, first: Index) -> Call:
+    def call(start: Position, stop: Position) -> None:
+        for i, number in enumerate((first, start, stop)):
+            place = code.emit(f"getelementptr i64, ptr {table}, i64 {i}")
+            code.lines.append(f"store i64 {number}, ptr {place}")
+        code.lines.append(f"call void {function}(ptr {table})")
+
+    return call

@@ -1,0 +1,89 @@
+"""Words of many maps: how they are stored, and how far they agree.
+
+A word holds side * (branch + 1) for each step, where the side is that of the germ.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topent._kernel.arithmetic.spans import Flags
+from topent._kernel.vector.code import Code, Index, Position, Real, where
+from topent._kernel.vector.memory import Array, Variable
+from topent._kernel.vector.programs import Program
+from topent._maps.callables import Floats
+
+# [orbit, step, lane]
+Words: TypeAlias = NDArray[np.int16]
+# One symbol, as a function of a branch: the germ's side if it lies in that branch, and else 0.
+Symbol: TypeAlias = Callable[[Position], Real]
+
+# With up to this many cuts the code is compiled for that number, and its small loops unroll.
+_FEW_CUTS = 3
+
+
+def few(cuts: int) -> int | None:
+    """The number of cuts, if code is to be compiled for it."""
+    return cuts if cuts <= _FEW_CUTS else None
+
+
+class Packed(NamedTuple):
+    """Words with one number for each symbol."""
+
+    array: Array
+
+    def read(self, orbit: Index, n: Index) -> Symbol:
+        symbol = self.array[orbit, n]
+
+        def side_in(branch: Position) -> Real:
+            own = symbol.code.real(branch + 1)
+            return where(symbol.equals(own), 1, where(symbol.equals(-own), -1, 0))
+
+        return side_in
+
+    def write(self, orbit: Index, n: Index, branch: Real, side: Real) -> None:
+        self.array[orbit, n] = (branch + 1) * side
+
+
+class Unpacked(NamedTuple):
+    """Words with one number for each symbol and branch. They are quicker to sum."""
+
+    array: Array
+    cuts: int
+
+    def read(self, orbit: Index, n: Index) -> Symbol:
+        return lambda branch: self.array[orbit, n, branch]
+
+    def write(self, orbit: Index, n: Index, branch: Real, side: Real) -> None:
+        for j in range(self.cuts + 1):
+            self.array[orbit, n, j] = where(branch.equals(j), side, 0)
+
+
+def common_prefix(a: Words, b: Words) -> Floats:
+    """The number of leading symbols that the two share, as [orbit, lane]."""
+    lengths = np.empty((len(a), a.shape[-1]))
+    _common_prefix(a, b, out=(lengths,), registers=4)
+    return lengths
+
+
+def is_new(words: Words, *tables: Floats) -> Flags:
+    """Whether a lane differs from the one before, in its words or in a row of a table.
+
+    Neighbours in a sweep often have the same words, and then one computation serves them all.
+    """
+    differs = np.ones(words.shape[-1], bool)
+    differs[1:] = (common_prefix(words[..., 1:], words[..., :-1]) < words.shape[1]).any(axis=0)
+    for rows in tables:
+        differs[1:] |= (rows[:, 1:] != rows[:, :-1]).any(axis=0)
+    return differs
+
+
+@Program
+def _common_prefix(code: Code, a: Array, b: Array, lengths: Array) -> None:
+    for orbit in code.range(a.shape[0]):
+        length = Variable(a.shape[1].real)
+        for n in code.range(a.shape[1], reverse=True):
+            length.value = where(a[orbit, n].equals(b[orbit, n]), length.value, n.real)
+        lengths[orbit] = length.value
