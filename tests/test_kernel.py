@@ -205,7 +205,7 @@ def test_the_verdict_for_zero_entropy_against_an_automaton(cuts, orbits_per_cut)
 def test_a_cycle_whose_value_is_guessed_too_high_gets_no_verdict(monkeypatch):
     words, one = np.array([[[-2], [1]]], np.int16), np.ones((1, 1))
     # The full unimodal map, whose root is 1/2.
-    given = words, 1, np.array([0.49]), 2 * one, one
+    given = words, np.ones((2, 1)), np.array([0.49]), 2 * one, one
     assert judge(*given, in_pairs=True) == 1
     monkeypatch.setattr(weights, "_CYCLE_SLACK", -32)
     monkeypatch.setattr(programs, "_compiled", programs._compiled.__wrapped__)
@@ -217,7 +217,7 @@ def test_a_verdict_on_a_prefix_ignores_the_rest():
     words = np.tile(full[None, :, None], 3)
     words[0, 40:, 1:] = 2
     t, lengths = np.full(3, 0.5 + 1e-9), np.array([[64.0, 40, 10]])
-    assert judge(words, 1, t, lengths, None, in_pairs=False).tolist() == [-1, -1, 0]
+    assert judge(words, np.ones((2, 3)), t, lengths, None, in_pairs=False).tolist() == [-1, -1, 0]
 
 
 def test_ten_period_doublings_have_zero_entropy():

@@ -10,10 +10,11 @@ from topent import _interruption
 from topent._formula.arrays import evaluate
 from topent._kernel.arithmetic.spans import Span
 from topent._kernel.bounds import Bounds, from_surveys
-from topent._kernel.branches.maps import Branches, Maps, Stretches, by_shape
+from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits
 from topent._kernel.branches.survey import Survey
 from topent._kernel.entropy.deepening import Goal
-from topent._kernel.entropy.orbits import Points, advance
+from topent._kernel.entropy.orbits import Points, Returns, advance
+from topent._kernel.entropy.schedule import Advice
 from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.callables import Floats
@@ -37,7 +38,7 @@ def by_sampling(template: Template, values: Mapping[str, Floats], tol: float, de
             low, high = (evaluate(end, params=own) for end in template.ends)
             family = _Family(template, own, low, high)
             surveys, goal = [(0, family.survey())], Goal(tol, depth)
-            part = from_surveys(surveys, len(low), family, goal, family.is_invertible)
+            part = from_surveys(surveys, Advice.none(len(low)), family, goal, family.is_invertible)
             found.put(slice(first, first + _BATCH), part)
     return found
 
@@ -97,13 +98,19 @@ class _Family(NamedTuple):
         failed = (8 * counts >= x.shape[1]) & ~undefined & ~escapes
         kept = np.flatnonzero(~(undefined | escapes | failed)[lane])
         branches = Branches(lane[kept], direction[kept], kept, kept)
-        maps = list(by_shape(branches, Stretches(start, end, first, last)))
-        return Survey(maps, failed, undefined, escapes, np.zeros(len(low)))
+        maps = by_cuts(branches, Stretches(start, end, first, last))
+        return Survey(
+            [own for each in maps for own in by_orbits(each)],
+            failed,
+            undefined,
+            escapes,
+            np.zeros(len(low)),
+        )
 
     def follow(
-        self, maps: Maps, start: Points, sense: float, words: Words, reach: Floats | None = None
+        self, maps: Maps, start: Points, sense: float, words: Words, returns: Returns | None = None
     ) -> tuple[Points, Floats]:
-        point, period = start, np.zeros(start.x.shape)
+        point, period = start, returns.periods.copy() if returns else np.zeros(start.x.shape)
         aside = _SLOPE_STEP * EPSILON * np.maximum(-self.low, self.high)[maps.lanes]
         for n in range(words.shape[1]):
             _interruption.check()
@@ -115,9 +122,9 @@ class _Family(NamedTuple):
             point = advance(
                 (None, None, value, False), maps, point, sense, words[:, n : n + 1], None
             )[0]
-            if reach is not None:
+            if returns is not None:
                 lag = (start.x - point.x) * start.push
-                is_back = (point.push == start.push) & (lag >= 0) & (lag <= reach)
+                is_back = (point.push == start.push) & (lag >= 0) & (lag <= returns.reach)
                 period[is_back & (period == 0)] = n + 1
                 if period.all():
                     break

@@ -143,7 +143,7 @@ def _examine(
     depth = length if word is None or word.cycle is None else 3 * length + 16
     multimodal, is_void = family.shapes(span)
     found.has_void |= bool(is_void.any())
-    is_open, step = ~is_void, FormulaFollower(family.tree, {family.name: span})
+    is_open, step = ~is_void, FormulaFollower(family.tree, {family.name: span}, holds_cuts=True)
     for maps in multimodal:
         is_open[maps.lanes] = False
         if not maps.cuts or (word and max(word.places) > 2 * maps.cuts):

@@ -11,6 +11,7 @@ from flint import arb
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import precision, sharp_ball
+from topent._exact.identities import is_zero
 from topent._exact.pieces import settle
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
 from topent._kernel.arithmetic import elementary
@@ -21,7 +22,7 @@ from topent._kernel.arithmetic.series import split
 from topent._kernel.arithmetic.spans import Box, Span, of_kind, pairs
 from topent._kernel.vector.code import Code, Position, Real
 from topent._kernel.vector.memory import Array
-from topent._kernel.vector.pairs import PAIR
+from topent._kernel.vector.pairs import PAIR, Pair
 from topent._kernel.vector.programs import Program, Shared
 
 # Subtrees that are known not to change sign, each with its sign.
@@ -71,7 +72,11 @@ def _enclosed(constants: tuple[Expr, ...], kind: np.dtype[Any]) -> Shared:
 def span_of(constant: Expr, kind: np.dtype[Any]) -> Span:
     """A constant's enclosure, in doubles or pairs; everything if it is undefined or too large."""
     try:
-        value = sharp_ball(settle(constant), 160)
+        value = sharp_ball(settled := settle(constant), 160)
+        # Such as sin(pi), whose exact value may put an orbit exactly on a cut.
+        whole = value.unique_fmpz()
+        if whole is not None and not value.is_exact() and is_zero(settled - whole):
+            value = arb(whole)
     except (InputError, UnprovedError):
         value = arb.nan()
     if not abs(value) < HUGE:
@@ -112,6 +117,10 @@ class Evaluator:
             elif not node.has_x and node not in known:
                 known[node] = _operation(node, *(known[arg] for arg in node.args))
         self._known = known
+
+    def at_point(self, x: Real) -> Interval | Ball:
+        """The value in the quickest enclosure for a point of this precision."""
+        return self(Interval.point(x)) if isinstance(x, Pair) else self(Ball(x))
 
     def __call__(self, x: Enclosure, which: int = 0) -> Enclosure:
         tree, known = self._formula.trees[which], dict[Expr, Enclosure]()

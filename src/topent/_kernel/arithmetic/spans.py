@@ -91,6 +91,14 @@ def span(low: Numbers, high: Numbers) -> Span:
     return both
 
 
+def rounded_outward(a: Span) -> Floats:
+    """The intervals in doubles."""
+    if a.dtype != PAIR:
+        return a
+    outward = np.array([[-np.inf], [np.inf]])
+    return np.where(a["low"] * outward > 0, np.nextafter(a["high"], outward), a["high"])
+
+
 def hull(a: Span, b: Span) -> Span:
     return span(least(a[0], b[0]), greatest(a[1], b[1]))
 

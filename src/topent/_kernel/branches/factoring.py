@@ -5,18 +5,21 @@ from functools import lru_cache
 from topent._exact.identities import is_zero
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative, fraction
-from topent._formula.tree import ONE, Expr, X, horner, postorder, substitute
+from topent._formula.tree import ONE, Expr, X, horner, parameters, postorder, substitute
+from topent._kernel.branches.polynomials import expanded, factored
 
 _ODD = ("sinh", "tanh", "atan", "asin")
 
 
 @lru_cache(maxsize=1024)
 def slope_of(tree: Expr) -> Expr:
-    """The derivative, with u^(p - 1) written as u^p/u so that common powers come out."""
-    powers = [node for node in postorder(tree) if node.op == "pow" and node.args[0].has_x]
+    """The derivative. If it has both u^p and u^(p - 1), the second is written as u^p/u, so that
+    the common power comes out."""
+    slope = derivative(tree)
+    powers = [node for node in postorder(slope) if node.op == "pow" and node.args[0].has_x]
     fractional = (node for node in powers if not node.args[1].is_integer)
     lowered = {node.args[0] ** (node.args[1] - 1): node / node.args[0] for node in fractional}
-    return substitute(derivative(tree), {a: b for a, b in lowered.items() if a.op == "pow"})
+    return substitute(slope, {a: b for a, b in lowered.items() if a.op == "pow"})
 
 
 @lru_cache(maxsize=4096)
@@ -39,6 +42,8 @@ def sign_factors(tree: Expr) -> tuple[tuple[Expr, int], ...]:
         top, bottom = fraction(tree)
         if bottom is not ONE:
             return _merged(sign_factors(top) + sign_factors(bottom))
+        if parameters(tree) and (product := factored(tree)):
+            return _merged(tuple((v, m * n) for u, n in product for v, m in sign_factors(u)))
     return ((tree, 1),)
 
 
@@ -47,6 +52,16 @@ def _merged(pairs: tuple[tuple[Expr, int], ...]) -> tuple[tuple[Expr, int], ...]
     for u, n in pairs:
         powers[u] = 2 - (powers.get(u, 0) + n) % 2
     return tuple(powers.items())
+
+
+@lru_cache(maxsize=1024)
+def linear_parts(tree: Expr) -> tuple[Expr, Expr] | None:
+    """The slope and the zero of a tree that is linear in x."""
+    terms = coefficients(tree)
+    if not terms or len(terms) != 2:
+        return None
+    constant, slope = map(expanded, terms)
+    return slope, expanded(-constant) / slope
 
 
 @lru_cache(maxsize=1024)

@@ -6,16 +6,13 @@ Each comes down to the signs of a few factors. Those without parameters are sett
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from topent import _interruption, _limits
-from topent._errors import InputError, UnprovedError
 from topent._exact.order import sign
 from topent._exact.pieces import next_unsettled
-from topent._exact.zeros import sign_inside, zeros
 from topent._formula.operations import SWITCHES, Condition, domain_of, may_jump, switch_of
 from topent._formula.tree import (
     INFINITY,
@@ -43,8 +40,10 @@ from topent._kernel.arithmetic.spans import (
     of_kind,
     span,
 )
-from topent._kernel.branches.factoring import nested, sign_factors, slope_of
-from topent._kernel.branches.limits import Domain, Monotone, monotone
+from topent._kernel.branches.factoring import linear_parts, nested, sign_factors, slope_of
+from topent._kernel.branches.known_zeros import Stretch, cut_at, exact_stretches
+from topent._kernel.branches.limits import Domain, Monotone
+from topent._kernel.branches.margins import margins
 from topent._kernel.branches.rows import Edges, Rows, SignParts, together
 from topent._kernel.branches.signs import FAR, MOST_ROWS, TooManyRowsError, sign_parts
 from topent._kernel.branches.survey import Survey, survey
@@ -52,22 +51,31 @@ from topent._kernel.vector.self_test import check_rounding
 
 # In a shorter interval, products of points could underflow.
 _LEAST_LENGTH = 2.0**-200
+# More exact zeros than this are mostly outside a row, and a search is quicker.
+_MOST_STRETCHES = 64
 # Each piece of a formula takes a few tasks: one for each switch, domain and factor of the slope.
 _MOST_TASKS = 4 * _limits.PIECES
 
 
 class _Task(NamedTuple):
-    """Rows on which the formula is ``tree``. ``ends`` are theirs, if they are exact and shared."""
+    """Rows on which the formula is ``tree``. They lie ``within`` two points without parameters,
+    and may be known to fill that stretch."""
 
     tree: Expr
     rows: Rows
-    ends: tuple[Expr, Expr] | None
+    within: tuple[Expr, Expr]
+    fills: bool
     signs: dict[Expr, int]
     settled: frozenset[Expr] = frozenset()
     sides: Sides = frozenset()
 
+    def knowing(self, factor: Expr, sign: int, rows: Rows) -> "_Task":
+        return self._replace(rows=rows, signs=self.signs | {factor: sign})
 
-def find_branches(tree: Expr, ends: tuple[Expr, Expr], box: Box) -> Survey:
+
+def find_branches(
+    tree: Expr, ends: tuple[Expr, Expr], box: Box, *, checks_escapes: bool = True
+) -> Survey:
     """Every proof of the kernel begins here, so this is where the arithmetic is tested."""
     check_rounding()
     with np.errstate(all="ignore"):
@@ -79,7 +87,8 @@ def find_branches(tree: Expr, ends: tuple[Expr, Expr], box: Box) -> Survey:
             own.cut()
             finder.failed |= own.failed
             finder.undefined |= own.undefined
-        return survey(finder.cut(), finder.edges, finder.interval, finder.failed, finder.undefined)
+        given = finder.cut(), finder.edges, finder.interval, finder.failed, finder.undefined
+        return survey(*given, checks_escapes=checks_escapes)
 
 
 @lru_cache(maxsize=64)
@@ -103,17 +112,6 @@ def _without_tangents(tree: Expr) -> Expr:
     return tree
 
 
-@lru_cache(maxsize=4096)
-def _exact_parts(factor: Expr, low: Expr, high: Expr) -> list[tuple[Expr, Expr, int]] | None:
-    try:
-        cuts = zeros(factor, low, high)
-        if cuts is None:
-            return [(low, high, 0)]
-        return [(a, b, sign_inside(factor, a, b)) for a, b in pairwise([low, *cuts, high])]
-    except (InputError, UnprovedError):
-        return None
-
-
 class _Finder:
     def __init__(self, tree: Expr, ends: tuple[Expr, Expr], box: Box) -> None:
         self._tree = tree = _without_tangents(tree)
@@ -127,7 +125,7 @@ class _Finder:
         )
         self._found: list[Monotone] = []
         self.failed, self.undefined = np.zeros((2, like.shape[1]), bool)
-        self.edges = Edges(like.shape[1])
+        self.edges = Edges(like.shape[1], ends)
         self.interval = Domain(ends, (self._enclosed(ends[0]), self._enclosed(ends[1])))
 
     def cut(self) -> list[Monotone]:
@@ -140,8 +138,9 @@ class _Finder:
         )
         self.failed |= ~(gap(start[1], end[0]) >= _LEAST_LENGTH)
         rows = self.edges.whole(start, end, dict(self._box)).where(~self.failed & ~self.undefined)
-        exact = None if parameters(*self._ends) else self._ends
-        work = [_Task(self._tree, rows, exact, {})] if len(rows.lane) else []
+        a, b = self._ends
+        within = -INFINITY if parameters(a) else a, INFINITY if parameters(b) else b
+        work = [_Task(self._tree, rows, within, not parameters(a, b), {})] if len(rows.lane) else []
         for _ in range(_MOST_TASKS):
             if not work:
                 break
@@ -193,14 +192,17 @@ class _Finder:
         if unknown:
             factor = min(unknown, key=lambda u: (u.has_x, bool(parameters(u))))
             joined = node is None or (node.op in SWITCHES and self._is_continuous)
-            yield from self._by_sign(task, factor, joined, is_slope=node is None)
+            if factor.has_x:
+                yield from self._by_zeros(task, factor, joined)
+            else:
+                yield from self._by_constant(task, factor, is_slope=node is None)
             return
         signs = [
             int(np.prod([task.signs[u] ** n for u, n in sign_factors(tree)])) for tree in wanted
         ]
         if node is None:
-            found = monotone(task.tree, task.sides, task.rows, task.ends, signs[0], self.interval)
-            self._found.append(found)
+            rows = task.rows
+            self._found.append(Monotone(task.tree, task.sides, rows, signs[0], rows.is_certain))
         elif node.op in SWITCHES:
             yield task._replace(tree=substitute(task.tree, {node: switch_of(node).arm(signs[0])}))
         elif all(own in each.signs for own, each in zip(signs, domain_of(node), strict=True)):
@@ -236,46 +238,80 @@ class _Finder:
             rows.is_certain & (np.floor(np.nextafter(high, np.inf)) < np.nextafter(low, -np.inf))
         )
 
-    def _by_sign(
-        self, task: _Task, factor: Expr, joined: bool, *, is_slope: bool
+    def _by_constant(self, task: _Task, factor: Expr, *, is_slope: bool) -> Iterator[_Task]:
+        """Part the rows by the sign of a factor without x."""
+        rows = task.rows
+        if factor.is_number:
+            yield task.knowing(factor, sign(factor), rows)
+            return
+        low, high = leading(enclose(factor, rows.start, rows.box))
+        cases = {1: low > 0, -1: high < 0, 0: (low == 0) & (high == 0)}
+        if is_slope:  # A branch need only be weakly monotone.
+            cases |= {1: (low >= 0) & (high > 0), -1: (high <= 0) & (low < 0)}
+        for found, holds in cases.items():
+            if holds.any():
+                yield task.knowing(factor, found, rows.where(holds))
+        if (is_known := cases[1] | cases[-1] | cases[0]).all():
+            return
+        rest = rows.where(~is_known)
+        if not is_slope:
+            self._fail(rest)
+            return
+        # The slope has one sign or the other: a rising and a falling part, one of them empty.
+        parts = self.edges.split(rest, hull(rest.start, rest.end), joined=True)
+        for found, part in zip((1, -1), parts, strict=True):
+            yield task._replace(fills=False).knowing(factor, found, part)
+
+    def _by_zeros(self, task: _Task, factor: Expr, joined: bool) -> Iterator[_Task]:
+        """Cut the rows where a factor with x changes sign."""
+        # Beyond the rows, a factor with conditions may have no value.
+        is_exact = not parameters(factor) and (task.fills or not _conditions(factor))
+        stretches = exact_stretches(factor, *task.within) if is_exact else None
+        if stretches and (task.fills or len(stretches) <= _MOST_STRETCHES):
+            yield from self._by_stretches(task, factor, stretches, joined)
+            return
+        task = task._replace(fills=False)
+        if line := linear_parts(factor):
+            slope, zero = line
+            low, high = leading(enclose(slope, task.rows.start, task.rows.box))
+            for found, holds in ((1, low > 0), (-1, high < 0)):
+                if holds.any():
+                    left, right = self._cut_at(zero, task.rows.where(holds), joined)
+                    yield task.knowing(factor, -found, left)
+                    yield task.knowing(factor, found, right)
+            if ((low > 0) | (high < 0)).all():
+                return
+            task = task._replace(rows=task.rows.where(~((low > 0) | (high < 0))))
+        is_bounded = not any(map(is_infinite, self._ends))
+        parts = self._sign_parts(factor if is_bounded else nested(factor), task.sides, task.rows)
+        rows = self.edges.cut(task.rows, parts, joined)
+        for found in (1, -1):
+            yield task.knowing(factor, found, rows.where(parts.sign == found))
+
+    def _by_stretches(
+        self, task: _Task, factor: Expr, stretches: list[Stretch], joined: bool
     ) -> Iterator[_Task]:
         rows = task.rows
-
-        def knowing(found: int, own: Rows, ends: tuple[Expr, Expr] | None) -> _Task:
-            return task._replace(rows=own, ends=ends, signs=task.signs | {factor: found})
-
-        if factor.is_number:
-            yield knowing(sign(factor), rows, task.ends)
-        elif not factor.has_x:
-            low, high = leading(enclose(factor, rows.start, rows.box))
-            cases = {1: low > 0, -1: high < 0, 0: (low == 0) & (high == 0)}
-            if is_slope:  # A branch need only be weakly monotone.
-                cases |= {1: (low >= 0) & (high > 0), -1: (high <= 0) & (low < 0)}
-            for found, holds in cases.items():
-                yield knowing(found, rows.where(holds), task.ends)
-            rest = rows.where(~(cases[1] | cases[-1] | cases[0]))
-            if not is_slope:
-                self._fail(rest)
+        for low, high, found in stretches:
+            if high is task.within[1]:
+                own = rows
+            elif task.fills:
+                zone = self._zone(span_of(high, self._like.dtype)[:, None], (0, 1))
+                own, rows = self.edges.split(
+                    rows, clipped(zone, rows.start, rows.end), joined, high
+                )
+            else:
+                own, rows = self._cut_at(high, rows, joined)
+            yield task._replace(within=(low, high)).knowing(factor, found, own)
+            if not len(rows.lane):
                 return
-            # The slope has one sign or the other: a rising and a falling part, one of them empty.
-            rising, falling = self.edges.split(rest, hull(rest.start, rest.end), joined)
-            yield knowing(1, rising, None)
-            yield knowing(-1, falling, None)
-        elif task.ends and not parameters(factor) and (exact := _exact_parts(factor, *task.ends)):
-            for low_end, high_end, found in exact[:-1]:
-                zone = self._zone(span_of(high_end, self._like.dtype)[:, None], (0, 1))
-                own, rows = self.edges.split(rows, clipped(zone, rows.start, rows.end), joined)
-                yield knowing(found, own, (low_end, high_end))
-            yield knowing(exact[-1][2], rows, exact[-1][:2])
-        else:
-            is_bounded = not any(map(is_infinite, self._ends))
-            parts = self._sign_parts(factor if is_bounded else nested(factor), task.sides, rows)
-            rows = self.edges.cut(rows, parts, joined)
-            for found in (1, -1):
-                yield knowing(found, rows.where(parts.sign == found), None)
+
+    def _cut_at(self, point: Expr, rows: Rows, joined: bool) -> tuple[Rows, Rows]:
+        zone = self._zone(enclose(point, rows.start, rows.box), (0, 1))
+        return cut_at(point, zone, rows, self.edges, joined=joined)
 
     def _sign_parts(self, tree: Expr, sides: Sides, rows: Rows) -> SignParts:
-        parts = sign_parts(tree, sides, rows.box, rows.start, rows.end)
+        parts = sign_parts(tree, sides, rows, margins(tree, sides, rows, self.edges))
         self.failed[rows.lane[np.bincount(parts.row, minlength=len(rows.lane)) == 0]] = True
         return parts
 
@@ -301,6 +337,4 @@ class _Finder:
                 np.where(parts.sign > 0, most, level - 1),
             )
         tree = substitute(task.tree, {node: parameter(name)})
-        return task._replace(
-            tree=tree, rows=together(done), ends=None if inner.has_x else task.ends
-        )
+        return task._replace(tree=tree, rows=together(done), fills=task.fills and not inner.has_x)

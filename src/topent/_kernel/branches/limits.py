@@ -1,21 +1,26 @@
 """A map's values at the two ends of rows on which it is monotone (proof, step 9)."""
 
-from functools import lru_cache
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from topent._errors import InputError, UnprovedError
-from topent._exact.asymptotics import limit
-from topent._exact.identities import is_zero
-from topent._formula.calculus import multiplicands
 from topent._formula.operations import domain_of
-from topent._formula.tree import ONE, ZERO, Expr, is_infinite, parameters, postorder
+from topent._formula.tree import Expr, is_infinite, parameter, parameters, postorder
 from topent._kernel.arithmetic.formulas import Sides, enclose
-from topent._kernel.arithmetic.spans import Flags, Span, greatest, hull, leading, least, span
-from topent._kernel.branches.rows import Rows
-from topent._maps.callables import Floats
+from topent._kernel.arithmetic.spans import (
+    Flags,
+    Span,
+    greatest,
+    hull,
+    leading,
+    least,
+    of_kind,
+    span,
+)
+from topent._kernel.branches.known_zeros import are_equal
+from topent._kernel.branches.leading_terms import limit_of
+from topent._kernel.branches.rows import Edges, Rows
+from topent._kernel.vector.pairs import PAIR
 
 
 class Domain(NamedTuple):
@@ -25,75 +30,100 @@ class Domain(NamedTuple):
     spans: tuple[Span, Span]
 
 
-class Monotone(NamedTuple):
-    """Rows on which the map is continuous and goes one way; 0 is flat."""
+class End(NamedTuple):
+    """One end of some rows. ``zone`` encloses it, ``value`` encloses the map on all of the zone,
+    and ``limit`` encloses its limit. Mostly these two are one array."""
 
-    rows: Rows
-    direction: Floats
-    first: Span
-    last: Span
-    # For the start and the end: whether an identity puts the value on an end of the interval.
+    zone: Span
+    value: Span
+    limit: Span
+    # Whether an identity puts the limit on an end of the interval.
     is_on_end: Flags
-    # And whether a denominator, or the like, may vanish there.
+    # Whether a denominator, or the like, may vanish there.
     is_singular: Flags
 
 
-def monotone(
-    tree: Expr,
-    sides: Sides,
-    rows: Rows,
-    exact: tuple[Expr, Expr] | None,
-    direction: int,
-    interval: Domain,
-) -> Monotone:
-    """Rows with this formula and direction. ``exact`` are their ends, if all rows share them."""
-    size, lanes = len(rows.lane), interval.spans[0].shape[1]
-    is_on_end, is_singular = np.zeros((2, 2, size), bool)
+class Monotone(NamedTuple):
+    """Rows on which the map is ``tree``, which is continuous and goes one way; 0 is flat."""
 
-    def at_end(k: int) -> Span:
-        zone, inward = (rows.start, rows.end)[k], 1 - 2 * k
+    tree: Expr
+    sides: Sides
+    rows: Rows
+    direction: int
+    # Whether the row is proved not to be empty.
+    is_certain: Flags
+
+    def end(self, k: int, edges: Edges, interval: Domain) -> End:
+        """The start for k = 0, and else the end."""
+        rows = self.rows
+        end = self._enclosed(k)
+        for point, chosen in edges.exact(rows, k):
+            end = self._sharpened(end, k, point, chosen, interval)
+        if self.is_certain.all():
+            return end
+        # A row that may be empty has no ends of its own, so both get all of its values.
+        whole = enclose(self.tree, hull(rows.start, rows.end), rows.box, self.sides)
+        value = np.where(self.is_certain, end.value, whole)
+        is_one = end.limit is end.value
+        return end._replace(
+            value=value, limit=value if is_one else np.where(self.is_certain, end.limit, whole)
+        )
+
+    def _enclosed(self, k: int) -> End:
+        tree, sides, rows = self.tree, self.sides, self.rows
+        zone = (rows.start, rows.end)[k]
         value = enclose(tree, zone, rows.box, sides)
-        if _lands_on_an_end(tree, (exact or interval.ends)[k], interval.ends):
-            is_on_end[k] = bool(exact) or (rows.from_edge, rows.to_edge)[k] < 2 * lanes
-        if np.isfinite(leading(value)).all():
-            return value
-        is_finite = np.isfinite(leading(value)).all(axis=0)
+        end = End(zone, value, value, *np.zeros((2, len(rows.lane)), bool))
+        if (is_finite := np.isfinite(leading(value)).all(axis=0)).all():
+            return end
         # The row is monotone, so its limit lies beyond the value just inside.
         inside = enclose(tree, span(zone[1 - k], zone[1 - k]), rows.box, sides)
-        if direction * inward > 0:
+        if self.direction * (1 - 2 * k) > 0:
             value[1] = np.where(is_finite, value[1], least(value[1], inside[1]))
-        elif direction:
+        elif self.direction:
             value[0] = np.where(is_finite, value[0], greatest(value[0], inside[0]))
-        # An identity says nothing of a limit that is 0/0, whose enclosure is infinite.
-        vanishes = exact and ZERO in interval.ends and _tends_to_zero(tree, exact[k], inward)
-        is_on_end[k] = np.where(is_finite, is_on_end[k], bool(vanishes))
         for condition in (each for node in postorder(tree) for each in domain_of(node)):
             low, high = leading(enclose(condition.tree, zone, rows.box, sides))
-            is_singular[k] |= (low <= 0) & (high >= 0)
-        return value
+            end.is_singular[:] |= ~is_finite & (low <= 0) & (high >= 0)
+        return end
 
-    first, last = at_end(0), at_end(1)
-    if not (is_certain := rows.is_certain).all():
-        # A row that may be empty has no ends of its own, so both get all of its values.
-        whole = enclose(tree, hull(rows.start, rows.end), rows.box, sides)
-        first, last = np.where(is_certain, first, whole), np.where(is_certain, last, whole)
-    directions = np.full(size, float(direction))
-    return Monotone(rows._replace(box={}), directions, first, last, is_on_end, is_singular)
+    def _sharpened(self, end: End, k: int, point: Expr, chosen: Flags, interval: Domain) -> End:
+        """The end, with what is known exactly in the rows where it is this point."""
+        rows, (zone, value, limit, _, is_singular) = self.rows, end
+        is_thin = np.zeros(len(chosen), bool)
+        if not is_infinite(point):
+            # The zone may have been widened to hold points where the formula has a value.
+            plain = enclose(point, zone, rows.box)
+            is_thin = chosen & (plain[0] == plain[1])
+            zone = _either(is_thin, plain, zone)
+        if (exact := limit_of(self.tree, point, 1 - 2 * k)) is None:
+            return end._replace(zone=zone)
+        # A limit that is an end of the interval, or just a parameter, is known better as that.
+        simpler = *interval.ends, *map(parameter, parameters(exact.value))
+        formula = next((own for own in simpler if are_equal(exact.value, own)), exact.value)
+        # In doubles, a longer formula is worth its code only where the enclosure has failed.
+        if (
+            formula not in simpler
+            and parameters(formula)
+            and not is_infinite(point)
+            and zone.dtype != PAIR
+        ):
+            chosen = chosen & is_singular
+        if not chosen.any() or (is_infinite(exact.value) and not self.direction):
+            return end._replace(zone=zone)
+        chosen = chosen & exact.holds(zone, rows.box)
+        if is_infinite(exact.value):
+            # A rising branch can start only from -inf.
+            sharp = of_kind(np.full(zone.shape, self.direction * (2 * k - 1) * np.inf), zone.dtype)
+        else:
+            sharp = enclose(formula, zone, rows.box)
+        end.is_on_end[:] |= chosen & (formula in interval.ends and not is_infinite(formula))
+        is_one = limit is value and not (chosen & ~is_thin).any()
+        value = _either(chosen & is_thin, sharp, value)
+        return end._replace(
+            zone=zone, value=value, limit=value if is_one else _either(chosen, sharp, limit)
+        )
 
 
-@lru_cache(maxsize=4096)
-def _lands_on_an_end(tree: Expr, point: Expr, ends: tuple[Expr, Expr]) -> bool:
-    """Whether an identity, true for all parameters, takes the point to an end of the interval."""
-    return not is_infinite(point) and any(
-        is_zero(tree.at(point) - end) for end in ends if not is_infinite(end)
-    )
-
-
-@lru_cache(maxsize=4096)
-def _tends_to_zero(tree: Expr, point: Expr, side: int) -> bool:
-    """Whether the tree is a constant times one without parameters that tends to 0, as x log x."""
-    moving = prod((each for each in multiplicands(tree).elements() if each.has_x), start=ONE)
-    try:
-        return not parameters(moving) and is_zero(limit(moving, point, side))
-    except (InputError, UnprovedError):
-        return False
+def _either(is_first: Flags, first: Span, second: Span) -> Span:
+    return first if is_first.all() else np.where(is_first, first, second)

@@ -15,6 +15,12 @@ _Element = TypeVar("_Element", bound=np.generic)
 _WORTH_A_COPY = 8
 
 
+def as_slice(lanes: Lanes) -> Lanes | slice:
+    """An index for lanes in increasing order, which is far quicker if they have no gap."""
+    is_run = len(lanes) and lanes[-1] - lanes[0] == len(lanes) - 1
+    return slice(lanes[0], lanes[-1] + 1) if is_run else lanes
+
+
 def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
     """These lanes of the array, which are in increasing order. The result may be a view."""
     if not len(lanes):
@@ -51,6 +57,12 @@ class Maps(NamedTuple):
     last: Span
     # One orbit serves both sides of a turning point. Otherwise each cut has two.
     orbits_per_cut: int
+    # Enclosures of just the limits at those edges, if they are any sharper, as at a pole.
+    sharp: tuple[Span, Span] | None = None
+
+    @property
+    def limits(self) -> tuple[Span, Span]:
+        return self.sharp or (self.first, self.last)
 
     @property
     def cuts(self) -> int:
@@ -62,11 +74,14 @@ class Maps(NamedTuple):
 
     def take(self, lanes: Lanes) -> "Maps":
         edges, directions, first, last = (pick(each, lanes) for each in self[1:5])
-        return Maps(pick(self.lanes, lanes), edges, directions, first, last, self.orbits_per_cut)
+        sharp = self.sharp and (pick(self.sharp[0], lanes), pick(self.sharp[1], lanes))
+        return Maps(
+            pick(self.lanes, lanes), edges, directions, first, last, self.orbits_per_cut, sharp
+        )
 
     def critical(self) -> tuple[Span, Floats]:
         """For each orbit, the value that it starts from, and the side of its germ there."""
-        left, right = self.last[:, :-1], self.first[:, 1:]
+        left, right = self.limits[1][:, :-1], self.limits[0][:, 1:]
         if self.orbits_per_cut == 1:
             return hull(left, right), self.directions[1:]
         values = np.stack([left, right], axis=2).reshape(2, 2 * self.cuts, -1)
@@ -82,7 +97,11 @@ def joined(tables: Iterable[Maps]) -> Iterator[Maps]:
     for (_, orbits_per_cut), group in shapes.items():
         columns = zip(*(maps[:5] for maps in group), strict=True)
         lanes, edges, directions, first, last = (np.concatenate(each, -1) for each in columns)
-        yield Maps(lanes, edges, directions, first, last, orbits_per_cut)
+        sharp = None
+        if any(maps.sharp for maps in group):
+            a, b = (np.concatenate([maps.limits[k] for maps in group], -1) for k in (0, 1))
+            sharp = a, b
+        yield Maps(lanes, edges, directions, first, last, orbits_per_cut, sharp)
 
 
 class Stretches(NamedTuple):
@@ -104,18 +123,23 @@ class Branches(NamedTuple):
     tail: NDArray[np.intp]
 
 
-def by_shape(branches: Branches, stretches: Stretches) -> Iterator[Maps]:
-    """The maps, gathered by their numbers of cuts and of orbits."""
+def by_cuts(branches: Branches, stretches: Stretches) -> Iterator[Maps]:
+    """The maps, gathered by their numbers of cuts."""
     counts = np.bincount(branches.lane)
     offsets = np.cumsum(counts) - counts
     for count in np.flatnonzero(np.bincount(counts)[1:]) + 1:
         lanes = np.flatnonzero(counts == count)
         own = offsets[lanes] + np.arange(count)[:, None]
-        directions, heads, tails = branches.direction[own], branches.head[own], branches.tail[own]
+        heads, tails = branches.head[own], branches.tail[own]
         edges = np.hstack([stretches.start.take(heads, 1), stretches.end.take(tails[-1:], 1)])
         first, last = stretches.first.take(heads, 1), stretches.last.take(tails, 1)
-        turns = (directions[1:] != directions[:-1]) & meet(last[:, :-1], first[:, 1:])
-        maps, is_shared = Maps(lanes, edges, directions, first, last, 1), turns.all(axis=0)
-        for orbits, chosen in ((1, is_shared), (2, ~is_shared)):
-            if chosen.any():
-                yield maps.take(np.flatnonzero(chosen))._replace(orbits_per_cut=orbits)
+        yield Maps(lanes, edges, branches.direction[own], first, last, 2)
+
+
+def by_orbits(maps: Maps) -> Iterator[Maps]:
+    """The maps that need only one orbit for each cut, and the others."""
+    turns = maps.directions[1:] != maps.directions[:-1]
+    is_shared = (turns & meet(maps.limits[1][:, :-1], maps.limits[0][:, 1:])).all(axis=0)
+    for orbits, chosen in ((1, is_shared), (2, ~is_shared)):
+        if chosen.any():
+            yield maps.take(np.flatnonzero(chosen))._replace(orbits_per_cut=orbits)

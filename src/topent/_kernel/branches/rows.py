@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from topent._formula.tree import Expr
 from topent._kernel.arithmetic.spans import Flags, Span, is_less
 
 
@@ -50,6 +53,9 @@ def _rows(arrays: list[Span], box: dict[str, Span]) -> Rows:
 
 
 def together(groups: list[Rows]) -> Rows:
+    groups = [group for group in groups if len(group.lane)] or groups[:1]
+    if not groups[1:]:
+        return groups[0]
     columns = zip(*(group.arrays for group in groups), strict=True)
     box = {name: np.concatenate([g.box[name] for g in groups], 1) for name in groups[0].box}
     return _rows([np.concatenate(each, -1) for each in columns], box)
@@ -67,21 +73,41 @@ class SignParts(NamedTuple):
 class Edges:
     """Cuts rows, and numbers the new edges. ``joined`` says whether the map is continuous there."""
 
-    def __init__(self, lanes: int) -> None:
-        self._lanes, self._count = lanes, 2 * lanes
+    def __init__(self, lanes: int, ends: tuple[Expr, Expr]) -> None:
+        self.lanes, self._count = np.arange(lanes), 2 * lanes
+        # Edges are numbered in runs. All those of a run may be one exact point.
+        self._firsts: list[int] = [0, lanes]
+        self._points: list[Expr | None] = [*ends]
 
-    def _new(self, count: int) -> NDArray[np.intp]:
+    def _new(self, count: int, point: Expr | None = None) -> NDArray[np.intp]:
+        self._firsts.append(self._count)
+        self._points.append(point)
         self._count += count
         return np.arange(self._count - count, self._count)
 
+    def exact(self, rows: Rows, k: int) -> Iterator[tuple[Expr, Flags]]:
+        """The points that some rows start at (k = 0) or end at, each with those rows."""
+        edge = (rows.from_edge, rows.to_edge)[k]
+        least, most = (bisect(self._firsts, each(edge)) - 1 for each in (np.min, np.max))
+        stops = [*self._firsts[1:], self._count]
+        for run in range(least, most + 1):
+            if (point := self._points[run]) is None:
+                continue
+            if least == most:
+                yield point, np.ones(len(edge), bool)
+            elif (chosen := (self._firsts[run] <= edge) & (edge < stops[run])).any():
+                yield point, chosen
+
     def whole(self, start: Span, end: Span, box: dict[str, Span]) -> Rows:
         """One row for each lane."""
-        lane = np.arange(self._lanes)
-        return Rows(lane, lane, lane + self._lanes, start, end, np.zeros(len(lane), bool), box)
+        lane = self.lanes
+        return Rows(lane, lane, lane + len(lane), start, end, np.zeros(len(lane), bool), box)
 
-    def split(self, rows: Rows, zone: Span, joined: bool) -> tuple[Rows, Rows]:
+    def split(
+        self, rows: Rows, zone: Span, joined: bool, point: Expr | None = None
+    ) -> tuple[Rows, Rows]:
         """The parts on the left and on the right of one more edge in each row."""
-        edge = self._new(len(rows.lane))
+        edge = self._new(len(rows.lane), point)
         right = rows._replace(from_edge=edge, start=zone, joined=np.full(len(edge), joined))
         return rows._replace(to_edge=edge, end=zone), right
 
@@ -100,7 +126,7 @@ class Edges:
         """The rows of the wanted lanes, by lane and then from left to right."""
         leaving = np.full(self._count, -1)
         leaving[rows.from_edge] = np.arange(len(rows.lane))
-        counts = np.bincount(rows.lane, minlength=self._lanes) * is_wanted
+        counts = np.bincount(rows.lane, minlength=len(self.lanes)) * is_wanted
         order, edge = np.empty(counts.sum(), np.intp), np.flatnonzero(is_wanted)
         place = (np.cumsum(counts) - counts)[edge]
         while len(edge):
@@ -108,6 +134,6 @@ class Edges:
             if row.min() < 0:
                 raise AssertionError("a part of a map's interval was lost")
             order[place], edge = row, rows.to_edge[row]
-            goes_on = edge >= 2 * self._lanes
+            goes_on = edge >= 2 * len(self.lanes)
             edge, place = edge[goes_on], place[goes_on] + 1
         return order

@@ -14,8 +14,9 @@ from topent._formula.calculus import derivative
 from topent._formula.tree import Expr
 from topent._kernel.arithmetic.formulas import Evaluator, Formula, Sides, formula, load
 from topent._kernel.arithmetic.intervals import Interval
-from topent._kernel.arithmetic.spans import DOUBLE, Box, Span, clipped, leading, of_kind, span
-from topent._kernel.branches.rows import SignParts
+from topent._kernel.arithmetic.spans import DOUBLE, Span, clipped, leading, of_kind, span
+from topent._kernel.branches.margins import Margins
+from topent._kernel.branches.rows import Rows, SignParts
 from topent._kernel.vector.code import Code, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program
@@ -41,9 +42,9 @@ class TooManyRowsError(Exception):
     """The work needs too much memory, and is to be done on fewer lanes at a time."""
 
 
-def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> SignParts:
-    """Cut each row, from ``start`` to ``end``, where the tree changes sign."""
-    slope = derivative(tree)
+def sign_parts(tree: Expr, sides: Sides, rows: Rows, margins: Margins) -> SignParts:
+    """Cut each row where the tree changes sign."""
+    slope, box, start, end = derivative(tree), rows.box, rows.start, rows.end
 
     def run(
         action: Program, trees: tuple[Expr, ...], row: NDArray[np.intp], cell: Span, out: Span
@@ -61,6 +62,11 @@ def sign_parts(tree: Expr, sides: Sides, box: Box, start: Span, end: Span) -> Si
     # Zeros that are closer than this are left to pairs, and then to exact arithmetic.
     finest = size * (1e-12 if cell.dtype == DOUBLE else 1e-15)
     failed, settled = np.zeros(len(row), bool), []
+    for k, (signs, reach) in enumerate(zip(*margins, strict=True)):
+        if len(own := np.flatnonzero(signs)):
+            margin = cell[:, own]
+            margin[1 - k] = cell[k, own] = of_kind(reach[own], cell.dtype)
+            settled.append((own, margin, signs[own] * np.array([[_SIGNED], [1], [1]])))
     while len(row):
         _interruption.check()
         facts = run(_classify, (tree, slope), row, cell, np.empty((4, len(row))))

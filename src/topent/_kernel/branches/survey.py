@@ -1,17 +1,20 @@
 """From monotone rows to a survey: any escapes, and the whole branches of the other lanes."""
 
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from topent import _limits
-from topent._formula.tree import is_infinite
-from topent._kernel.arithmetic.formulas import load
+from topent._formula.calculus import derivative
+from topent._formula.tree import apply, is_infinite
+from topent._kernel.arithmetic.formulas import enclose, load
 from topent._kernel.arithmetic.intervals import TINY
-from topent._kernel.arithmetic.spans import Flags, is_at_most, leading
-from topent._kernel.branches.limits import Domain, Monotone
-from topent._kernel.branches.maps import Branches, Maps, Stretches, by_shape, pick
+from topent._kernel.arithmetic.spans import Flags, Span, greatest, leading, least, rounded_outward
+from topent._kernel.branches.limits import Domain, End, Monotone
+from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits, pick
 from topent._kernel.branches.rows import Edges, together
 from topent._kernel.branches.signs import FAR
 from topent._kernel.vector.code import Code, larger, where
@@ -34,48 +37,129 @@ class Survey(NamedTuple):
     escapes: Flags
     # How far outside its interval a value may lie, relative to the size of the ends.
     overshoot: Floats
+    # The least and the greatest |f'|. The least is 0 unless the map is proved to stay inside.
+    slopes: Floats | None = None
 
 
 def survey(
-    parts: list[Monotone], edges: Edges, interval: Domain, failed: Flags, undefined: Flags
+    parts: list[Monotone],
+    edges: Edges,
+    interval: Domain,
+    failed: Flags,
+    undefined: Flags,
+    *,
+    checks_escapes: bool,
 ) -> Survey:
     size = len(failed)
     if not parts:
         return Survey([], ~undefined, undefined, np.zeros(size, bool), np.zeros(size))
-    escapes, has_pole, overshoot = _escapes(parts, interval)
-    rows = together([part.rows for part in parts])
-    columns = zip(*(part[1:4] for part in parts), strict=True)
-    direction, first, last = (np.concatenate(each, -1) for each in columns)
-    failed = failed | (np.bincount(rows.lane, minlength=size) > _limits.TURNING_POINTS + 1)
-    # An orbit finds its branch by counting the enclosures that it has passed.
-    failed[rows.lane[~is_at_most(rows.start, rows.end).all(axis=0)]] = True
-    undefined = undefined | has_pole
+    ends = [(part.end(0, edges, interval), part.end(1, edges, interval)) for part in parts]
+    checked = zip(parts, ends, strict=True) if checks_escapes else ()
+    escapes, has_pole, overshoot = _escapes(checked, edges, interval)
+    failed, undefined = failed.copy(), undefined | has_pole
     # A lane that failed in part may have a worse fault there.
     escapes &= ~undefined & ~failed
-    order = edges.in_order(rows, ~(failed | undefined | escapes))
+    are_certain = all(part.is_certain.all() for part in parts)
+    lane = parts[0].rows.lane
+    is_alike = (
+        are_certain and all(p.rows.lane is lane for p in parts) and (lane[:-1] < lane[1:]).all()
+    )
+    gather = partial(
+        _alike_lanes if is_alike else _unlike_lanes, parts, edges, ~(failed | undefined | escapes)
+    )
+    tables = list(gather([Stretches(a.zone, b.zone, a.value, b.value) for a, b in ends]))
+    if any(end.limit is not end.value for both in ends for end in both):
+        sharp = gather([Stretches(a.zone, b.zone, a.limit, b.limit) for a, b in ends])
+        tables = [a._replace(sharp=(b.first, b.last)) for a, b in zip(tables, sharp, strict=True)]
+    maps: list[Maps] = []
+    for table in tables:
+        if table.cuts > _limits.TURNING_POINTS:
+            failed[table.lanes] = True
+            continue
+        if not are_certain:
+            _put_in_order(table.edges)
+        maps += by_orbits(table)
+    slopes = None if any(map(is_infinite, interval.ends)) else _slopes(parts, size)
+    if slopes is not None:
+        slopes[0, overshoot > 0] = 0
+    return Survey(maps, failed & ~undefined, undefined, escapes, overshoot, slopes)
+
+
+def _slopes(parts: list[Monotone], size: int) -> Floats | None:
+    """Bounds on |f'| in each lane, if some lanes are piecewise linear."""
+    trees = [derivative(part.tree) for part in parts]
+    if all(tree.has_x for tree in trees):
+        return None
+    found = np.array([np.full(size, np.inf), np.zeros(size)])
+    for tree, rows in zip(trees, (part.rows for part in parts), strict=True):
+        if tree.has_x:
+            found[:, rows.lane] = [[0], [np.inf]]
+        else:
+            low, high = rounded_outward(enclose(apply("abs", tree), rows.start, rows.box))
+            np.minimum.at(found[0], rows.lane, low)
+            np.maximum.at(found[1], rows.lane, high)
+    return found
+
+
+def _put_in_order(edges: Span) -> None:
+    """The edges increase, so both ends of their enclosures may be made to. Orbits rely on that."""
+    for i in range(1, edges.shape[1]):
+        edges[0, i] = greatest(edges[0, i - 1], edges[0, i])
+        edges[1, -1 - i] = least(edges[1, -1 - i], edges[1, -i])
+
+
+def _unlike_lanes(
+    parts: list[Monotone], edges: Edges, is_wanted: Flags, stretches: list[Stretches]
+) -> Iterator[Maps]:
+    rows = together([part.rows._replace(box={}) for part in parts])
+    order = edges.in_order(rows, is_wanted)
+    direction = np.repeat([float(p.direction) for p in parts], [len(p.rows.lane) for p in parts])
     listed = Branches(rows.lane[order], direction[order], order, order)
     branches = _merged(listed, rows.joined[order], rows.is_certain[order])
-    maps = list(by_shape(branches, Stretches(rows.start, rows.end, first, last)))
-    return Survey(maps, failed & ~undefined, undefined, escapes, overshoot)
+    return by_cuts(branches, Stretches(*(np.hstack(each) for each in zip(*stretches, strict=True))))
 
 
-def _escapes(parts: list[Monotone], interval: Domain) -> tuple[Flags, Flags, Floats]:
+def _alike_lanes(
+    parts: list[Monotone], edges: Edges, is_wanted: Flags, stretches: list[Stretches]
+) -> Iterator[Maps]:
+    """Lanes that were all cut in the same way have their parts in the order of any one of them."""
+    lanes = parts[0].rows.lane
+    if not len(wanted := np.flatnonzero(is_wanted[lanes])):
+        return
+    sample = together([part.rows._replace(box={}).take(wanted[:1]) for part in parts])
+    order = edges.in_order(sample, edges.lanes == lanes[wanted[0]])
+    direction = np.array([float(part.direction) for part in parts])
+    listed = Branches(sample.lane, direction[order], order, order)
+    _, direction, heads, tails = _merged(listed, sample.joined[order], sample.is_certain)
+    yield Maps(
+        lanes,
+        np.stack([*(stretches[k].start for k in heads), stretches[tails[-1]].end], 1),
+        direction[:, None].repeat(len(lanes), 1),
+        np.stack([stretches[k].first for k in heads], 1),
+        np.stack([stretches[k].last for k in tails], 1),
+        2,
+    ).take(wanted)
+
+
+def _escapes(
+    parts: Iterable[tuple[Monotone, tuple[End, End]]], edges: Edges, interval: Domain
+) -> tuple[Flags, Flags, Floats]:
     """The lanes that certainly leave the interval, those that do at a pole, and the overshoot."""
     size, is_finite = interval.spans[0].shape[1], tuple(not is_infinite(e) for e in interval.ends)
     (escapes, has_pole), overshoot = np.zeros((2, size), bool), np.zeros(size)
-    for part in parts if any(is_finite) else ():
+    for part, both in parts if any(is_finite) else ():
         lane = part.rows.lane
-        ends = [each.take(lane, 1) for each in interval.spans]
-        for k, value in enumerate((part.first, part.last)):
-            if part.is_on_end[k].all():
+        spans = [each if lane is edges.lanes else each.take(lane, 1) for each in interval.spans]
+        for end in both:
+            if end.is_on_end.all():
                 continue
             excess, place = np.empty((2, len(lane)))
-            _beside(is_finite, *ends, value, out=(excess, place))
-            if len(near := np.flatnonzero((excess > 0) & ~part.is_on_end[k])):
+            _beside(is_finite, *spans, end.limit, out=(excess, place))
+            if len(near := np.flatnonzero((excess > 0) & ~end.is_on_end)):
                 np.maximum.at(overshoot, lane[near], excess[near])
-                out = near[(place[near] >= _OUT) & part.rows.is_certain[near]]
+                out = near[(place[near] >= _OUT) & part.is_certain[near]]
                 escapes[lane[out]] = True
-                has_pole[lane[out[(place[out] == _FAR_OUT) & part.is_singular[k, out]]]] = True
+                has_pole[lane[out[(place[out] == _FAR_OUT) & end.is_singular[out]]]] = True
     near = np.flatnonzero(overshoot)
     sizes = abs(np.array([leading(pick(interval.spans[k][k], near)) for k in (0, 1)]))
     overshoot[near] /= np.maximum(np.where(sizes < FAR, sizes, 1).max(axis=0), TINY)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.arithmetic.spans import Flags
-from topent._kernel.branches.maps import Maps, pick
-from topent._kernel.entropy.one_pass import Passed, one_pass
+from topent._kernel.arithmetic.spans import Flags, Span
+from topent._kernel.branches.maps import Maps, as_slice, pick
+from topent._kernel.entropy.one_pass import Effort, Passed, one_pass
 from topent._kernel.entropy.orbits import INNER, OUTER, Follower, FormulaFollower, Points, starts
 from topent._kernel.entropy.search import search
 from topent._kernel.entropy.stunting import stunt
 from topent._kernel.entropy.traps import close
 from topent._kernel.entropy.trials import judge
-from topent._kernel.entropy.words import Words, common_prefix
+from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import has_zero_entropy
 from topent._maps.callables import Floats
 
@@ -25,9 +25,8 @@ _OFF_CENTRE = 0.47
 
 
 class OuterRoot(NamedTuple):
-    """Outer words, and a proved upper bound on their own e^-h, which is called their *root*."""
+    """A proved upper bound on the outer words' own e^-h, which is called their *root*."""
 
-    words: Words
     above: Floats
     # Where the rounding of the sums, and not the words' length, kept the bounds apart.
     is_rounded: Flags
@@ -41,24 +40,44 @@ class Brackets:
         self.below, self.above = np.zeros(size), np.ones(size)
 
     def _narrow(self, maps: Maps, below: Floats | float, above: Floats | float) -> None:
-        self.below[maps.lanes] = np.maximum(self.below[maps.lanes], below)
-        self.above[maps.lanes] = np.minimum(self.above[maps.lanes], above)
+        lanes = as_slice(maps.lanes)
+        self.below[lanes] = np.maximum(self.below[lanes], below)
+        self.above[lanes] = np.minimum(self.above[lanes], above)
 
     def is_narrow(self, maps: Maps) -> Flags:
-        below = pick(self.below, maps.lanes)
-        return np.asarray(pick(self.above, maps.lanes) - below <= self._tol * below)
+        lanes = as_slice(maps.lanes)
+        below = self.below[lanes]
+        return np.asarray(self.above[lanes] - below <= self._tol * below)
 
-    def by_one_pass(self, maps: Maps, guess: Floats, depth: int, ceiling: float) -> Passed:
-        """Both verdicts hold on true words (step 11)."""
+    def by_laps(self, maps: Maps, is_invertible: Flags) -> None:
+        """The laps of a monotone or one-to-one map grow no faster than n (step 6)."""
+        self.below[maps.lanes[is_invertible | (maps.cuts == 0)]] = 1
+
+    def by_slopes(self, maps: Maps, slopes: Span) -> None:
+        """e^h lies between the least and the greatest slope, if that is over 1 (step 12)."""
+        least, most = slopes
+        below = np.where(most <= 1, 1, np.nextafter(1 / most, 0))
+        self._narrow(maps, below, np.where(least <= 1, 1, np.nextafter(1 / least, 1)))
+
+    def by_one_pass(self, maps: Maps, guess: Floats, effort: Effort) -> Passed:
+        """Outer words give the one bound, and their true part the other (step 11)."""
         assert isinstance(self.follower, FormulaFollower)
-        found = one_pass(self.follower, maps, guess, self._tol, depth, ceiling)
+        found = one_pass(self.follower, maps, guess, self._tol, effort)
         self._narrow(maps, found.below, found.above)
         return found
+
+    def by_stunting(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> None:
+        """The stunted inner words may show that t is above e^-h (step 11)."""
+        assert isinstance(self.follower, FormulaFollower)
+        words, moves = _stunted_words(self.follower._replace(is_quick=True), maps, depth)
+        lengths = np.full((maps.orbits, len(t)), float(depth))
+        side = judge(words, moves, t, lengths, None, in_pairs=in_pairs)
+        self._narrow(maps, 0, np.where(side < 0, t, 1))
 
     def by_cycles(self, maps: Maps, depth: int) -> None:
         """Outer words that repeat may show zero entropy (step 12)."""
         assert isinstance(self.follower, FormulaFollower)
-        follower = self.follower._replace(in_balls=True)
+        follower = self.follower._replace(is_quick=True)
         words, halfway = _outer_words(follower, maps, depth)
         is_zero = has_zero_entropy(follower, maps, words, halfway, np.zeros(halfway.push.shape))
         self.below[maps.lanes[is_zero]] = 1
@@ -79,31 +98,33 @@ class Brackets:
             given = maps.take(own), pick(words, own), halfway.take(own)
             is_zero = has_zero_entropy(self.follower, *given, (2 * traps[:, own]).astype(float))
             self.below[maps.lanes[own[is_zero]]] = 1
-        return OuterRoot(words, found.above, found.is_rounded > 0)
+        return OuterRoot(found.above, found.is_rounded > 0)
 
-    def by_inner_words(self, maps: Maps, outer: Words, t: Floats, *, in_pairs: bool) -> Floats:
-        """Their root is at least the map's (step 11). ``t`` is the first value to try.
+    def by_inner_words(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> Floats:
+        """Once stunted, their root is at least the map's (step 11). ``t`` is the first to try.
 
         Gives an estimate of that root from below.
         """
-        inner = np.empty(outer.shape, np.int16)
-        self.follower.follow(maps, starts(maps, INNER), INNER, inner)
-        # As far as the two words agree they are true, and that may be far enough.
-        lengths, holds = common_prefix(outer, inner), np.zeros(len(t), bool)
-        shortest, least = lengths.min(axis=0), self.below[maps.lanes]
-        is_long = (shortest == len(outer[0])) | (shortest * np.log(t) < np.log(self._tol))
-        if len(own := np.flatnonzero(is_long)):
-            given = pick(inner, own), maps.cuts, t[own], pick(lengths, own), None
-            holds[own] = judge(*given, in_pairs=in_pairs) < 0
+        words, moves = _stunted_words(self.follower, maps, depth)
+        lengths = np.full((maps.orbits, len(t)), float(depth))
+        holds = judge(words, moves, t, lengths, None, in_pairs=in_pairs) < 0
         self._narrow(maps, 0, np.where(holds, t, 1))
+        least = self.below[maps.lanes]
         if len(own := np.flatnonzero(~holds)):
-            maps = maps.take(own)
-            below, above = least[own], self.above[maps.lanes]
+            below, above = least[own], self.above[maps.lanes[own]]
             bracket = np.array([below, np.minimum(t[own], (below + above) / 2), above])
-            found = search(*stunt(maps, pick(inner, own)), bracket, self._tol, in_pairs=in_pairs)
-            self._narrow(maps, 0, found.above)
+            found = search(
+                pick(words, own), pick(moves, own), bracket, self._tol, in_pairs=in_pairs
+            )
+            self._narrow(maps.take(own), 0, found.above)
             least[own] = found.below
         return least
+
+
+def _stunted_words(follower: Follower, maps: Maps, depth: int) -> tuple[Words, Floats]:
+    inner = np.empty((maps.orbits, depth, len(maps.lanes)), np.int16)
+    follower.follow(maps, starts(maps, INNER), INNER, inner)
+    return stunt(maps, inner)
 
 
 def _outer_words(follower: Follower, maps: Maps, depth: int) -> tuple[Words, Points]:

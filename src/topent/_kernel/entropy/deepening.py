@@ -15,10 +15,9 @@ from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
 from topent._kernel.entropy.traps import trapping_periods
-from topent._maps.callables import Floats
 
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.
-_DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
+DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
 # A chaotic map gains up to a bit with each symbol, so 32 seldom reach a tolerance under this.
 _COARSE_TOLERANCE = 1e-5
 # The symbols of one batch, which bound its memory. Smaller ones spend more of their time in Python.
@@ -41,12 +40,12 @@ class Goal(NamedTuple):
     depth: int
     # For boxes the outer and inner words differ by nature, and both must still be judged sharply.
     is_box: bool = False
-    # Whether to look for superstable cycles first. Few points have one, and many boxes do.
-    finds_traps: bool = False
+    # Whether these are the points that doubles could not settle.
+    is_last: bool = False
 
     def deepest(self, maps: Maps) -> int:
         most = min(self.depth, max(_LEAST_DEPTH, _MOST_SYMBOLS // maps.orbits))
-        return int(_DEPTHS[max(_DEPTHS[1], most) >= _DEPTHS][-1])
+        return int(DEPTHS[max(DEPTHS[1], most) >= DEPTHS][-1])
 
 
 def in_batches(maps: Maps, lanes: Lanes, depth: int) -> Iterator[Lanes]:
@@ -58,11 +57,11 @@ def in_batches(maps: Maps, lanes: Lanes, depth: int) -> Iterator[Lanes]:
         yield lanes[first : first + size]
 
 
-def deepen(brackets: Brackets, maps: Maps, goal: Goal, first_depth: Floats) -> Flags:
+def deepen(brackets: Brackets, maps: Maps, goal: Goal) -> Flags:
     """Narrow the maps' brackets. Gives the lanes whose outer and inner words have different roots,
     so that more depth cannot help."""
-    state, unfinished = _Deepening(brackets, maps, goal, first_depth), np.arange(len(maps.lanes))
-    for depth in _DEPTHS[goal.deepest(maps) >= _DEPTHS].tolist():
+    state, unfinished = _Deepening(brackets, maps, goal), np.arange(len(maps.lanes))
+    for depth in DEPTHS[goal.deepest(maps) >= DEPTHS].tolist():
         # A lane that needs pairs for its sums tries the same depth again.
         for in_pairs in (False, True):
             unfinished = unfinished[state.wanted[unfinished] > 0]
@@ -73,18 +72,18 @@ def deepen(brackets: Brackets, maps: Maps, goal: Goal, first_depth: Floats) -> F
 
 
 class _Deepening:
-    def __init__(self, brackets: Brackets, maps: Maps, goal: Goal, first_depth: Floats) -> None:
+    def __init__(self, brackets: Brackets, maps: Maps, goal: Goal) -> None:
         self._brackets, self._maps, self._goal = brackets, maps, goal
         self._deepest, size = goal.deepest(maps), len(maps.lanes)
         self._traps = np.zeros((maps.orbits, size), np.intp)
-        if goal.finds_traps and isinstance(brackets.follower, FormulaFollower):
+        # Few points have a superstable cycle, and many boxes do.
+        if (goal.is_box or goal.is_last) and isinstance(brackets.follower, FormulaFollower):
             self._traps = trapping_periods(brackets.follower, maps)
         # The outer words' root is under this.
         self._ceiling = brackets.above[maps.lanes]
         self.is_split, self.in_pairs = np.zeros((2, size), bool)
         # The depth that each lane should try next, or 0 if it is finished.
-        least = _DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1]
-        self.wanted = np.clip(first_depth, least, self._deepest)
+        self.wanted = np.full(size, DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1], float)
 
     def attempt(self, lanes: Lanes, depth: int, in_pairs: bool) -> None:
         """Narrow these lanes' bounds with words of this depth, and choose their next depth."""
@@ -102,8 +101,8 @@ class _Deepening:
         width, gap = outer.above - below, np.zeros(len(lanes))
         narrow, has_root = _NARROW * self._goal.tol * below, outer.above < 1
         if len(own := np.flatnonzero(((width <= narrow) | is_last) & has_root)):
-            words, t = pick(outer.words, own), outer.above[own]
-            least = brackets.by_inner_words(maps.take(own), words, t, in_pairs=in_pairs)
+            t = outer.above[own]
+            least = brackets.by_inner_words(maps.take(own), depth, t, in_pairs=in_pairs)
             gap[own] = least - t
             width[own] = np.maximum(width[own], brackets.above[maps.lanes[own]] - least)
 

@@ -8,19 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topent._kernel.arithmetic.spans import DOUBLE
 from topent._kernel.branches.maps import Maps
-from topent._kernel.entropy import trials, true_words
+from topent._kernel.entropy import trials, twin_orbits
 from topent._kernel.entropy.orbits import FormulaFollower
-from topent._kernel.entropy.secant import AIM, Secant
-from topent._kernel.entropy.true_words import TrueWords
+from topent._kernel.entropy.secant import Secant
+from topent._kernel.entropy.twin_orbits import OuterWords
 from topent._kernel.entropy.verdict import KneadingData
 from topent._kernel.entropy.words import few
-from topent._kernel.vector.code import Code, Index, Real, smaller, where
+from topent._kernel.vector.code import Code, Index, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Call, Program
 from topent._maps.callables import Floats
 
 _MOST_STEPS = 40
+
+
+class Effort(NamedTuple):
+    """The most symbols to use, the t at which to give up, and the precision of the sums."""
+
+    depth: int
+    ceiling: float
+    in_pairs: bool = False
 
 
 class Passed(NamedTuple):
@@ -31,19 +40,21 @@ class Passed(NamedTuple):
     # Where the secant steps stopped, and their last slope.
     t: Floats
     slope: Floats
-    # The symbols that were wanted, and the fewest that were known.
+    # How far the verdicts were from t, or 1 if no root was found; and the length of the words.
+    reach: Floats
     length: Floats
-    known: Floats
 
 
 def one_pass(
-    follower: FormulaFollower, maps: Maps, guess: Floats, tol: float, depth: int, ceiling: float
+    follower: FormulaFollower, maps: Maps, guess: Floats, tol: float, effort: Effort
 ) -> Passed:
-    """``guess`` has a first t and slope. A lane gives up once its t is past the ``ceiling``."""
+    """``guess`` has a first t, the slope there, and how far t may be from the root."""
     found = np.empty((len(Passed._fields), len(maps.lanes)))
-    shape = few(maps.cuts), maps.orbits_per_cut, trials.room(maps.cuts)
-    given = *shape, *true_words.arguments(follower, maps, depth), guess, tol, ceiling
-    _one_pass(*given, out=(found,), registers=trials.registers(maps.cuts, in_pairs=False))
+    shape = few(maps.cuts), maps.orbits_per_cut, effort.in_pairs, trials.room(maps.cuts)
+    orbits = twin_orbits.arguments(follower, maps, effort.depth)
+    # The two orbits and their errors fill the registers, so only two vectors go side by side.
+    registers = 2 if maps.edges.dtype == DOUBLE else 1
+    _one_pass(*shape, *orbits, guess, tol, effort.ceiling, out=(found,), registers=registers)
     return Passed(*found)
 
 
@@ -52,6 +63,7 @@ def _one_pass(
     code: Code,
     few_cuts: int | None,
     orbits_per_cut: int,
+    in_pairs: bool,
     room: Array,
     follow: Call,
     words: Array,
@@ -61,37 +73,40 @@ def _one_pass(
     ceiling: Real,
     found: Array,
 ) -> None:
-    true, (orbits, depth, *_) = TrueWords(few_cuts, words, state), words.shape
-    followed, length = Variable(code.real(0)), Variable(code.real(0))
+    outer, (orbits, depth, *_) = OuterWords(few_cuts, words, state), words.shape
+    followed, length, only_true = (Variable(code.real(0)) for _ in range(3))
 
-    def known_length(orbit: Index) -> Real:
-        return smaller(true.known(orbit), length.value)
+    def used(orbit: Index) -> Real:
+        return where(only_true.value > 0, smaller(outer.known(orbit), length.value), length.value)
 
     cuts = few_cuts or orbits // orbits_per_cut
-    kneading = KneadingData(code, cuts, orbits_per_cut, true.words, known_length)
-    trial, secant = trials.Trial(kneading, room, in_pairs=False), Secant(guess, tol, depth.real)
+    kneading = KneadingData(code, cuts, orbits_per_cut, outer.words, used)
+    trial = trials.Trial(kneading, room, in_pairs=in_pairs)
+    secant = Secant(guess, tol, depth.real, trial.like.ROUNDING)
     for _ in code.range(_MOST_STEPS):
         code.leave_unless(secant.is_active.any())
-        length.value = where(secant.is_active, secant.length, 0)
+        length.value = where(secant.is_active, secant.length.value, 0)
         start, stop = followed.value.greatest(), length.value.greatest()
         with code.when(start < stop):
             follow(start, stop)
             followed.value = stop.real
-        secant.step(1 / trial.guess(secant.t), ceiling)
+        secant.step(1 / trial.guess(secant.t.value), ceiling)
 
-    # The secant lengthens no word after its last step, so these symbols have been written.
-    length.value = where(secant.has_root, secant.length, 0)
-    found[0], found[1] = 0, 1
-    with code.when(secant.has_root.any()):
+    # A lane that stops does not lengthen its words, so all of them have been written. One without
+    # a root is judged only if it has no ceiling, since no later pass will better its bound.
+    is_judged = ~secant.is_active & (secant.has_root | (ceiling >= 1))
+    length.value = where(is_judged, secant.length.value, 0)
+    below, above = Variable(code.real(0)), Variable(code.real(1))
+    with code.when(is_judged.any()):
+        # Outer words prove that t is below e^-h. Only their true part can prove that it is above.
         for k in code.range(2):
-            t = secant.t * tol.times_plus(AIM * (2 * k - 1).real, 1)
+            beside = secant.reach.value.times_plus(2 * k - 1, secant.t.value)
+            only_true.value, t = k.real, where(secant.has_root, beside, secant.clear_t.value)
             trial.guess(t)
-            side = where(secant.has_root, trial.side(t), 0)
-            found[0], found[1] = (
-                where(side > 0, t, found[0]),
-                where(side < 0, smaller(t, found[1]), found[1]),
-            )
-    known = Variable(secant.length)
-    for orbit in code.range(orbits):
-        known.value = smaller(true.known(orbit), known.value)
-    found[2], found[3], found[4], found[5] = secant.t, secant.slope, secant.length, known.value
+            side = where(is_judged, trial.side(t), 0)
+            below.value = where(side > 0, larger(t, below.value), below.value)
+            above.value = where((side < 0) & (only_true.value > 0), t, above.value)
+    reach = where(secant.has_root, secant.reach.value, 1)
+    rows = below.value, above.value, secant.t.value, secant.slope.value, reach, secant.length.value
+    for row, value in enumerate(rows):
+        found[row] = value

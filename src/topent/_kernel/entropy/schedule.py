@@ -3,40 +3,79 @@
 What a lane tries depends on that lane alone, so no result depends on the grid round it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from topent._kernel.arithmetic.spans import DOUBLE, Flags
-from topent._kernel.branches.maps import Maps, joined, pick
+from topent._kernel.arithmetic.spans import Flags
+from topent._kernel.branches.maps import Lanes, Maps, joined
 from topent._kernel.entropy.brackets import Brackets
-from topent._kernel.entropy.deepening import Goal, deepen, in_batches
+from topent._kernel.entropy.deepening import DEPTHS, Goal, deepen, in_batches
+from topent._kernel.entropy.one_pass import Effort
 from topent._kernel.entropy.orbits import FormulaFollower
+from topent._kernel.entropy.secant import AIM
+from topent._maps.callables import Floats
 
-# The depth and the greatest t of the first pass, which most chaotic maps need, and of the second.
-_SHORT_PASS, _LONG_PASS = (512, 0.9), (4096, 0.99)
-# Lanes that get past the first ceiling mostly have zero entropy, which these depths may show.
-_SHORT_CYCLES, _LONG_CYCLES = 64, (256, 1024)
+# Each pass, and the depth at which the lanes that it leaves without a root are tried for cycles.
+# Most maps need only the first.
+_ROUNDS = (
+    (Effort(512, 0.9), 64),
+    (Effort(1024, 0.95), 256),
+    (Effort(8192, 0.99, in_pairs=True), 2048),
+    (Effort(16384, 1.0, in_pairs=True), 16384),
+)
 # An attempt has a fixed cost, so the few lanes that are left wait until they have so many branches.
 _WAITING_BRANCHES = 1 << 17
+# The inner words are judged this many reaches above the root, which the tolerance just allows.
+_INNER_REACHES = 1.45
+# A verdict that needs a smaller error than this has its sums in pairs.
+_COARSEST_SUM = 2.0**-49
+# A distance that has been rounded may be this much longer.
+_SLACK = 1.01
+
+
+class Advice(NamedTuple):
+    """What the last pass learnt of each lane. See `Passed`. Until there was one, t is 0."""
+
+    t: Floats
+    slope: Floats
+    reach: Floats
+    length: Floats
+
+    @classmethod
+    def none(cls, size: int) -> "Advice":
+        return cls(*np.zeros((4, size)))
+
+    def take(self, lanes: Lanes) -> "Advice":
+        return Advice(*(each[lanes] for each in self))
+
+    def put(self, lanes: Lanes, advice: "Advice") -> None:
+        for row, new in zip(self, advice, strict=True):
+            row[lanes] = new
+
+
+def _first_guess(maps: Maps) -> Floats:
+    """Just past the root of a full map, and the slope of the line from there to t = 0."""
+    guess = np.ones((3, len(maps.lanes)))
+    guess[0], guess[1] = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts
+    return guess
 
 
 class Schedule:
     """Takes the maps of a family's lanes, in their order, and narrows their brackets."""
 
-    def __init__(self, brackets: Brackets, goal: Goal) -> None:
-        self._brackets, self._goal, size = brackets, goal, len(brackets.below)
+    def __init__(self, brackets: Brackets, goal: Goal, advice: Advice) -> None:
+        self._brackets, self._goal, self._advice = brackets, goal, advice
         self._waiting: list[Maps] = []
-        # What the passes have learnt of the waiting lanes: t and its slope, and a depth.
-        self._guess, self._depth = np.zeros((2, size)), np.zeros(size)
+        # The outer and inner orbits of a box part at once, and a sampled map has no formula.
+        self._can_pass = isinstance(brackets.follower, FormulaFollower) and not goal.is_box
         # The lanes whose outer and inner words have different roots.
-        self.is_split = np.zeros(size, bool)
+        self.is_split = np.zeros(len(advice.t), bool)
 
     def add(self, maps: Maps) -> None:
-        if self._can_pass(maps):
-            # The line from the function's value at 0 to the root of a full map.
-            guess = np.empty((2, len(maps.lanes)))
-            guess[0], guess[1] = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts
-            maps = self._pass(maps, guess, *_SHORT_PASS)
-            maps = self._cycles(maps, _SHORT_CYCLES)
+        maps = self._open(maps)
+        if self._can_pass and len(maps.lanes) and not self._goal.is_last:
+            maps = self._cycles(self._pass(maps, _first_guess(maps), _ROUNDS[0][0]), _ROUNDS[0][1])
         if len(maps.lanes):
             self._waiting.append(maps)
         if sum(each.directions.size for each in self._waiting) >= _WAITING_BRANCHES:
@@ -44,44 +83,77 @@ class Schedule:
 
     def finish(self) -> None:
         for maps in joined(self._waiting):
-            rest = self._slow_lanes(maps) if self._can_pass(maps) else maps
+            rest = self._inner_words(self._rounds(maps)) if self._can_pass else maps
             if len(rest.lanes):
-                depth = self._depth[rest.lanes]
-                self.is_split[rest.lanes] = deepen(self._brackets, rest, self._goal, depth)
+                self.is_split[rest.lanes] = deepen(self._brackets, rest, self._goal)
         self._waiting.clear()
 
-    def _can_pass(self, maps: Maps) -> bool:
-        """The pass works in balls, which serve the points of a formula, in doubles."""
-        is_formula = isinstance(self._brackets.follower, FormulaFollower)
-        return is_formula and maps.edges.dtype == DOUBLE and not self._goal.is_box
+    def _rounds(self, maps: Maps) -> Maps:
+        """The rounds that these maps have not had. Gives those that are still open."""
+        advice = self._advice
+        if self._goal.is_last:
+            unseen = maps.take(np.flatnonzero(advice.t[maps.lanes] == 0))
+            for row, first in zip(advice, _first_guess(unseen), strict=False):
+                row[unseen.lanes] = first
+        for effort, depth in _ROUNDS[0 if self._goal.is_last else 1 :]:
+            t, below = advice.t[maps.lanes], self._brackets.below[maps.lanes]
+            is_due = (abs(t - below) > _SLACK * AIM * self._goal.tol * t) & (t < effort.ceiling)
+            # A vector takes as long as its deepest lane, so like goes with like.
+            scale = np.frexp(1 - t)[1]
+            for each in np.unique(scale[is_due]):
+                own = maps.take(np.flatnonzero(is_due & (scale == each)))
+                self._pass(own, np.array(advice.take(own.lanes)[:3]), effort)
+            if not len((maps := self._cycles(self._open(maps), depth)).lanes):
+                break
+        return maps
 
-    def _slow_lanes(self, maps: Maps) -> Maps:
-        """Try the lanes with little or no entropy. Gives all that are still open."""
-        maps = self._cycles(maps, _LONG_CYCLES[0])
-        slow = maps.take(np.flatnonzero(self._is_slow(maps)))
-        self._pass(slow, pick(self._guess, slow.lanes), *_LONG_PASS)
-        return self._cycles(self._open(maps), _LONG_CYCLES[1])
+    def _inner_words(self, maps: Maps) -> Maps:
+        """Finish the maps whose orbits parted too soon. Gives those that need deepening."""
+        t, _, reach, _ = self._advice.take(maps.lanes)
+        below = self._brackets.below[maps.lanes]
+        has_below = (reach < 1) & (t - below < _SLACK * reach)
+        has_above, is_open = self._stunt(maps, has_below), self._is_open(maps)
+        # Deepening would only repeat the search for a root that the longest words do not show.
+        is_open &= ~((reach == 1) & (below > _ROUNDS[-2][0].ceiling))
+        if self._goal.is_last:
+            return maps.take(np.flatnonzero(is_open & ~(has_below & has_above)))
+        self.is_split[maps.lanes] = is_open & has_below & ~has_above
+        return maps.take(np.flatnonzero(is_open & ~has_below))
 
-    def _is_slow(self, maps: Maps) -> Flags:
-        return np.asarray(self._guess[0, maps.lanes] >= _SHORT_PASS[1])
+    def _stunt(self, maps: Maps, is_wanted: Flags) -> Flags:
+        """Gives the lanes that then have an upper bound on t beside the outer words' root."""
+        t, slope, reach, length = self._advice.take(maps.lanes)
+        aim, rung = t + _INNER_REACHES * reach, np.searchsorted(DEPTHS, length)
+        is_due = is_wanted & (self._brackets.above[maps.lanes] > aim)
+        needs_pairs = abs(slope) * (1 - t) * reach < _COARSEST_SUM
+        for k, in_pairs in set(
+            zip(rung[is_due].tolist(), needs_pairs[is_due].tolist(), strict=True)
+        ):
+            lanes = np.flatnonzero(is_due & (rung == k) & (needs_pairs == in_pairs))
+            for own in in_batches(maps, lanes, DEPTHS[k]):
+                self._brackets.by_stunting(maps.take(own), DEPTHS[k], aim[own], in_pairs=in_pairs)
+        return np.asarray(self._brackets.above[maps.lanes] <= aim)
+
+    def _is_open(self, maps: Maps) -> Flags:
+        return ~self._brackets.is_narrow(maps)
 
     def _open(self, maps: Maps) -> Maps:
-        return maps.take(np.flatnonzero(~self._brackets.is_narrow(maps)))
+        is_open = self._is_open(maps)
+        return maps if is_open.all() else maps.take(np.flatnonzero(is_open))
 
-    def _pass(self, maps: Maps, guess: np.ndarray, depth: int, ceiling: float) -> Maps:
-        found = self._brackets.by_one_pass(
-            maps, guess, min(depth, self._goal.deepest(maps)), ceiling
-        )
-        own = np.flatnonzero(~self._brackets.is_narrow(maps))
-        lanes = maps.lanes[own]
-        self._guess[:, lanes], self._depth[lanes] = (
-            (found.t[own], found.slope[own]),
-            found.length[own],
-        )
-        return maps.take(own)
+    def _pass(self, maps: Maps, guess: Floats, effort: Effort) -> Maps:
+        """Gives the maps that are still open."""
+        depth = min(effort.depth, self._goal.deepest(maps))
+        found = self._brackets.by_one_pass(maps, guess, effort._replace(depth=depth))
+        own = np.flatnonzero(self._is_open(maps))
+        maps = maps.take(own)
+        self._advice.put(maps.lanes, Advice(*found[2:]).take(own))
+        return maps
 
     def _cycles(self, maps: Maps, depth: int) -> Maps:
-        slow = np.flatnonzero(self._is_slow(maps) & (self._brackets.above[maps.lanes] == 1))
-        for lanes in in_batches(maps, slow, depth) if depth <= self._goal.deepest(maps) else ():
-            self._brackets.by_cycles(maps.take(lanes), depth)
+        """Try the maps that have no root. Gives those that are still open."""
+        lanes = np.flatnonzero(self._advice.reach[maps.lanes] == 1)
+        depth = min(depth, self._goal.deepest(maps))
+        for own in in_batches(maps, lanes, depth):
+            self._brackets.by_cycles(maps.take(own), depth)
         return self._open(maps)

@@ -1,9 +1,11 @@
 """Secant steps to the first zero of the kneading determinant. No proof rests on them.
 
-The function is the signed reciprocal of the weights' size, which falls through 0 at e^-h.
+The function is the signed reciprocal of the weights' size, which falls through 0 at e^-h. Words of
+length n give it to within about t^n/(1 - t), and t^n is called their *tail*.
 """
 
 import math
+from typing import NamedTuple
 
 from topent._kernel.vector.code import Mask, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
@@ -12,35 +14,35 @@ from topent._kernel.vector.memory import Array, Variable
 AIM = 0.4
 # A step covers at most this share of the way to 1, so that it does not pass two zeros.
 _STRIDE = 1 / 3
-# For a verdict, the unknown tail of the series must be this share of the function.
-_LAST_TAIL = 1 / 8
-# The root is found once its error is this share of the way to a verdict.
-_NEAR = 1 / 8
+# A verdict needs the function to be this many times its error, and the root to be as much nearer.
+_HEADROOM = 8
+# A sum errs by about this many roundings in each step.
+_ROUNDINGS = 2
+
+
+class _Plan(NamedTuple):
+    """For one t: the tail to use, and the symbols for that. Then how far from the root verdicts
+    can be reached, and the tail that they will need."""
+
+    tail: Real
+    length: Real
+    reach: Real
+    last_tail: Real
 
 
 class Secant:
-    """One vector's steps. ``length`` is the number of symbols that the value at ``t`` needs."""
+    """One vector's steps, from a ``guess`` at t and the slope, on words of at most ``depth``."""
 
-    def __init__(self, guess: Array, tol: Real, depth: Real) -> None:
-        self._tol, self._depth, zero = tol, depth, tol.like(0)
-        self._t, self._slope = Variable(guess[0]), Variable(guess[1])
+    def __init__(self, guess: Array, tol: Real, depth: Real, rounding: float) -> None:
+        self._tol, self._depth, self._rounding, zero = tol, depth, rounding, tol.like(0)
+        self.t, self.slope = Variable(guess[0]), Variable(guess[1])
         self._last_t, self._last_f, self._last_noise = (Variable(zero + math.nan) for _ in range(3))
         self._low, self._high = Variable(zero), Variable(zero + 1)
+        # The greatest t that seemed far enough below the root for a verdict.
+        self.clear_t = Variable(zero)
         self._is_active, self._has_root = Variable(zero + 1), Variable(zero)
-        self._tail = Variable(self._tail_for(guess[0], guess[1], zero + 1))
-        self._length = Variable(self._length_for(guess[0], self._tail.value))
-
-    @property
-    def t(self) -> Real:
-        return self._t.value
-
-    @property
-    def slope(self) -> Real:
-        return self._slope.value
-
-    @property
-    def length(self) -> Real:
-        return self._length.value
+        first = self._plan(guess[0], guess[1], guess[2])
+        self._tail, self.length, self.reach = map(Variable, first[:3])
 
     @property
     def is_active(self) -> Mask:
@@ -50,50 +52,56 @@ class Secant:
     def has_root(self) -> Mask:
         return self._has_root.value > 0
 
-    def _tail_for(self, t: Real, slope: Real, step: Real) -> Real:
-        """How small t^length must be after a step of this size. The next errs by about its cube."""
-        share = smaller(step / (1 - t), 0.25)
-        distance = larger(share * share * share * (1 - t), self._tol * t * (AIM * _LAST_TAIL))
-        return distance * abs(slope) * (1 - t)
-
-    def _length_for(self, t: Real, tail: Real) -> Real:
-        # 2(1 - t)/(1 + t) is a little under -log t.
-        bits = -smaller(larger(tail, 1e-30), 0.25).exponent()
-        wanted = (bits * (1 + t) / ((1 - t) * (2 / math.log(2)))).floor() + 1
-        return larger(smaller(wanted, self._depth), 1)
+    def _plan(self, t: Real, slope: Real, step: Real) -> _Plan:
+        """After a step of this size, the next but one is about its cube."""
+        room = 1 - t
+        # A little under -log2 t, and the tail that moves the root by 1.
+        rate = room * room.times_plus(room.times_plus(1 / 3, 0.5), 1) * (1 / math.log(2))
+        gain = abs(slope) * room
+        least = larger(-(self._depth * rate).floor(), -200).power_of_two()
+        least += _ROUNDINGS * self._rounding
+        reach = larger(least * _HEADROOM / gain, self._tol * t * AIM)
+        share, last_tail = smaller(step / room, 0.25), reach * gain * (1 / _HEADROOM)
+        tail = larger(share * share * (share * room * gain), last_tail)
+        bits = -smaller(larger(tail, 1e-60), 0.25).exponent()
+        length = larger(smaller((bits / rate).floor() + 1, self._depth), 1)
+        return _Plan(tail, length, reach, last_tail)
 
     def step(self, f: Real, ceiling: Real) -> None:
         """Take in the value at t, and choose the next t and length."""
-        t, active = self.t, self.is_active
+        t, active = self.t.value, self.is_active
 
         def update(variable: Variable, mask: Mask, value: Real) -> Real:
             new = variable.value = where(active & mask, value, variable.value)
             return new
 
-        noise, moved = self._tail.value / (1 - t), t - self._last_t.value
-        change = f - self._last_f.value
-        slope = update(self._slope, abs(change) > 4 * self._last_noise.value, change / moved)
+        inverse = 1 / (1 - t)
+        noise, moved = self._tail.value * inverse, t - self._last_t.value
+        change, last_noise = f - self._last_f.value, self._last_noise.value
+        slope = update(self.slope, abs(change) > 4 * last_noise, change / moved)
         low, high = update(self._low, f > 2 * noise, t), update(self._high, f < -2 * noise, t)
+        update(self.clear_t, f > _HEADROOM * noise, larger(t, self.clear_t.value))
         aimed, furthest = t - f / slope, t + _STRIDE * (1 - t)
         is_useful = (slope < 0) & (low < aimed) & (aimed < smaller(high, furthest))
         following = where(is_useful, aimed, smaller((low + high) * 0.5, furthest))
         step = abs(following - t)
-        tail = smaller(self._tail_for(following, slope, step), self._tail.value)
-        length = larger(self._length_for(following, tail), self.length)
+        plan = self._plan(following, slope, step)
 
         # A secant step errs by about the product of the last two.
-        error = step * smaller(8 * abs(moved) / (1 - t) + self._last_noise.value / abs(change), 1)
-        is_found = is_useful & (error < self._tol * t * (AIM * _NEAR))
-        is_found &= self._length_for(t, self._tail_for(t, slope, t.like(0)) * 2) <= self.length
-        goes_on = ~is_found & (following < ceiling)
-        update(self._has_root, is_found, t.like(1))
-        update(self._length, goes_on, length)
+        error = step * smaller(abs(moved).times_plus(8 * inverse, last_noise / abs(change)), 1)
+        is_found = is_useful & (error * _HEADROOM < plan.reach)
+        is_found &= self._tail.value < 2 * plan.last_tail
+        is_hopeless = plan.reach * _HEADROOM > 1 - following
+        goes_on = ~is_found & ~is_hopeless & (following < ceiling)
+        update(self._has_root, is_found & ~is_hopeless, t.like(1))
+        update(self.length, goes_on, larger(plan.length, self.length.value))
+        update(self._tail, goes_on, smaller(plan.tail, self._tail.value))
         for variable, value in (
             (self._last_t, t),
             (self._last_f, f),
             (self._last_noise, noise),
-            (self._t, following),
-            (self._tail, tail),
+            (self.t, following),
+            (self.reach, plan.reach),
         ):
             update(variable, active, value)
         update(self._is_active, ~goes_on, t.like(0))

@@ -22,7 +22,12 @@ def stunt(maps: Maps, words: Words) -> tuple[Words, Floats]:
     stunted, moves = np.empty_like(words), np.empty_like(maps.directions)
     state = np.empty((len(words), 6, words.shape[-1]))
     _stunt(
-        maps.orbits_per_cut, maps.directions, maps.critical()[1], words, out=(stunted, moves, state)
+        maps.orbits_per_cut,
+        maps.directions,
+        maps.critical()[1],
+        words,
+        out=(stunted, moves, state),
+        registers=4,
     )
     return stunted, moves
 

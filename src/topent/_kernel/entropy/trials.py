@@ -17,21 +17,27 @@ _Count = TypeVar("_Count", int, Index)
 
 
 def judge(
-    words: Words, cuts: int, t: Floats, lengths: Floats, periods: Floats | None, *, in_pairs: bool
+    words: Words,
+    moves: Floats,
+    t: Floats,
+    lengths: Floats,
+    periods: Floats | None,
+    *,
+    in_pairs: bool,
 ) -> Floats:
     """The verdict for each lane: 1 if t is below e^-h, -1 if it is above, or 0.
 
     The words end at their ``lengths``, or else go on from there with their ``periods``.
     """
-    side = np.empty(len(t))
-    given = few(cuts), len(words) // cuts, in_pairs, words, room(cuts), lengths, periods, t
+    side, cuts = np.empty(len(t)), len(moves) - 1
+    given = few(cuts), len(words) // cuts, in_pairs, room(cuts), words, moves, lengths, periods, t
     _judge(*given, out=(side,), registers=registers(cuts, in_pairs=in_pairs))
     return side
 
 
 def registers(cuts: int, *, in_pairs: bool) -> int:
     """Where the sums leave registers free, several vectors go side by side."""
-    return 4 if few(cuts) and not in_pairs else 1
+    return (2 if in_pairs else 4) if few(cuts) else 1
 
 
 def room(cuts: int) -> Workspace:
@@ -77,15 +83,16 @@ def _judge(
     few_cuts: int | None,
     orbits_per_cut: int,
     in_pairs: bool,
-    words: Array,
     room: Array,
+    words: Array,
+    moves: Array,
     lengths: Array,
     periods: Array | None,
     t: Array,
     side: Array,
 ) -> None:
-    cuts = few_cuts or words.shape[0] // orbits_per_cut
-    data = KneadingData(code, cuts, orbits_per_cut, Packed(words), lengths.__getitem__)
-    trial = Trial(data._replace(periods=periods), room, in_pairs=in_pairs)
+    cuts = few_cuts or moves.shape[0] - 1
+    given = Packed(words), lengths.__getitem__, moves, periods
+    trial = Trial(KneadingData(code, cuts, orbits_per_cut, *given), room, in_pairs=in_pairs)
     trial.guess(t[()])
     side[()] = trial.side(t[()])

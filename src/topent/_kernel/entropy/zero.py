@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from topent._kernel.arithmetic.spans import hull, is_at_most, leading, of_kind
 from topent._kernel.branches.maps import Maps, pick
 from topent._kernel.branches.signs import FAR
-from topent._kernel.entropy.orbits import OUTER, Follower, Points
+from topent._kernel.entropy.orbits import OUTER, Follower, Points, Returns
 from topent._kernel.entropy.trials import judge
 from topent._kernel.entropy.words import Words, common_prefix, is_new
 from topent._kernel.vector.code import Code, where
@@ -21,7 +21,7 @@ from topent._symbolic.markov import CoveringGraph
 # the cycle. These shares of the interval are tried, the most often useful first. A large one may
 # change the symbols. Short words, of up to this depth, try few: their next depth costs less.
 _NUDGES = (2.0**-20, 2.0**-16, 2.0**-10, 2.0**-12, 2.0**-25, 2.0**-5, 2.0**-8, 2.0**-40, 0.0)
-_FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16), 128
+_FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16, 0.0), 128
 # An orbit is back if it is within twice the nudge of its start, or this share, for the roundings.
 _LEAST_REACH = 2.0**-45
 # An orbit that does not come back is followed once for each nudge. So the longest period that is
@@ -61,7 +61,8 @@ def repeat_with_zero_entropy(words: Words, directions: Floats, period: Floats) -
     # A graph of M cells has entropy 0, or at least (log 2)/M, so one verdict can tell which.
     # 2^(-1/M) is less than 1 - (log 2)/M + (log 2)^2/(2 M^2), and so less than this t.
     cells = lengths.sum(axis=0) + cuts + 1
-    side = judge(words, cuts, 1 - 0.69 / cells + 0.25 / cells**2, lengths, period, in_pairs=True)
+    t = 1 - 0.69 / cells + 0.25 / cells**2
+    side = judge(words, np.ones_like(directions), t, lengths, period, in_pairs=True)
     # After some nine period doublings the weights are too large even for pairs.
     for i in np.flatnonzero(side == 0).tolist():
         graph = _graph(directions[:, i], words[..., i], period[:, i], lengths[:, i])
@@ -83,12 +84,10 @@ def _periods(
         moved = leading(x) + push * (nudge * width[lanes])
         # A pair that is not moved keeps its low part.
         start = Points(np.where(moved == leading(x), x, of_kind(moved, x.dtype)), push)
-        reach = (2 * nudge + _LEAST_REACH) * width[lanes]
-        trial = np.empty((*tail.shape[:2], len(lanes)), np.int16)
-        found = follower.follow(maps.take(lanes), start, OUTER, trial, reach)[1]
-        strays = common_prefix(trial, pick(tail, lanes)) < found
-        known = pick(period, lanes)
-        found[strays | (known > 0)] = 0
+        known, trial = pick(period, lanes), np.empty((*tail.shape[:2], len(lanes)), np.int16)
+        returns = Returns((2 * nudge + _LEAST_REACH) * width[lanes], known)
+        found = follower.follow(maps.take(lanes), start, OUTER, trial, returns)[1] - known
+        found[common_prefix(trial, pick(tail, lanes)) < found] = 0
         if depth > 2 * _SHORT_TRANSIENT and len(own := np.flatnonzero(found.any(axis=0))):
             # A period that has only just set in is mostly the nudge's doing. It would make a large
             # graph with a fork, where another nudge or a longer word may find the true period.

@@ -34,7 +34,9 @@ class Code:
 
     def text(self, width: int) -> str:
         """The whole module, for registers of ``width`` doubles. Its one argument is a pointer."""
-        head = f'define void @program(ptr %table) "min-legal-vector-width"="{64 * width}" {{'
+        # On a stack that is not aligned, every spilled register straddles two lines of the cache.
+        hints = f'"stackrealign" "min-legal-vector-width"="{64 * width}"'
+        head = f"define void @program(ptr %table) {hints} {{"
         return "\n".join([*self.declarations, head, *self.variables, *self.lines, "ret void", "}"])
 
     def emit(self, instruction: str) -> str:
@@ -99,9 +101,11 @@ class Code:
         self.lines += [f"br i1 {condition}, label %{stay}, label %{self._exits[-1]}", f"{stay}:"]
 
     @contextmanager
-    def when(self, condition: Condition) -> Iterator[None]:
+    def when(self, condition: Condition, *, is_rare: bool = False) -> Iterator[None]:
+        """A rare block leaves the registers to the code round it."""
         then, after = self._labels("then", "after")
-        self.lines += [f"br i1 {condition}, label %{then}, label %{after}", f"{then}:"]
+        hint = ', !prof !{!"branch_weights", i32 1, i32 1000}' if is_rare else ""
+        self.lines += [f"br i1 {condition}, label %{then}, label %{after}{hint}", f"{then}:"]
         yield
         self.lines += [f"br label %{after}", f"{after}:"]
 
@@ -180,8 +184,11 @@ class Mask(_Value):
     def __or__(self, other: Mask) -> Mask:
         return self._with("or", other)
 
+    def __xor__(self, other: Mask) -> Mask:
+        return self._with("xor", other)
+
     def __invert__(self) -> Mask:
-        return self._with("xor", self.code.mask(True))
+        return self ^ self.code.mask(True)
 
     def any(self) -> Condition:
         code = self.code
