@@ -77,6 +77,7 @@ class Case(NamedTuple):
     ranges: dict
     orbits: Callable
     size: int = 300**2
+    allow_escape: bool = False
 
     def params(self, share=1):
         """The axes of a grid with about this share of the points."""
@@ -189,6 +190,37 @@ CASES = {
         None,
         {"a": (0.2, 0.9), "b": (-2, 0)},
         _plain(lambda x, a, b: a * (x + 1 / x) + b, 1.0, -1.0),
+    ),
+    "sine-line": Case(
+        "p*sin(x)", None, {"p": (2, 4.6)}, _plain(lambda x, p: p * np.sin(x), np.pi / 2, -np.pi / 2)
+    ),
+    "hole": Case(
+        "where(x < p, 2*x, 2*x - 1)",
+        UNIT,
+        {"p": (0.3, 0.7)},
+        _plain(lambda x, p: np.where(x < p, 2 * x, 2 * x - 1), 0.37, 0.63),
+        allow_escape=True,
+    ),
+    "logarithm": Case(
+        "log(abs(x)) + p", None, {"p": (-2, 2)}, _plain(lambda x, p: np.log(np.abs(x)) + p, 0.37)
+    ),
+    "cube-root": Case(
+        "p*cbrt(x) - 2*x",
+        None,
+        {"p": (1, 3)},
+        _plain(lambda x, p: p * np.cbrt(x) - 2 * x, 0.3, -0.3),
+    ),
+    "removable": Case(
+        "(1 - cos(p*x))/x",
+        (0, 4),
+        {"p": (3, 5)},
+        _plain(lambda x, p: (1 - np.cos(p * x)) / x, 0.6, 1.5, 2.3),
+    ),
+    "inflection": Case(
+        "mod(x + p - sin(2*pi*x)/(2*pi), 1)",
+        UNIT,
+        {"p": (0, 1)},
+        _plain(lambda x, p: (x + p - np.sin(2 * np.pi * x) / (2 * np.pi)) % 1, 0.0, 1.0),
     ),
     "traced-mackey-glass": Case(
         _mackey_glass,

@@ -26,9 +26,8 @@ def measure(case, method, full_share):
     def sweep(share):
         params = case.params(share)
         results.clear()
-        results.append(
-            topent.sweep(case.definition, case.on, params=params, tol=TOL, method=method)
-        )
+        options = {"tol": TOL, "method": method, "allow_escape": case.allow_escape}
+        results.append(topent.sweep(case.definition, case.on, params=params, **options))
 
     share = full_share / 256
     sweep(share)  # It compiles.

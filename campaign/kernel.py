@@ -54,7 +54,7 @@ def check(number, size, proofs, seed=0):
     """Sweep one family. Returns counts of what was compared, and the faults."""
     random = np.random.default_rng([seed, number])
     family = KINDS[number % len(KINDS)](random)
-    p, is_hard = draw(family, random, size)
+    p, is_hard = draw(family, random, max(2, round(size * family.share)))
     given, options = (family.formula, family.on), {"allow_escape": family.allow_escape}
     swept = topent.sweep(*given, params={"p": p}, method="certified", tol=TOL, **options)
     faults, is_converged = list(contradictions(family, p, swept)), swept.status.values == 0

@@ -26,6 +26,8 @@ class Family(NamedTuple):
     # Parameters near which the family is hard. The ends of the span always count.
     landmarks: tuple[float, ...] = ()
     allow_escape: bool = False
+    # The share of the usual number of points to sweep.
+    share: float = 1
 
 
 def _moved(family, random):
@@ -146,8 +148,70 @@ def trigonometric(random):
     return Family(maps.trigonometric(random).formula, (0.6, 1))
 
 
+def moving_ends(random):
+    """The logistic map, on an interval whose ends depend on p."""
+    a, width = [("p", "1/p"), ("-sqrt(p)", "p^2"), ("log(p)", "1 + sqrt(4 - p)"), ("0", "p - 2")][
+        random.integers(4)
+    ]
+    formula = f"{a} + p*(x - ({a}))*(1 - (x - ({a}))/({width}))"
+    ends = a, f"{a} + ({width})"
+    return Family(formula, (2.9, 4), ends, _of_logistic, True, LOGISTIC_LANDMARKS)
+
+
+def extreme_scale(random):
+    """A known family, on an interval that is huge, tiny, or far from 0."""
+    family = [logistic, tent, line_mod_1][random.integers(3)](random)
+    power = int(random.choice([-1, 1]) * random.choice([8, 20, 55, 100, 200, 305]))
+    size, shift = f"10^({power})", f"10^({power + int(random.choice([-3, 4, 9]))})"
+    body = family.formula.replace("x", f"((x - {shift})/{size})")
+    ends = tuple(f"{shift} + {size}*({end})" for end in family.on)
+    # Beyond the kernel's range each point goes to exact arithmetic, which is slow.
+    share = 1 if -60 < power < 300 else 0.02
+    return family._replace(formula=f"{shift} + {size}*({body})", on=ends, share=share)
+
+
+def bounded_on_the_line(random):
+    c = decimal(random, -1, 1)
+    formula = random.choice([f"p*sin(x) + {c}", f"p*cos(x + {c})", f"mod(p*x + {c}, 1)"])
+    return Family(str(formula), (1.5, 4.5), None)
+
+
+def hole(random):
+    formula = random.choice(["where(x < p, 2*x, 2*x - 1)", "where(x < p, 2.5*x, 2 - 2*x)"])
+    return Family(str(formula), (0.3, 0.7), allow_escape=True)
+
+
+def weak_pole(random):
+    c = decimal(random, -1, 1)
+    formula = random.choice([f"log(abs(x - {c})) + p", f"{c} - log(abs(x - p))", "p - 1/x^2"])
+    return Family(str(formula), (0.1, 2), None)
+
+
+def removable(random):
+    """0/0 at an end of the interval, or inside it."""
+    formula, span, on = [
+        (f"p*x^2/(exp(x/{decimal(random, 0.8, 1)}) - 1)", (8, 18), ("0", "12")),
+        ("12*x^2/(exp(p*x) - 1)", (0.8, 1.4), ("0", "20")),
+        ("(1 - cos(p*x))/x", (3, 5), ("0", "4")),
+        (f"sin(p*x)/x - {decimal(random, 0.3, 1)}", (2.5, 4), ("-3", "4")),
+    ][random.integers(4)]
+    return Family(formula, span, on)
+
+
+def inflection(random):
+    """The slope is 0 or infinite at a point where the map does not turn."""
+    formula, span, on = [
+        (f"p*cbrt(x) - {decimal(random, 2, 3.2)}*x", (1, 3), None),
+        ("p*x^3 - p*x^4", (8, 9.4), ("0", "1")),
+        ("p*sin(x)^3", (2, 3.1), ("0", "pi")),
+        ("1 - p + p*x^4 - 4*p*x^3/3 + p/3", (1, 3), ("-1", "2")),
+    ][random.integers(4)]
+    return Family(formula, span, on, allow_escape=on == ("-1", "2"))
+
+
 KINDS = [
     *(logistic, escaping_logistic, quadratic_on_the_line, tent, line_mod_1, plateau, skew_tent),
     *(full_map, even_power, cusp, lorenz, circle, full_pole, folded_pole, population),
-    *(polynomial, trigonometric),
+    *(polynomial, trigonometric, moving_ends, extreme_scale, bounded_on_the_line, hole),
+    *(weak_pole, removable, inflection),
 ]

@@ -206,10 +206,10 @@ def test_a_cycle_whose_value_is_guessed_too_high_gets_no_verdict(monkeypatch):
     words, one = np.array([[[-2], [1]]], np.int16), np.ones((1, 1))
     # The full unimodal map, whose root is 1/2.
     given = words, np.ones((2, 1)), np.array([0.49]), 2 * one, one
-    assert judge(*given, in_pairs=True) == 1
+    assert judge(*given, in_pairs=True).side == 1
     monkeypatch.setattr(weights, "_CYCLE_SLACK", -32)
     monkeypatch.setattr(programs, "_compiled", programs._compiled.__wrapped__)
-    assert judge(*given, in_pairs=True) == 0
+    assert judge(*given, in_pairs=True).side == 0
 
 
 def test_a_verdict_on_a_prefix_ignores_the_rest():
@@ -217,7 +217,11 @@ def test_a_verdict_on_a_prefix_ignores_the_rest():
     words = np.tile(full[None, :, None], 3)
     words[0, 40:, 1:] = 2
     t, lengths = np.full(3, 0.5 + 1e-9), np.array([[64.0, 40, 10]])
-    assert judge(words, np.ones((2, 3)), t, lengths, None, in_pairs=False).tolist() == [-1, -1, 0]
+    assert judge(words, np.ones((2, 3)), t, lengths, None, in_pairs=False).side.tolist() == [
+        -1,
+        -1,
+        0,
+    ]
 
 
 def test_ten_period_doublings_have_zero_entropy():

@@ -102,7 +102,10 @@ def test_refusals(command, cause, capsys):
 
 def test_a_spent_budget_leaves_true_bounds(monkeypatch, capsys):
     monkeypatch.setattr("topent._parameters.extremes.ROUNDS", 1)
-    assert main(["range", "tent", "-p", "s=1.5:1.9", "--tol", "1e-12", "--json"]) == 3
+    assert (
+        main(["range", "p*min(x, 1-x)*exp(x-x)", "--on", "0", "1", "-p", "p=1.5:1.9", "--json"])
+        == 3
+    )
     found = json.loads(capsys.readouterr().out)
     assert found["maximum"]["lower"] <= math.log(1.9) <= found["maximum"]["upper"]
     assert "budget" in found["notes"][0]

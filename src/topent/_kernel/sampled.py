@@ -10,12 +10,12 @@ from topent import _interruption
 from topent._formula.arrays import evaluate
 from topent._kernel.arithmetic.spans import Span
 from topent._kernel.bounds import Bounds, from_surveys
-from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits
+from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits, pick
 from topent._kernel.branches.survey import Survey
 from topent._kernel.entropy.deepening import Goal
-from topent._kernel.entropy.orbits import Points, Returns, advance
+from topent._kernel.entropy.orbits import LEAST_REACH, OUTER, Nudges, Points, advance
 from topent._kernel.entropy.schedule import Advice
-from topent._kernel.entropy.words import Words
+from topent._kernel.entropy.words import Words, first_cycle
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.callables import Floats
 from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
@@ -107,25 +107,39 @@ class _Family(NamedTuple):
             np.zeros(len(low)),
         )
 
-    def follow(
-        self, maps: Maps, start: Points, sense: float, words: Words, returns: Returns | None = None
-    ) -> tuple[Points, Floats]:
-        point, period = start, returns.periods.copy() if returns else np.zeros(start.x.shape)
-        aside = _SLOPE_STEP * EPSILON * np.maximum(-self.low, self.high)[maps.lanes]
+    def follow(self, maps: Maps, start: Points, sense: float, words: Words) -> Points:
+        point = start
         for n in range(words.shape[1]):
-            _interruption.check()
-            x = point.x + np.array([0, -1, 1])[:, None, None] * aside
-            y, *beside = self(x, maps.lanes)
-            # The gentler side, since the other may hold a jump.
-            slope = np.fmin(*abs(np.array(beside) - y)) / aside
-            value = self._around(y, 2 * EPSILON * slope * abs(point.x), maps.lanes)
-            point = advance(
-                (None, None, value, False), maps, point, sense, words[:, n : n + 1], None
-            )[0]
-            if returns is not None:
-                lag = (start.x - point.x) * start.push
-                is_back = (point.push == start.push) & (lag >= 0) & (lag <= returns.reach)
-                period[is_back & (period == 0)] = n + 1
-                if period.all():
+            point = self._step(maps, point, sense, words[:, n : n + 1])
+        return point
+
+    def periods(self, maps: Maps, words: Words, halfway: Points, nudges: Nudges) -> Floats:
+        periods, half = np.zeros(halfway.push.shape), words.shape[1] // 2
+        for share in nudges.shares:
+            if not len(lanes := np.flatnonzero(~periods.all(axis=0))):
+                break
+            own, (x, push), width = maps.take(lanes), halfway.take(lanes), nudges.width[lanes]
+            point = start = Points(x + push * (share * width), push)
+            found, is_open = np.zeros(x.shape), periods[:, lanes] == 0
+            symbols = np.empty((len(x), 1, len(lanes)), np.int16)
+            for n in range(min(half, int(nudges.longest))):
+                point = self._step(own, point, OUTER, symbols)
+                lag = (start.x - point.x) * push
+                is_back = (point.push == push) & (lag >= 0)
+                is_back &= lag <= (2 * share + LEAST_REACH) * width
+                is_open &= symbols[:, 0] == words[:, half + n, lanes]
+                found[is_open & is_back] = n + 1
+                if not (is_open := is_open & ~is_back).any():
                     break
-        return point, period
+            is_early = first_cycle(pick(words, lanes), found) - found <= nudges.latest
+            periods[:, lanes] += found * is_early
+        return periods
+
+    def _step(self, maps: Maps, point: Points, sense: float, symbols: Words) -> Points:
+        _interruption.check()
+        aside = _SLOPE_STEP * EPSILON * np.maximum(-self.low, self.high)[maps.lanes]
+        y, *beside = self(point.x + np.array([0, -1, 1])[:, None, None] * aside, maps.lanes)
+        # The gentler side, since the other may hold a jump.
+        slope = np.fmin(*abs(np.array(beside) - y)) / aside
+        value = self._around(y, 2 * EPSILON * slope * abs(point.x), maps.lanes)
+        return advance(maps, point, value, sense, symbols)

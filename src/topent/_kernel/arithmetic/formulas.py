@@ -40,6 +40,8 @@ class Formula(NamedTuple):
 
     def arguments(self, box: Box, like: Span) -> tuple[Formula, Shared, Span]:
         """The arguments for a program that takes an `Evaluator`'s, with the lanes of ``like``."""
+        if len(self.names) == 1:
+            return self, _enclosed(self.constants, like.dtype), box[self.names[0]][None]
         values = np.empty((len(self.names), 2, like.shape[-1]), like.dtype)
         for row, name in zip(values, self.names, strict=True):
             row[:] = box[name]
@@ -177,12 +179,15 @@ def _enclose(
 
 
 def enclose(tree: Expr, x: Span, box: Box, sides: Sides = frozenset()) -> Span:
-    """The tree's values on each lane's interval ``x``, for all the parameters in its box."""
-    y = np.empty(x.shape, x.dtype)
+    """The tree's values on each lane's interval ``x``, for all the parameters in its box.
+
+    The result may be a view, and is not to be changed.
+    """
+    own = formula(tree, sides=sides)
     if tree.op == "parameter":
-        y[:] = box[tree.name]
-    elif not tree.has_x and not parameters(tree):
-        y[:] = span_of(tree, x.dtype)[:, None]
-    else:
-        _enclose(*formula(tree, sides=sides).arguments(box, x), x, out=(y,))
+        return box[tree.name]
+    if not tree.has_x and not own.names:
+        return np.broadcast_to(span_of(tree, x.dtype)[:, None], x.shape)
+    y = np.empty(x.shape, x.dtype)
+    _enclose(*own.arguments(box, x), x, out=(y,))
     return y

@@ -81,3 +81,28 @@ def nested(tree: Expr) -> Expr:
     while terms and is_zero(terms[-1]):
         terms = terms[:-1]
     return horner(reversed(terms), variable) if terms and terms[1:] else tree
+
+
+@lru_cache(maxsize=64)
+def with_nested_sums(tree: Expr) -> Expr:
+    """The same function, with each sum of powers of x in Horner's form if that is shorter."""
+    monomials, sums = {X}, {}
+    for node in postorder(tree):
+        inner = [arg for arg in node.args if arg.has_x]
+        if not inner:
+            continue
+        if node.op in ("mul", "div", "neg", "pow") and monomials.issuperset(inner):
+            monomials.add(node)
+        elif node.op in ("add", "sub") and all(arg in monomials or arg in sums for arg in inner):
+            sums[node] = node
+    for node in sums:
+        if (terms := coefficients(node)) and _cost(own := horner(reversed(terms))) < _cost(node):
+            sums[node] = own
+    return substitute(tree, {node: own for node, own in sums.items() if own is not node})
+
+
+def _cost(tree: Expr) -> int:
+    """The operations for each x."""
+    nodes = [node for node in postorder(tree) if node.has_x and node.args]
+    powers = [node.args[1].rational for node in nodes if node.op == "pow"]
+    return len(nodes) + sum(n > 2 for n in powers)

@@ -297,8 +297,10 @@ class _Finder:
                 own = rows
             elif task.fills:
                 zone = self._zone(span_of(high, self._like.dtype)[:, None], (0, 1))
+                # Rows that fill one stretch all have the same edges.
+                zone = clipped(zone, rows.start[:, :1], rows.end[:, :1])
                 own, rows = self.edges.split(
-                    rows, clipped(zone, rows.start, rows.end), joined, high
+                    rows, np.broadcast_to(zone, rows.end.shape), joined, high
                 )
             else:
                 own, rows = self._cut_at(high, rows, joined)

@@ -1,12 +1,13 @@
 """A map's values at the two ends of rows on which it is monotone (proof, step 9)."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from topent._formula.operations import domain_of
 from topent._formula.tree import Expr, is_infinite, parameter, parameters, postorder
-from topent._kernel.arithmetic.formulas import Sides, enclose
+from topent._kernel.arithmetic.formulas import Sides, enclose, span_of
 from topent._kernel.arithmetic.spans import (
     Flags,
     Span,
@@ -18,7 +19,7 @@ from topent._kernel.arithmetic.spans import (
     span,
 )
 from topent._kernel.branches.known_zeros import are_equal
-from topent._kernel.branches.leading_terms import limit_of
+from topent._kernel.branches.leading_terms import Limit, limit_of
 from topent._kernel.branches.rows import Edges, Rows
 from topent._kernel.vector.pairs import PAIR
 
@@ -55,9 +56,15 @@ class Monotone(NamedTuple):
 
     def end(self, k: int, edges: Edges, interval: Domain) -> End:
         """The start for k = 0, and else the end."""
-        rows = self.rows
+        rows, points = self.rows, list(edges.exact(self.rows, k))
+        if (
+            len(points) == 1
+            and points[0][1].all()
+            and (end := self._known(k, points[0][0], interval))
+        ):
+            return end
         end = self._enclosed(k)
-        for point, chosen in edges.exact(rows, k):
+        for point, chosen in points:
             end = self._sharpened(end, k, point, chosen, interval)
         if self.is_certain.all():
             return end
@@ -69,6 +76,21 @@ class Monotone(NamedTuple):
             value=value, limit=value if is_one else np.where(self.is_certain, end.limit, whole)
         )
 
+    def _known(self, k: int, point: Expr, interval: Domain) -> End | None:
+        """The end without any evaluation, if all the rows have a plain limit at one double."""
+        rows, zone = self.rows, (self.rows.start, self.rows.end)[k]
+        exact = _simplified(self.tree, point, 1 - 2 * k, interval.ends)
+        if not exact or exact.positive or not _is_plain(exact.value, interval.ends):
+            return None
+        if not point.is_number or not self.is_certain.all():
+            return None
+        low, high = span_of(point, zone.dtype)
+        if low != high:
+            return None
+        value = enclose(exact.value, zone, rows.box)
+        flags = (np.full(len(rows.lane), each) for each in (exact.value in interval.ends, False))
+        return End(enclose(point, zone, {}), value, value, *flags)
+
     def _enclosed(self, k: int) -> End:
         tree, sides, rows = self.tree, self.sides, self.rows
         zone = (rows.start, rows.end)[k]
@@ -77,6 +99,8 @@ class Monotone(NamedTuple):
         if (is_finite := np.isfinite(leading(value)).all(axis=0)).all():
             return end
         # The row is monotone, so its limit lies beyond the value just inside.
+        value = value.copy()
+        end = end._replace(value=value, limit=value)
         inside = enclose(tree, span(zone[1 - k], zone[1 - k]), rows.box, sides)
         if self.direction * (1 - 2 * k) > 0:
             value[1] = np.where(is_finite, value[1], least(value[1], inside[1]))
@@ -96,18 +120,11 @@ class Monotone(NamedTuple):
             plain = enclose(point, zone, rows.box)
             is_thin = chosen & (plain[0] == plain[1])
             zone = _either(is_thin, plain, zone)
-        if (exact := limit_of(self.tree, point, 1 - 2 * k)) is None:
+        if (exact := _simplified(self.tree, point, 1 - 2 * k, interval.ends)) is None:
             return end._replace(zone=zone)
-        # A limit that is an end of the interval, or just a parameter, is known better as that.
-        simpler = *interval.ends, *map(parameter, parameters(exact.value))
-        formula = next((own for own in simpler if are_equal(exact.value, own)), exact.value)
+        formula = exact.value
         # In doubles, a longer formula is worth its code only where the enclosure has failed.
-        if (
-            formula not in simpler
-            and parameters(formula)
-            and not is_infinite(point)
-            and zone.dtype != PAIR
-        ):
+        if not (_is_plain(formula, interval.ends) or is_infinite(point) or zone.dtype == PAIR):
             chosen = chosen & is_singular
         if not chosen.any() or (is_infinite(exact.value) and not self.direction):
             return end._replace(zone=zone)
@@ -123,6 +140,25 @@ class Monotone(NamedTuple):
         return end._replace(
             zone=zone, value=value, limit=value if is_one else _either(chosen, sharp, limit)
         )
+
+
+@lru_cache(maxsize=4096)
+def _simplified(tree: Expr, point: Expr, side: int, ends: tuple[Expr, Expr]) -> Limit | None:
+    """A limit that is an end of the interval, or just a parameter, is known better as that."""
+    if (exact := limit_of(tree, point, side)) is None:
+        return None
+    simpler = *ends, *map(parameter, parameters(exact.value))
+    return exact._replace(
+        value=next((own for own in simpler if are_equal(exact.value, own)), exact.value)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _is_plain(value: Expr, ends: tuple[Expr, Expr]) -> bool:
+    """Whether a limit is finite, and needs no code of its own."""
+    return not is_infinite(value) and (
+        value in ends or value.op == "parameter" or not parameters(value)
+    )
 
 
 def _either(is_first: Flags, first: Span, second: Span) -> Span:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent._formula.tree import Expr
-from topent._kernel.arithmetic.spans import Flags, Span, is_less
+from topent._kernel.arithmetic.spans import Flags, Span, is_less, taken
 
 
 class Rows(NamedTuple):
@@ -40,8 +40,8 @@ class Rows(NamedTuple):
         return self[:-1]
 
     def take(self, rows: NDArray[np.intp]) -> Rows:
-        box = {name: span.take(rows, 1) for name, span in self.box.items()}
-        return _rows([each.take(rows, -1) for each in self.arrays], box)
+        box = {name: taken(span, rows) for name, span in self.box.items()}
+        return _rows([taken(each, rows) for each in self.arrays], box)
 
     def where(self, chosen: Flags) -> Rows:
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
@@ -121,6 +121,14 @@ class Edges:
             end=parts.end,
             joined=np.where(is_first, own.joined, joined),
         )
+
+    def chain(self, rows: Rows) -> NDArray[np.intp]:
+        """All the rows of one lane, from left to right."""
+        leaving = {edge: row for row, edge in enumerate(rows.from_edge.tolist())}
+        order = [leaving[int(rows.lane[0])]]
+        while (edge := int(rows.to_edge[order[-1]])) >= 2 * len(self.lanes):
+            order.append(leaving[edge])
+        return np.array(order)
 
     def in_order(self, rows: Rows, is_wanted: Flags) -> NDArray[np.intp]:
         """The rows of the wanted lanes, by lane and then from left to right."""

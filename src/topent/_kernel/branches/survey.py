@@ -127,7 +127,7 @@ def _alike_lanes(
     if not len(wanted := np.flatnonzero(is_wanted[lanes])):
         return
     sample = together([part.rows._replace(box={}).take(wanted[:1]) for part in parts])
-    order = edges.in_order(sample, edges.lanes == lanes[wanted[0]])
+    order = edges.chain(sample)
     direction = np.array([float(part.direction) for part in parts])
     listed = Branches(sample.lane, direction[order], order, order)
     _, direction, heads, tails = _merged(listed, sample.joined[order], sample.is_certain)

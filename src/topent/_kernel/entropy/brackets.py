@@ -15,7 +15,7 @@ from topent._kernel.entropy.orbits import INNER, OUTER, Follower, FormulaFollowe
 from topent._kernel.entropy.search import search
 from topent._kernel.entropy.stunting import stunt
 from topent._kernel.entropy.traps import close
-from topent._kernel.entropy.trials import judge
+from topent._kernel.entropy.trials import Judged, judge
 from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import has_zero_entropy
 from topent._maps.callables import Floats
@@ -66,13 +66,20 @@ class Brackets:
         self._narrow(maps, found.below, found.above)
         return found
 
-    def by_stunting(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> None:
-        """The stunted inner words may show that t is above e^-h (step 11)."""
+    def by_inner_verdict(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> None:
+        """The inner words may show that t is above e^-h (step 11)."""
         assert isinstance(self.follower, FormulaFollower)
-        words, moves = _stunted_words(self.follower._replace(is_quick=True), maps, depth)
-        lengths = np.full((maps.orbits, len(t)), float(depth))
-        side = judge(words, moves, t, lengths, None, in_pairs=in_pairs)
-        self._narrow(maps, 0, np.where(side < 0, t, 1))
+        inner = _inner_words(self.follower._replace(is_quick=True), maps, depth)
+        holds = np.zeros(len(t), bool)
+        if maps.cuts == 1:
+            # A positive jump from a negative weight is enough, whatever the falls are.
+            found = _judged(inner, np.ones_like(maps.directions), t, in_pairs)
+            holds = (found.side != 0) & (found.weight < 0)
+        if len(own := np.flatnonzero(~holds)):
+            holds[own] = (
+                _judged(*stunt(maps.take(own), pick(inner, own)), t[own], in_pairs).side < 0
+            )
+        self._narrow(maps, 0, np.where(holds, t, 1))
 
     def by_cycles(self, maps: Maps, depth: int) -> None:
         """Outer words that repeat may show zero entropy (step 12)."""
@@ -105,9 +112,8 @@ class Brackets:
 
         Gives an estimate of that root from below.
         """
-        words, moves = _stunted_words(self.follower, maps, depth)
-        lengths = np.full((maps.orbits, len(t)), float(depth))
-        holds = judge(words, moves, t, lengths, None, in_pairs=in_pairs) < 0
+        words, moves = stunt(maps, _inner_words(self.follower, maps, depth))
+        holds = _judged(words, moves, t, in_pairs).side < 0
         self._narrow(maps, 0, np.where(holds, t, 1))
         least = self.below[maps.lanes]
         if len(own := np.flatnonzero(~holds)):
@@ -121,15 +127,20 @@ class Brackets:
         return least
 
 
-def _stunted_words(follower: Follower, maps: Maps, depth: int) -> tuple[Words, Floats]:
-    inner = np.empty((maps.orbits, depth, len(maps.lanes)), np.int16)
-    follower.follow(maps, starts(maps, INNER), INNER, inner)
-    return stunt(maps, inner)
+def _judged(words: Words, moves: Floats, t: Floats, in_pairs: bool) -> Judged:
+    lengths = np.full((len(words), len(t)), float(words.shape[1]))
+    return judge(words, moves, t, lengths, None, in_pairs=in_pairs)
+
+
+def _inner_words(follower: Follower, maps: Maps, depth: int) -> Words:
+    words = np.empty((maps.orbits, depth, len(maps.lanes)), np.int16)
+    follower.follow(maps, starts(maps, INNER), INNER, words)
+    return words
 
 
 def _outer_words(follower: Follower, maps: Maps, depth: int) -> tuple[Words, Points]:
     """The words, and where their orbits were at half length."""
     words = np.empty((maps.orbits, depth, len(maps.lanes)), np.int16)
-    halfway = follower.follow(maps, starts(maps, OUTER), OUTER, words[:, : depth // 2])[0]
+    halfway = follower.follow(maps, starts(maps, OUTER), OUTER, words[:, : depth // 2])
     follower.follow(maps, halfway, OUTER, words[:, depth // 2 :])
     return words, halfway

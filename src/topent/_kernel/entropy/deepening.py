@@ -17,11 +17,11 @@ from topent._kernel.entropy.secant import AIM
 from topent._kernel.entropy.traps import trapping_periods
 
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.
-DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
+_DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
 # A chaotic map gains up to a bit with each symbol, so 32 seldom reach a tolerance under this.
 _COARSE_TOLERANCE = 1e-5
 # The symbols of one batch, which bound its memory. Smaller ones spend more of their time in Python.
-_BATCH = 1 << 21
+_BATCH = 1 << 22
 # A map with many orbits has shorter ones, within this many symbols in all, but of at least this
 # depth. That bounds the time of one lane.
 _MOST_SYMBOLS, _LEAST_DEPTH = 1 << 16, 256
@@ -45,7 +45,7 @@ class Goal(NamedTuple):
 
     def deepest(self, maps: Maps) -> int:
         most = min(self.depth, max(_LEAST_DEPTH, _MOST_SYMBOLS // maps.orbits))
-        return int(DEPTHS[max(DEPTHS[1], most) >= DEPTHS][-1])
+        return int(_DEPTHS[max(_DEPTHS[1], most) >= _DEPTHS][-1])
 
 
 def in_batches(maps: Maps, lanes: Lanes, depth: int) -> Iterator[Lanes]:
@@ -61,7 +61,7 @@ def deepen(brackets: Brackets, maps: Maps, goal: Goal) -> Flags:
     """Narrow the maps' brackets. Gives the lanes whose outer and inner words have different roots,
     so that more depth cannot help."""
     state, unfinished = _Deepening(brackets, maps, goal), np.arange(len(maps.lanes))
-    for depth in DEPTHS[goal.deepest(maps) >= DEPTHS].tolist():
+    for depth in _DEPTHS[goal.deepest(maps) >= _DEPTHS].tolist():
         # A lane that needs pairs for its sums tries the same depth again.
         for in_pairs in (False, True):
             unfinished = unfinished[state.wanted[unfinished] > 0]
@@ -83,7 +83,7 @@ class _Deepening:
         self._ceiling = brackets.above[maps.lanes]
         self.is_split, self.in_pairs = np.zeros((2, size), bool)
         # The depth that each lane should try next, or 0 if it is finished.
-        self.wanted = np.full(size, DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1], float)
+        self.wanted = np.full(size, _DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1], float)
 
     def attempt(self, lanes: Lanes, depth: int, in_pairs: bool) -> None:
         """Narrow these lanes' bounds with words of this depth, and choose their next depth."""

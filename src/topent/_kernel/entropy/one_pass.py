@@ -52,8 +52,8 @@ def one_pass(
     found = np.empty((len(Passed._fields), len(maps.lanes)))
     shape = few(maps.cuts), maps.orbits_per_cut, effort.in_pairs, trials.room(maps.cuts)
     orbits = twin_orbits.arguments(follower, maps, effort.depth)
-    # The two orbits and their errors fill the registers, so only two vectors go side by side.
-    registers = 2 if maps.edges.dtype == DOUBLE else 1
+    # More vectors hide the sums' latency, but they must fit the cache, and deep lanes are few.
+    registers = 1 if maps.edges.dtype != DOUBLE else 2 if effort.in_pairs or maps.orbits > 1 else 4
     _one_pass(*shape, *orbits, guess, tol, effort.ceiling, out=(found,), registers=registers)
     return Passed(*found)
 
@@ -96,17 +96,17 @@ def _one_pass(
     # a root is judged only if it has no ceiling, since no later pass will better its bound.
     is_judged = ~secant.is_active & (secant.has_root | (ceiling >= 1))
     length.value = where(is_judged, secant.length.value, 0)
+    reach = where(secant.has_root, secant.reach, 1)
     below, above = Variable(code.real(0)), Variable(code.real(1))
     with code.when(is_judged.any()):
         # Outer words prove that t is below e^-h. Only their true part can prove that it is above.
         for k in code.range(2):
-            beside = secant.reach.value.times_plus(2 * k - 1, secant.t.value)
+            beside = reach.times_plus(2 * k - 1, secant.t.value)
             only_true.value, t = k.real, where(secant.has_root, beside, secant.clear_t.value)
             trial.guess(t)
             side = where(is_judged, trial.side(t), 0)
             below.value = where(side > 0, larger(t, below.value), below.value)
             above.value = where((side < 0) & (only_true.value > 0), t, above.value)
-    reach = where(secant.has_root, secant.reach.value, 1)
     rows = below.value, above.value, secant.t.value, secant.slope.value, reach, secant.length.value
     for row, value in enumerate(rows):
         found[row] = value

@@ -10,7 +10,7 @@ import numpy as np
 from topent._kernel.arithmetic.spans import Flags
 from topent._kernel.branches.maps import Lanes, Maps, joined
 from topent._kernel.entropy.brackets import Brackets
-from topent._kernel.entropy.deepening import DEPTHS, Goal, deepen, in_batches
+from topent._kernel.entropy.deepening import Goal, deepen, in_batches
 from topent._kernel.entropy.one_pass import Effort
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
@@ -19,9 +19,9 @@ from topent._maps.callables import Floats
 # Each pass, and the depth at which the lanes that it leaves without a root are tried for cycles.
 # Most maps need only the first.
 _ROUNDS = (
-    (Effort(512, 0.9), 64),
+    (Effort(512, 0.85), 48),
     (Effort(1024, 0.95), 256),
-    (Effort(8192, 0.99, in_pairs=True), 2048),
+    (Effort(4096, 0.99), 2048),
     (Effort(16384, 1.0, in_pairs=True), 16384),
 )
 # An attempt has a fixed cost, so the few lanes that are left wait until they have so many branches.
@@ -30,6 +30,8 @@ _WAITING_BRANCHES = 1 << 17
 _INNER_REACHES = 1.45
 # A verdict that needs a smaller error than this has its sums in pairs.
 _COARSEST_SUM = 2.0**-49
+# The depths of inner words. Each has a fixed cost, so they are few.
+_RUNGS = 64, 128, 192, 288, 448, 768, 1536, 4096, 16384
 # A distance that has been rounded may be this much longer.
 _SLACK = 1.01
 
@@ -112,7 +114,7 @@ class Schedule:
         t, _, reach, _ = self._advice.take(maps.lanes)
         below = self._brackets.below[maps.lanes]
         has_below = (reach < 1) & (t - below < _SLACK * reach)
-        has_above, is_open = self._stunt(maps, has_below), self._is_open(maps)
+        has_above, is_open = self._judge_inner(maps, has_below), self._is_open(maps)
         # Deepening would only repeat the search for a root that the longest words do not show.
         is_open &= ~((reach == 1) & (below > _ROUNDS[-2][0].ceiling))
         if self._goal.is_last:
@@ -120,18 +122,20 @@ class Schedule:
         self.is_split[maps.lanes] = is_open & has_below & ~has_above
         return maps.take(np.flatnonzero(is_open & ~has_below))
 
-    def _stunt(self, maps: Maps, is_wanted: Flags) -> Flags:
+    def _judge_inner(self, maps: Maps, is_wanted: Flags) -> Flags:
         """Gives the lanes that then have an upper bound on t beside the outer words' root."""
         t, slope, reach, length = self._advice.take(maps.lanes)
-        aim, rung = t + _INNER_REACHES * reach, np.searchsorted(DEPTHS, length)
+        aim, rung = t + _INNER_REACHES * reach, np.searchsorted(_RUNGS, length)
         is_due = is_wanted & (self._brackets.above[maps.lanes] > aim)
         needs_pairs = abs(slope) * (1 - t) * reach < _COARSEST_SUM
         for k, in_pairs in set(
             zip(rung[is_due].tolist(), needs_pairs[is_due].tolist(), strict=True)
         ):
             lanes = np.flatnonzero(is_due & (rung == k) & (needs_pairs == in_pairs))
-            for own in in_batches(maps, lanes, DEPTHS[k]):
-                self._brackets.by_stunting(maps.take(own), DEPTHS[k], aim[own], in_pairs=in_pairs)
+            for own in in_batches(maps, lanes, _RUNGS[k]):
+                self._brackets.by_inner_verdict(
+                    maps.take(own), _RUNGS[k], aim[own], in_pairs=in_pairs
+                )
         return np.asarray(self._brackets.above[maps.lanes] <= aim)
 
     def _is_open(self, maps: Maps) -> Flags:

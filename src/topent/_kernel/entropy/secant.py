@@ -21,13 +21,13 @@ _ROUNDINGS = 2
 
 
 class _Plan(NamedTuple):
-    """For one t: the tail to use, and the symbols for that. Then how far from the root verdicts
-    can be reached, and the tail that they will need."""
+    """For one t: the tail to use, and the symbols for that."""
 
     tail: Real
     length: Real
-    reach: Real
+    # The tail that the verdicts will need, and the one that moves the root by 1.
     last_tail: Real
+    gain: Real
 
 
 class Secant:
@@ -41,8 +41,8 @@ class Secant:
         # The greatest t that seemed far enough below the root for a verdict.
         self.clear_t = Variable(zero)
         self._is_active, self._has_root = Variable(zero + 1), Variable(zero)
-        first = self._plan(guess[0], guess[1], guess[2])
-        self._tail, self.length, self.reach = map(Variable, first[:3])
+        first = self._plan(guess[0], guess[1], guess[2] / (1 - guess[0]))
+        self._tail, self.length = Variable(first.tail), Variable(first.length)
 
     @property
     def is_active(self) -> Mask:
@@ -52,20 +52,25 @@ class Secant:
     def has_root(self) -> Mask:
         return self._has_root.value > 0
 
-    def _plan(self, t: Real, slope: Real, step: Real) -> _Plan:
-        """After a step of this size, the next but one is about its cube."""
-        room = 1 - t
-        # A little under -log2 t, and the tail that moves the root by 1.
+    @property
+    def reach(self) -> Real:
+        """How far from the root a verdict can be reached."""
+        plan = self._plan(self.t.value, self.slope.value, self._tol.like(0))
+        return plan.last_tail * _HEADROOM / plan.gain
+
+    def _plan(self, t: Real, slope: Real, share: Real) -> _Plan:
+        """After a step of this share of the way to 1, the next but one is about its cube."""
+        room, share = 1 - t, smaller(share, 0.25)
+        # A little under -log2 t.
         rate = room * room.times_plus(room.times_plus(1 / 3, 0.5), 1) * (1 / math.log(2))
         gain = abs(slope) * room
         least = larger(-(self._depth * rate).floor(), -200).power_of_two()
         least += _ROUNDINGS * self._rounding
-        reach = larger(least * _HEADROOM / gain, self._tol * t * AIM)
-        share, last_tail = smaller(step / room, 0.25), reach * gain * (1 / _HEADROOM)
+        last_tail = larger(least, self._tol * (AIM / _HEADROOM) * t * gain)
         tail = larger(share * share * (share * room * gain), last_tail)
         bits = -smaller(larger(tail, 1e-60), 0.25).exponent()
         length = larger(smaller((bits / rate).floor() + 1, self._depth), 1)
-        return _Plan(tail, length, reach, last_tail)
+        return _Plan(tail, length, last_tail, gain)
 
     def step(self, f: Real, ceiling: Real) -> None:
         """Take in the value at t, and choose the next t and length."""
@@ -85,13 +90,14 @@ class Secant:
         is_useful = (slope < 0) & (low < aimed) & (aimed < smaller(high, furthest))
         following = where(is_useful, aimed, smaller((low + high) * 0.5, furthest))
         step = abs(following - t)
-        plan = self._plan(following, slope, step)
+        plan = self._plan(following, slope, step * inverse)
 
-        # A secant step errs by about the product of the last two.
-        error = step * smaller(abs(moved).times_plus(8 * inverse, last_noise / abs(change)), 1)
-        is_found = is_useful & (error * _HEADROOM < plan.reach)
-        is_found &= self._tail.value < 2 * plan.last_tail
-        is_hopeless = plan.reach * _HEADROOM > 1 - following
+        # A secant step errs by about the product of the last two, and by the noise in its slope.
+        is_sure = step * plan.gain < plan.last_tail
+        spread = (abs(moved) * abs(change)).times_plus(8 * inverse, last_noise)
+        is_sure |= step * plan.gain * spread < plan.last_tail * abs(change)
+        is_found = is_useful & is_sure & (self._tail.value < 2 * plan.last_tail)
+        is_hopeless = ~(plan.last_tail * _HEADROOM**2 < (1 - following) * plan.gain)
         goes_on = ~is_found & ~is_hopeless & (following < ceiling)
         update(self._has_root, is_found & ~is_hopeless, t.like(1))
         update(self.length, goes_on, larger(plan.length, self.length.value))
@@ -101,7 +107,6 @@ class Secant:
             (self._last_f, f),
             (self._last_noise, noise),
             (self.t, following),
-            (self.reach, plan.reach),
         ):
             update(variable, active, value)
         update(self._is_active, ~goes_on, t.like(0))

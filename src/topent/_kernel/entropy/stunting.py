@@ -7,10 +7,10 @@ stunted map such a point lands on the plateau there, and goes on as that value d
 import numpy as np
 
 from topent._kernel.branches.maps import Maps
-from topent._kernel.entropy.words import Words
+from topent._kernel.entropy.words import Words, few
 from topent._kernel.vector.code import Code, Real, where
 from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import Program
+from topent._kernel.vector.programs import Program, Workspace
 from topent._maps.callables import Floats
 
 # The orbit of an end of the interval, which bounds nothing.
@@ -20,33 +20,28 @@ _NONE = -1
 def stunt(maps: Maps, words: Words) -> tuple[Words, Floats]:
     """The stunted words; and for each branch 1, or 0 if its two plateaus meet and it is flat."""
     stunted, moves = np.empty_like(words), np.empty_like(maps.directions)
-    state = np.empty((len(words), 6, words.shape[-1]))
-    _stunt(
-        maps.orbits_per_cut,
-        maps.directions,
-        maps.critical()[1],
-        words,
-        out=(stunted, moves, state),
-        registers=4,
-    )
+    given = few(maps.cuts), maps.orbits_per_cut, maps.directions, maps.critical()[1], words
+    _stunt(*given, Workspace(maps.orbits, 6), out=(stunted, moves), registers=4)
     return stunted, moves
 
 
 @Program
 def _stunt(
     code: Code,
+    few_cuts: int | None,
     orbits_per_cut: int,
     directions: Array,
     sides: Array,
     words: Array,
+    state: Array,
     stunted: Array,
     moves: Array,
-    state: Array,
 ) -> None:
     """For each word, the points that share its symbols so far map onto an interval. ``state`` has
     that interval's two ends, each as an orbit and a step of it; the germ's side; and 1, or 0 once
     the word has ended in a flat branch."""
-    branches, (orbits, depth) = directions.shape[0], words.shape
+    cuts, depth = few_cuts or directions.shape[0] - 1, words.shape[1]
+    branches, orbits = cuts + 1, cuts * orbits_per_cut
     moves[0] = moves[branches - 1] = 1
     for i in code.range(branches - 2):
         # The germs point towards each other, so the symbols of one are negated to compare them.
@@ -69,7 +64,7 @@ def _stunt(
             low, low_n, high, high_n, side, goes_on = (state[orbit, row] for row in range(6))
             least, most = (
                 symbol_at(low, low_n, low.like(0)),
-                symbol_at(high, high_n, (branches + 1).real),
+                symbol_at(high, high_n, code.real(branches + 1)),
             )
             symbol = abs(words[orbit, n])
             # Past an end, the point is that end from now on.
@@ -82,13 +77,13 @@ def _stunt(
             # An end that lies in another branch gives way to this branch's own.
             after = (symbol - 1) * orbits_per_cut
             low, low_n = where(keeps_low, low, after - 1), where(keeps_low, low_n + 1, 0)
-            after = where(symbol < branches.real, after, _NONE)
+            after = where(symbol < code.real(branches), after, _NONE)
             high, high_n = where(keeps_high, high, after), where(keeps_high, high_n + 1, 0)
             direction, alive = Variable(directions[0]), Variable(moves[0])
-            for j in code.range(branches):
-                is_here = symbol.equals((j + 1).real)
-                direction.value = where(is_here, directions[j], direction.value)
-                alive.value = where(is_here, moves[j], alive.value)
+            for j in code.each(cuts):
+                is_here = symbol.equals(code.real(j + 2))
+                direction.value = where(is_here, directions[j + 1], direction.value)
+                alive.value = where(is_here, moves[j + 1], alive.value)
             rises, goes_on = direction.value > 0, goes_on * alive.value
             ends = [
                 where(rises, a, b)

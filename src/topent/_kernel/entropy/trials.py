@@ -1,6 +1,6 @@
 """One trial value of t: weights are guessed for it, and the verdict judges them."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from topent._maps.callables import Floats
 _Count = TypeVar("_Count", int, Index)
 
 
+class Judged(NamedTuple):
+    # 1 if t is below e^-h, -1 if it is above, or 0.
+    side: Floats
+    # The last branch's weight. With a verdict, it is one that makes every jump positive.
+    weight: Floats
+
+
 def judge(
     words: Words,
     moves: Floats,
@@ -24,20 +31,17 @@ def judge(
     periods: Floats | None,
     *,
     in_pairs: bool,
-) -> Floats:
-    """The verdict for each lane: 1 if t is below e^-h, -1 if it is above, or 0.
-
-    The words end at their ``lengths``, or else go on from there with their ``periods``.
-    """
-    side, cuts = np.empty(len(t)), len(moves) - 1
+) -> Judged:
+    """The words end at their ``lengths``, or else go on from there with their ``periods``."""
+    found, cuts = Judged(*np.empty((2, len(t)))), len(moves) - 1
     given = few(cuts), len(words) // cuts, in_pairs, room(cuts), words, moves, lengths, periods, t
-    _judge(*given, out=(side,), registers=registers(cuts, in_pairs=in_pairs))
-    return side
+    _judge(*given, out=found, registers=registers(cuts, in_pairs=in_pairs))
+    return found
 
 
 def registers(cuts: int, *, in_pairs: bool) -> int:
     """Where the sums leave registers free, several vectors go side by side."""
-    return (2 if in_pairs else 4) if few(cuts) else 1
+    return 4 if few(cuts) and (cuts == 1 or not in_pairs) else 2 if few(cuts) else 1
 
 
 def room(cuts: int) -> Workspace:
@@ -62,6 +66,10 @@ class Trial:
             sizes = _sizes(cuts)
             parts = [Scratch.within(room, like, sum(sizes[:k])) for k in range(len(sizes))]
         self._weights, self._values, self._highest, self._system = parts
+
+    @property
+    def last_weight(self) -> Real:
+        return self._weights[self._kneading.cuts].leading
 
     def guess(self, t: Real) -> Real:
         """Choose the weights. Gives their size, which is negated if t seems to be above e^-h."""
@@ -90,9 +98,10 @@ def _judge(
     periods: Array | None,
     t: Array,
     side: Array,
+    weight: Array,
 ) -> None:
     cuts = few_cuts or moves.shape[0] - 1
     given = Packed(words), lengths.__getitem__, moves, periods
     trial = Trial(KneadingData(code, cuts, orbits_per_cut, *given), room, in_pairs=in_pairs)
     trial.guess(t[()])
-    side[()] = trial.side(t[()])
+    side[()], weight[()] = trial.side(t[()]), trial.last_weight

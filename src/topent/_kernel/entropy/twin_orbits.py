@@ -4,12 +4,13 @@ from math import inf
 from typing import NamedTuple
 
 from topent._kernel.arithmetic.formulas import Evaluator, Formula
-from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.arithmetic.spans import DOUBLE
 from topent._kernel.branches.maps import Maps
-from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, Table, as_stored, table
+from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower
+from topent._kernel.entropy.steps import Table, as_stored
 from topent._kernel.entropy.words import Packed, Unpacked, few
-from topent._kernel.vector.code import Code, Index, Mask, Real, larger, smaller, where
-from topent._kernel.vector.memory import Array, Scratch, Variable
+from topent._kernel.vector.code import Code, Index, Real, larger, smaller, where
+from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Subprogram, Workspace
 
 # The rows of an orbit's state: its germ's side, and its number of true symbols.
@@ -22,9 +23,21 @@ def arguments(
     """``follow(start, stop)`` for a program, and the arguments for its `OuterWords`."""
     branches = (maps.cuts + 1,) if few(maps.cuts) else ()
     words, state = Workspace(maps.orbits, depth, *branches), Workspace(maps.orbits, 2)
-    points = Workspace(2 * maps.orbits, 2)
-    given = *follower.arguments(maps), *table(maps), *maps.critical(), points, words, state
-    return Subprogram(_follow, given), words, state
+    points = Workspace(maps.orbits, 2, kind=maps.edges.dtype)
+    given = (
+        *follower.arguments(maps),
+        *Table.arguments(maps),
+        *maps.critical(),
+        points,
+        words,
+        state,
+    )
+    # The two orbits and their errors fill the registers, so few vectors go side by side.
+    return (
+        Subprogram(_follow, given, registers=2 if maps.edges.dtype == DOUBLE else 1),
+        words,
+        state,
+    )
 
 
 class OuterWords(NamedTuple):
@@ -63,61 +76,40 @@ def _follow(
 ) -> None:
     """Write the symbols from step ``start``, which is 0 or the last ``stop``."""
     code.is_tight = False
-    like = edges[0, 0]
-    evaluator = Evaluator(formula, constants, values, like)
+    evaluator = Evaluator(formula, constants, values, edges[0, 0])
+    written = OuterWords(few_cuts, words, state).words
     maps = Table(few_cuts, edges, directions, first, last, first_limit, last_limit)
     for orbit in code.range(sides.shape[0]):
-        own = Scratch.within(points, like, 2 * orbit)
         with code.when(start < 1):
             value, side = as_stored(critical, orbit), sides[orbit]
-            own[0], own[1] = value.end(side * OUTER), value.end(side * INNER)
+            points[orbit, 0], points[orbit, 1] = value.end(side * OUTER), value.end(side * INNER)
             state[orbit, _SIDE], state[orbit, _KNOWN] = side, inf
-        outer, inner = Variable(own[0]), Variable(own[1])
-        germ, known = Variable(state[orbit, _SIDE]), Variable(state[orbit, _KNOWN])
+        outer, inner = Variable(points[orbit, 0]), Variable(points[orbit, 1])
+        germ = Variable(state[orbit, _SIDE])
         for n in code.range(stop, start=start):
             x, other, side = outer.value, inner.value, germ.value
             y, other_y = evaluator.at_point(x), evaluator.at_point(other)
-            is_clear, branch, direction = _place(
-                maps, Interval(smaller(x, other), larger(other, x))
-            )
+            # If either point is NaN, so is one of these two.
+            is_clear, branch, direction = maps.place(smaller(x, other), larger(other, x))
+            written.write(orbit, n, branch, side)
             germ.value = turned = side * direction
             outer.value, inner.value = y.end(turned * OUTER), other_y.end(turned * INNER)
             # This gives a clear lane just what it has already.
             with code.when((~is_clear).any(), is_rare=True):
-                branch.value, outer.value, push = maps.step(x, side * OUTER, y, code.mask(False))
+                branch, outer.value, push = maps.step(x, side * OUTER, y, code.mask(False))
                 other_branch, following, _ = maps.step(
                     other, side * INNER, other_y, code.mask(True)
                 )
-                agree, germ.value = (
-                    branch.value.equals(other_branch) & ~_is_on_a_cut(maps, x),
-                    push * OUTER,
+                written.write(orbit, n, branch, side)
+                # A germ has a true symbol on a cut, but the value of a flat branch does not.
+                agree, known = (
+                    branch.equals(other_branch) & ~maps.is_on_a_cut(x),
+                    state[orbit, _KNOWN],
                 )
-                known.value = where(agree, known.value, smaller(n.real, known.value))
-                inner.value = where(agree, following, outer.value)
-            OuterWords(few_cuts, words, state).words.write(orbit, n, branch.value, side)
-        own[0], own[1] = outer.value, inner.value
-        state[orbit, _SIDE], state[orbit, _KNOWN] = germ.value, known.value
-
-
-def _is_on_a_cut(maps: Table, x: Real) -> Mask:
-    """There the outer word keeps to its germ's side, which is not true of a flat branch's value."""
-    found = Variable(x.code.real(0))
-    for i in x.code.each(maps.cuts):
-        found.value = where(x.equals(maps.edges[0, i + 1]), 1, found.value)
-    return found.value > 0
-
-
-def _place(maps: Table, x: Interval) -> tuple[Mask, Variable, Real]:
-    """Whether x is inside one branch, clear of its edges' enclosures; that branch; its direction.
-
-    It is not clear if an end is NaN.
-    """
-    code, edges = x.low.code, maps.edges
-    branch, direction = Variable(code.real(0)), Variable(maps.directions[0])
-    limit = Variable(edges[0, 1])
-    for i in code.each(maps.cuts):
-        is_beyond = x.low > edges[1, i + 1]
-        branch.value = where(is_beyond, code.real(i + 1), branch.value)
-        direction.value = where(is_beyond, maps.directions[i + 1], direction.value)
-        limit.value = where(is_beyond, edges[0, i + 2], limit.value)
-    return (x.low > edges[1, 0]) & (x.high < limit.value), branch, direction.value
+                state[orbit, _KNOWN] = where(agree, known, smaller(n.real, known))
+                germ.value, inner.value = push * OUTER, where(agree, following, outer.value)
+        points[orbit, 0], points[orbit, 1], state[orbit, _SIDE] = (
+            outer.value,
+            inner.value,
+            germ.value,
+        )

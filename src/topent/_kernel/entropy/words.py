@@ -68,6 +68,28 @@ def common_prefix(a: Words, b: Words) -> Floats:
     return lengths
 
 
+def first_cycle(words: Words, periods: Floats) -> Floats:
+    """For words that repeat from halfway on, their lengths up to the end of the first period."""
+    lengths = np.empty(periods.shape)
+    _first_cycle(words, periods, out=(lengths,), registers=2)
+    return lengths
+
+
+@Program
+def _first_cycle(code: Code, words: Array, periods: Array, lengths: Array) -> None:
+    for orbit in code.range(words.shape[0]):
+        lengths[orbit] = transient(words, orbit, periods[orbit]) + periods[orbit]
+
+
+def transient(words: Array, orbit: Index, period: Real) -> Real:
+    """The symbols that come before the period sets in. It is at most half of the word."""
+    code, found = period.code, Variable(period.like(0))
+    for n in code.range(words.shape[1] // 2):
+        repeats = words[orbit, n].equals(words.gather(orbit.real, n.real + period))
+        found.value = where(repeats, found.value, n.real + 1)
+    return found.value
+
+
 def is_new(words: Words, *tables: Floats) -> Flags:
     """Whether a lane differs from the one before, in its words or in a row of a table.
 

@@ -3,15 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from topent._kernel.arithmetic.spans import hull, is_at_most, leading, of_kind
+from topent._kernel.arithmetic.spans import hull, is_at_most, leading
 from topent._kernel.branches.maps import Maps, pick
 from topent._kernel.branches.signs import FAR
-from topent._kernel.entropy.orbits import OUTER, Follower, Points, Returns
+from topent._kernel.entropy.orbits import Follower, Nudges, Points
 from topent._kernel.entropy.trials import judge
-from topent._kernel.entropy.words import Words, common_prefix, is_new
-from topent._kernel.vector.code import Code, where
-from topent._kernel.vector.memory import Array, Variable
-from topent._kernel.vector.programs import Program
+from topent._kernel.entropy.words import Words, first_cycle, is_new
 from topent._maps.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends
@@ -22,8 +19,6 @@ from topent._symbolic.markov import CoveringGraph
 # change the symbols. Short words, of up to this depth, try few: their next depth costs less.
 _NUDGES = (2.0**-20, 2.0**-16, 2.0**-10, 2.0**-12, 2.0**-25, 2.0**-5, 2.0**-8, 2.0**-40, 0.0)
 _FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16, 0.0), 128
-# An orbit is back if it is within twice the nudge of its start, or this share, for the roundings.
-_LEAST_REACH = 2.0**-45
 # An orbit that does not come back is followed once for each nudge. So the longest period that is
 # looked for is a small share of a long word, or else this.
 _LONG_PERIOD, _DEPTH_PER_PERIOD = 128, 16
@@ -45,7 +40,8 @@ def has_zero_entropy(
 
     ``known`` has the periods of the words that repeat already, and 0 for the others.
     """
-    period = _periods(follower, maps, words, halfway, known.copy())
+    found = follower.periods(maps, words, halfway, _nudges(maps, words.shape[1]))
+    period = np.where(known > 0, known, found)
     is_distinct = is_new(words, period, maps.directions)
     heads = np.flatnonzero(is_distinct)
     is_zero = np.asarray(period[:, heads].all(axis=0))
@@ -57,12 +53,12 @@ def has_zero_entropy(
 
 def repeat_with_zero_entropy(words: Words, directions: Floats, period: Floats) -> NDArray[np.bool_]:
     """Whether words that go on from halfway with these periods have zero entropy."""
-    cuts, lengths = len(directions) - 1, _lengths(words, period)
+    cuts, lengths = len(directions) - 1, first_cycle(words, period)
     # A graph of M cells has entropy 0, or at least (log 2)/M, so one verdict can tell which.
     # 2^(-1/M) is less than 1 - (log 2)/M + (log 2)^2/(2 M^2), and so less than this t.
     cells = lengths.sum(axis=0) + cuts + 1
     t = 1 - 0.69 / cells + 0.25 / cells**2
-    side = judge(words, np.ones_like(directions), t, lengths, period, in_pairs=True)
+    side = judge(words, np.ones_like(directions), t, lengths, period, in_pairs=True).side
     # After some nine period doublings the weights are too large even for pairs.
     for i in np.flatnonzero(side == 0).tolist():
         graph = _graph(directions[:, i], words[..., i], period[:, i], lengths[:, i])
@@ -70,31 +66,15 @@ def repeat_with_zero_entropy(words: Words, directions: Floats, period: Floats) -
     return side > 0
 
 
-def _periods(
-    follower: Follower, maps: Maps, words: Words, halfway: Points, period: Floats
-) -> Floats:
-    """For each word, a period with which it may be taken to repeat from halfway on; or else 0."""
-    depth = words.shape[1]
-    tail = words[:, depth // 2 :][:, : max(_LONG_PERIOD, depth // _DEPTH_PER_PERIOD)]
-    width = _width(maps)
-    for nudge in _FEW_NUDGES if depth <= _SHORT_WORD else _NUDGES:
-        if not len(lanes := np.flatnonzero(~period.all(axis=0))):
-            break
-        x, push = halfway.take(lanes)
-        moved = leading(x) + push * (nudge * width[lanes])
-        # A pair that is not moved keeps its low part.
-        start = Points(np.where(moved == leading(x), x, of_kind(moved, x.dtype)), push)
-        known, trial = pick(period, lanes), np.empty((*tail.shape[:2], len(lanes)), np.int16)
-        returns = Returns((2 * nudge + _LEAST_REACH) * width[lanes], known)
-        found = follower.follow(maps.take(lanes), start, OUTER, trial, returns)[1] - known
-        found[common_prefix(trial, pick(tail, lanes)) < found] = 0
-        if depth > 2 * _SHORT_TRANSIENT and len(own := np.flatnonzero(found.any(axis=0))):
-            # A period that has only just set in is mostly the nudge's doing. It would make a large
-            # graph with a fork, where another nudge or a longer word may find the true period.
-            transients = _lengths(pick(words, lanes[own]), pick(found, own)) - found[:, own]
-            found[:, own] *= transients <= max(_SHORT_TRANSIENT, depth // 4)
-        period[:, lanes] = known + found
-    return period
+def _nudges(maps: Maps, depth: int) -> Nudges:
+    # A period that has only just set in is mostly the nudge's doing. It would make a large graph
+    # with a fork, where another nudge or a longer word may find the true period.
+    return Nudges(
+        np.array(_FEW_NUDGES if depth <= _SHORT_WORD else _NUDGES),
+        _width(maps),
+        longest=float(max(_LONG_PERIOD, depth // _DEPTH_PER_PERIOD)),
+        latest=float(max(_SHORT_TRANSIENT, depth // 4)),
+    )
 
 
 def _width(maps: Maps) -> Floats:
@@ -102,25 +82,6 @@ def _width(maps: Maps) -> Floats:
     finite = np.where(abs(leading(maps.edges)) < FAR, leading(maps.edges), np.nan)
     width = np.fmax.reduce(finite[1]) - np.fmin.reduce(finite[0])
     return np.where(width > 1e-15 * np.fmax.reduce(abs(finite[1])), width, 1)
-
-
-def _lengths(words: Words, period: Floats) -> Floats:
-    """How many symbols each word has up to the end of its first period."""
-    lengths = np.empty(period.shape)
-    _measure(words, period, out=(lengths,))
-    return lengths
-
-
-@Program
-def _measure(code: Code, words: Array, period: Array, lengths: Array) -> None:
-    half = words.shape[1].real * 0.5
-    for orbit in code.range(words.shape[0]):
-        transient = Variable(code.real(0))
-        for n in code.range(words.shape[1]):
-            code.leave_unless((n.real < half).any())
-            repeats = words[orbit, n].equals(words.gather(orbit.real, n.real + period[orbit]))
-            transient.value = where(repeats, transient.value, n.real + 1)
-        lengths[orbit] = transient.value + period[orbit]
 
 
 def _graph(directions: Floats, words: Words, periods: Floats, lengths: Floats) -> CoveringGraph:

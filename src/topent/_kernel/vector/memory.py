@@ -126,7 +126,7 @@ class Array:
             found = code.emit(f"insertelement {code.shorts} {found}, i16 {symbol}, i32 {lane}")
         return self._widened(found)
 
-    def shared(self, i: int) -> Real:
+    def shared(self, i: Position) -> Real:
         """Element i of a `Shared` array, in every lane."""
         code, parts = self._code, []
         for k in (2 * i, 2 * i + 1) if self._kind == PAIR else (i,):

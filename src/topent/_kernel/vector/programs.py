@@ -2,13 +2,14 @@
 
 import ctypes
 import math
+import struct
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from topent._kernel.vector import native
 from topent._kernel.vector.code import Code, Index, Position
@@ -16,6 +17,7 @@ from topent._kernel.vector.memory import Array
 from topent._kernel.vector.pairs import PAIR
 
 _Body = Callable[..., None]
+_Holds = Literal["lanes", "vector", "nothing"]
 # A `Subprogram`, as the program that calls it sees it.
 Call = Callable[[Position, Position], None]
 # A table begins with this many numbers: a program's lanes, or what a subprogram is called with.
@@ -31,18 +33,18 @@ class Shared(NamedTuple):
 
 
 class Workspace:
-    """Room for doubles in this shape, which each vector uses in turn. It is not cleared."""
+    """Room for numbers in this shape, which each vector uses in turn. It is not cleared."""
 
-    def __init__(self, *shape: int) -> None:
-        self._shape = shape
-        self._array: NDArray[np.float64] | None = None
+    def __init__(self, *shape: int, kind: DTypeLike = np.float64) -> None:
+        self._shape, self._kind = shape, np.dtype(kind)
+        self._array: NDArray[Any] | None = None
 
-    def array(self, lanes: int) -> NDArray[np.float64]:
+    def array(self, lanes: int) -> NDArray[Any]:
         if self._array is None:
-            size = math.prod(self._shape) * lanes
-            room = np.empty(size + _CACHE_LINE // 8)
-            first = -room.ctypes.data % _CACHE_LINE // 8
-            self._array = room[first : first + size].reshape(*self._shape, lanes)
+            size = math.prod(self._shape) * lanes * self._kind.itemsize
+            room = np.empty(size + _CACHE_LINE, np.uint8)
+            first = -room.ctypes.data % _CACHE_LINE
+            self._array = room[first : first + size].view(self._kind).reshape(*self._shape, lanes)
         return self._array
 
 
@@ -50,11 +52,12 @@ class Subprogram(NamedTuple):
     """``body(code, start, stop, *given)``, for a program to call on the vector that it is at.
 
     The two are compiled apart, so a new formula needs only the short part that evaluates it. They
-    exchange numbers through a `Workspace`.
+    exchange numbers through a `Workspace`. It takes that vector in parts of so many ``registers``.
     """
 
     body: _Body
     given: tuple[object, ...]
+    registers: int
 
 
 class Program:
@@ -74,7 +77,7 @@ class Program:
         if not size:
             return
         outputs = [_prepared(array, size, lanes) for array in out]
-        call = _Invocation(self._body, [*given, *outputs], size, lanes, is_main=True)
+        call = _Invocation(self._body, [*given, *outputs], size, lanes)
         call.function(call.table)
         for array, written in zip(out, outputs, strict=True):
             if written is not array:
@@ -84,46 +87,56 @@ class Program:
 class _Layout(NamedTuple):
     dtype: np.dtype[Any]
     rows: int
-    has_lanes: bool
+    # Whether the last axis has all the lanes, those of one vector, or none.
+    holds: _Holds
 
 
 class _Invocation:
-    """A compiled function, and the table of numbers that it reads when it runs."""
+    """A compiled function, and the table of numbers that it reads when it runs.
+
+    A subprogram takes each vector in parts of ``part`` lanes.
+    """
 
     def __init__(
-        self, body: _Body, arguments: Sequence[object], size: int, lanes: int, *, is_main: bool
+        self,
+        body: _Body,
+        arguments: Sequence[object],
+        size: int,
+        lanes: int,
+        part: int | None = None,
     ) -> None:
         signature: list[Hashable] = []
-        numbers = [max(size, lanes), *[0] * (_HEAD - 1)]
+        numbers, processor = [max(size, lanes), *[0] * (_HEAD - 1)], native.processor()
         # The table holds only their addresses.
         self._kept: list[object] = []
 
-        def add(array: NDArray[Any], has_lanes: bool) -> None:
-            signature.append(_Layout(array.dtype, array.ndim - 1, has_lanes))
-            numbers.extend([array.ctypes.data, *array.shape[:-1], *array.strides[:-1]])
+        def add(array: NDArray[Any], holds: _Holds) -> None:
+            signature.append(_Layout(array.dtype, array.ndim - 1, holds))
+            numbers.extend((array.ctypes.data, *array.shape[:-1], *array.strides[:-1]))
             self._kept.append(array)
 
         for each in arguments:
             if isinstance(each, np.ndarray):
-                add(each if each.shape[-1] == lanes > size else _prepared(each, size, lanes), True)
+                add(
+                    each if each.shape[-1] == lanes > size else _prepared(each, size, lanes),
+                    "lanes",
+                )
             elif isinstance(each, Shared):
-                add(each.array, False)
+                add(each.array, "nothing")
             elif isinstance(each, Workspace):
-                add(each.array(lanes), False)
+                add(each.array(lanes), "vector")
             elif isinstance(each, Subprogram):
-                inner = _Invocation(*each, size, lanes, is_main=False)
+                inner = _Invocation(*each[:2], size, lanes, each.registers * processor.width)
                 signature.append(Subprogram)
                 numbers += [inner.function.address, ctypes.addressof(inner.table)]
                 self._kept.append(inner)
             elif isinstance(each, float):
                 signature.append(float)
-                numbers.append(int(np.float64(each).view(np.int64)))
+                numbers += struct.unpack("q", struct.pack("d", each))
             else:
                 signature.append(each)
         self.table: ctypes.Array[ctypes.c_int64] = (ctypes.c_int64 * len(numbers))(*numbers)
-        self.function: native.Function = _compiled(
-            body, tuple(signature), lanes, is_main, native.processor()
-        )
+        self.function: native.Function = _compiled(body, tuple(signature), lanes, part, processor)
 
 
 def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
@@ -144,16 +157,16 @@ def _compiled(
     body: _Body,
     signature: tuple[Hashable, ...],
     lanes: int,
-    is_main: bool,
+    part: int | None,
     processor: native.Processor,
 ) -> native.Function:
-    code, places = Code(lanes), count()
+    code, places = Code(part or lanes), count()
 
     def read(kind: str) -> str:
         place = code.emit(f"getelementptr i64, ptr %table, i64 {next(places)}")
         return code.emit(f"load {kind}, ptr {place}")
 
-    def argument(each: Hashable, first: Index) -> object:
+    def argument(each: Hashable, first: Index, skipped: Position = 0) -> object:
         if each is float:
             return code.spread(read("double"))
         if each is Subprogram:
@@ -162,12 +175,13 @@ def _compiled(
             return each
         address = read("ptr")
         shape, strides = ([Index(code, read("i64")) for _ in range(each.rows)] for _ in range(2))
-        offset = first * (each.dtype.itemsize * each.has_lanes)
+        lane = {"lanes": first + skipped, "vector": skipped, "nothing": 0}[each.holds]
+        offset = lane * each.dtype.itemsize
         address = code.emit(f"getelementptr i8, ptr {address}, i64 {offset}")
         return Array(code, each.dtype, address, shape, strides)
 
     head = [Index(code, read("i64")) for _ in range(_HEAD)]
-    if is_main:
+    if part is None:
         size = head[0]
         for vector in code.range(size):
             first = vector * lanes
@@ -176,7 +190,8 @@ def _compiled(
             body(code, *(argument(each, first) for each in signature))
     else:
         first, start, stop = head
-        body(code, start, stop, *(argument(each, first) for each in signature))
+        for k in code.range(lanes // part):
+            body(code, start, stop, *(argument(each, first, k * part) for each in signature))
     return native.function(code.text(processor.width), processor)
 
 
