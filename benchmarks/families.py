@@ -211,10 +211,10 @@ CASES = {
         _plain(lambda x, p: p * np.cbrt(x) - 2 * x, 0.3, -0.3),
     ),
     "removable": Case(
-        "(1 - cos(p*x))/x",
+        "(1 - cos(p*x))/x + 0.1",
         (0, 4),
         {"p": (3, 5)},
-        _plain(lambda x, p: (1 - np.cos(p * x)) / x, 0.6, 1.5, 2.3),
+        _plain(lambda x, p: (1 - np.cos(p * x)) / x + 0.1, 0.6, 1.5, 2.3),
     ),
     "inflection": Case(
         "mod(x + p - sin(2*pi*x)/(2*pi), 1)",

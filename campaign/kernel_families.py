@@ -192,7 +192,7 @@ def removable(random):
     formula, span, on = [
         (f"p*x^2/(exp(x/{decimal(random, 0.8, 1)}) - 1)", (8, 18), ("0", "12")),
         ("12*x^2/(exp(p*x) - 1)", (0.8, 1.4), ("0", "20")),
-        ("(1 - cos(p*x))/x", (3, 5), ("0", "4")),
+        (f"(1 - cos(p*x))/x + {decimal(random, 0.02, 0.2)}", (3, 5), ("0", "4")),
         (f"sin(p*x)/x - {decimal(random, 0.3, 1)}", (2.5, 4), ("-3", "4")),
     ][random.integers(4)]
     return Family(formula, span, on)

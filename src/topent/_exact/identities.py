@@ -35,6 +35,12 @@ _FACTORED_BITS = 64
 _FINEST_ANGLE = 10_000
 
 
+def _enclosed(constant: Expr, bits: int = 64) -> arb:
+    """A switch that is left in a constant depends on parameters, so it may be any number."""
+    has_switch = any(each.op in SWITCHES for each in postorder(constant))
+    return arb.nan() if has_switch else sharp_ball(constant, bits)
+
+
 def _rational(exponent: Fraction) -> Expr:
     return number(fmpq(exponent.numerator, exponent.denominator))
 
@@ -110,7 +116,7 @@ def _plainest(coefficient: Expr) -> Expr:
     """An algebraic number as a rational, if it is one."""
     if coefficient.is_number:
         return coefficient
-    guess = simple_rational(sharp_ball(coefficient, GUESS_BITS))
+    guess = simple_rational(_enclosed(coefficient, GUESS_BITS))
     proved = guess is not None and is_algebraic_zero(coefficient - guess)
     return number(guess) if guess is not None and proved else coefficient
 
@@ -121,7 +127,7 @@ def _tidy(terms: Sum) -> Sum:
 
 def _is_positive_term(terms: Sum) -> bool:
     parts = [*terms.values(), *(atom for monomial in terms for atom, _ in monomial)]
-    return len(terms) == 1 and all(sharp_ball(part) > 0 for part in parts)
+    return len(terms) == 1 and all(_enclosed(part) > 0 for part in parts)
 
 
 class _Rewriter:
@@ -164,7 +170,7 @@ class _Rewriter:
     def _pivot(self, terms: Sum) -> tuple[Monomial, Expr]:
         """A term that is proved not to be zero."""
         for monomial, coefficient in terms.items():
-            if sharp_ball(_tree({monomial: coefficient})) != 0:
+            if _enclosed(_tree({monomial: coefficient})) != 0:
                 return monomial, coefficient
         raise UnprovedError("no term to divide by")
 
@@ -199,7 +205,7 @@ class _Rewriter:
         self._forms[root] = _atom(root), _ONE
         relation = _tidy(self._form(root.root.tree.at(root))[0])
         for monomial, coefficient in reversed(relation.items()):
-            if root in postorder(*(atom for atom, _ in monomial)) and sharp_ball(coefficient) != 0:
+            if root in postorder(*(atom for atom, _ in monomial)) and _enclosed(coefficient) != 0:
                 self._relations.append((monomial, relation))
                 break
         return self._forms[root]
@@ -214,13 +220,13 @@ class _Rewriter:
                 else self._integer_power(bottom, top, -n)
             )
         terms = self._sum(base)
-        if not terms and sharp_ball(rational) > 0:
+        if not terms and _enclosed(rational) > 0:
             return {}, _ONE
         if rational.is_number and _is_positive_term(terms):
             return _raise_term(*next(iter(terms.items())), _fraction(rational)), _ONE
         if rational.is_number:
             return _atom(_tree(terms), _fraction(rational)), _ONE
-        if sharp_ball(base) > 0:
+        if _enclosed(base) > 0:
             return self._form(apply("exp", rational * apply("log", base)))
         return _atom(_tree(terms) ** rational), _ONE
 
@@ -270,7 +276,7 @@ class _Rewriter:
         for unit in self._units:
             if (ratio := _plainest(coefficient / unit)).is_number:
                 return ratio, unit
-        if sharp_ball(coefficient) != 0:
+        if _enclosed(coefficient) != 0:
             self._units.append(coefficient)
         return ONE, coefficient
 
@@ -280,9 +286,9 @@ class _Rewriter:
             return self._form(u.args[0])
         if (primes := _prime_powers(u)) is not None:
             return {next(iter(_atom(apply("log", p)))): number(n) for p, n in primes}, _ONE
-        if u.op == "pow" and sharp_ball(u.args[0]) > 0:
+        if u.op == "pow" and _enclosed(u.args[0]) > 0:
             return self._form(u.args[1] * apply("log", u.args[0]))
-        if u.op == "mul" and all(sharp_ball(arg) > 0 for arg in u.args):
+        if u.op == "mul" and all(_enclosed(arg) > 0 for arg in u.args):
             return self._form(apply("log", u.args[0]) + apply("log", u.args[1]))
         return _atom(apply("log", u)), _ONE
 
@@ -293,7 +299,7 @@ class _Rewriter:
             return _add({}, {_UNIT: _plainest(cos_pi(angle.rational))}), _ONE
         if u.op in ("asin", "acos"):
             return self._form((1 - u.args[0] ** 2) ** HALF)
-        if sharp_ball(u) < 0:
+        if _enclosed(u) < 0:
             mirrored = _atom(node(op, (_tree(_add({}, terms, -ONE)),)))
             return _add({}, mirrored, ONE if op == "cos" else -ONE), _ONE
         return _atom(node(op, (u,))), _ONE
@@ -302,7 +308,7 @@ class _Rewriter:
         """An inverse trigonometric value, as a rational multiple of pi if it is one."""
         value = node(op, (u,))
         with precision(GUESS_BITS):
-            turns = simple_rational(sharp_ball(value, GUESS_BITS) / arb.pi())
+            turns = simple_rational(_enclosed(value, GUESS_BITS) / arb.pi())
         least, most = (0, 2) if op == "acos" else (-1, 1)
         principal = turns is not None and least <= 2 * turns <= most and turns.q <= _FINEST_ANGLE
         if turns is not None and principal and (op != "atan" or abs(2 * turns) < 1):

@@ -119,7 +119,11 @@ class _Terms:
         if (node, order) not in self._known:
             term = self._of_operation(node, order)
             may_cancel = order and node.op != "pow" and not is_infinite(self._point)
-            if may_cancel and term.scale is ONE and is_zero(term.coefficient):
+            if (
+                may_cancel
+                and is_zero(term.coefficient)
+                and not is_infinite(self._exact(term.scale))
+            ):
                 term = self._by_derivatives(node, order)
             self._known[node, order] = term
         return self._known[node, order]
