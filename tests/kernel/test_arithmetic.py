@@ -11,9 +11,9 @@ import pytest
 from flint import arb, fmpq
 
 from topent._exact.balls import enclosure, precision
-from topent._formula.operations import ELEMENTARY
+from topent._formula.operations import ELEMENTARY, SWITCHES
 from topent._formula.parser import parse_map
-from topent._formula.tree import number
+from topent._formula.tree import number, postorder
 from topent._kernel.arithmetic import parameters
 from topent._kernel.arithmetic.balls import Ball
 from topent._kernel.arithmetic.formulas import Evaluator, enclose, formula
@@ -99,8 +99,9 @@ def ends_of_ball(code, own, constants, values, x, ends):
 
 def exact_value(tree, x):
     """FLINT's balls take no switches, but those formulas are rational."""
-    value = tree.at(number(fmpq(*x.as_integer_ratio())))
-    return arb(value.rational) if value.is_number else enclosure(tree)(arb(x))
+    if any(node.op in SWITCHES for node in postorder(tree)):
+        return arb(tree.at(number(fmpq(*x.as_integer_ratio()))).rational)
+    return enclosure(tree)(arb(x))
 
 
 @pytest.mark.parametrize(

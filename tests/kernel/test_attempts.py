@@ -1,6 +1,7 @@
 """Each attempt on a bracket is sound, however it is called."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from topent._kernel import INNER, OUTER, FormulaFollower, find_branches, in_doub
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.one_pass import Effort, one_pass
 from topent._kernel.entropy.orbits import Nudges, Points
+from topent._kernel.entropy.secant import Secant
+from topent._kernel.vector import programs
 from topent._maps.definitions import read_template
 
 
@@ -117,3 +120,21 @@ def test_a_period_closes_the_stored_word(p):
             assert is_back[0, periods == n + 1].all()
         count += np.count_nonzero(periods)
     assert count or p == 3.9
+
+
+def test_a_pass_that_aims_wrongly_takes_no_upper_bound_from_outer_words(monkeypatch):
+    monkeypatch.setattr(Secant, "reach", property(lambda secant: secant.t.value * -1e-6))
+    monkeypatch.setattr(programs, "_compiled", programs._compiled.__wrapped__)
+    follower, maps = prepared("p*x*(1 - x)", (0, 1), [3.7], [3.9])
+    found = one_pass(follower, maps, np.array([[0.55], [-2], [1]]), 1e-9, Effort(512, 0.97))
+    assert found.reach < 0
+    assert found.above == 1
+
+
+def test_bounds_from_slopes_are_rounded_outward():
+    slopes = np.random.default_rng(0).uniform(1, 3, 100)
+    follower, maps = prepared("p*x*(1 - x)", (0, 1), slopes, slopes)
+    brackets = Brackets(follower, 100, 1e-10)
+    brackets.by_slopes(maps, np.array([slopes, slopes]))
+    for slope, below, above in zip(slopes, brackets.below, brackets.above, strict=True):
+        assert Fraction(below) <= 1 / Fraction(slope) <= Fraction(above) < below + 1e-15

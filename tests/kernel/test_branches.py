@@ -10,7 +10,7 @@ from topent._exact.asymptotics import limit
 from topent._exact.balls import approximate
 from topent._formula.foreign import to_constant
 from topent._formula.tree import INFINITY, ONE, ZERO, bind, is_infinite, parameter
-from topent._kernel import in_doubles
+from topent._kernel import find_branches, in_doubles
 from topent._kernel.arithmetic.formulas import enclose
 from topent._kernel.bounds import at_points, over_boxes
 from topent._kernel.branches.leading_terms import limit_of
@@ -35,6 +35,10 @@ def certified(formula, on, values, **options):
         # An overflow is no pole, but a pole is.
         ("exp(p*x) - 1", (0, 1), [600, 700, 1e5], [2, 2, 2]),
         ("p/x", (0, 1), [1], [3]),
+        ("1/(x^3 + x - p)", (0, 1), [0.3], [3]),
+        ("(x^3 + x - p)*log(abs(x^3 + x - p)) - 1000", (1, 2), [3], [2]),
+        # The limit at 0 is 0, unless p is.
+        ("2(1 - x)*x/(x + p)", (0, 1), [0, 0.5], [2, 0]),
         # Its values are bounded, but it has none to the left of -50.
         ("p*sin(x) + atan(log(x + 50))", ("-inf", "inf"), [3], [3]),
     ],
@@ -85,6 +89,9 @@ LIMITS = [
     ("x/((p - 1)*x + x^2)", "0"),
     ("x^(p - 1) + 1", "0"),
     ("log(x + p - 1)", "0"),
+    ("log((p - 1)*x + x^2)/log(x)", "0"),
+    ("x*((p - 1)*x + x^2)^-1*x", "0"),
+    ("x*((p - 1) + x)^-1", "0"),
     ("1/(x - p) + x", "p"),
     ("sqrt(p^2*x)/sqrt(x)", "0"),
     ("(p*x^2 + 1)/(x^2 + p)", "inf"),
@@ -170,10 +177,52 @@ def test_the_least_slope_is_no_bound_if_orbits_may_escape():
     template = read_template(["p*min(x, 1 - x)"], (0, 1), {}, ["p"])
     found = over_boxes(template, {"p": np.array([[1.9, 2], [2.5, 2.5]])}, 1e-10, 256)
     np.testing.assert_allclose(found.upper, LOG_2, atol=1e-9)
-    # The box's second slope is 2.5 throughout, and only some of its maps leave.
-    template = read_template(["min(2.5x - 0.25, p - 2.5x)"], (0, 1), {}, ["p"])
-    found = over_boxes(template, {"p": np.array([[2], [2.6]])}, 1e-10, 256)
-    assert found.lower.item() <= LOG_2
+    # Some maps of this box keep to the interval, and under others every orbit leaves.
+    template = read_template(["1.8min(x, 1 - x) + p"], (0, 1), {}, ["p"])
+    found = over_boxes(template, {"p": np.array([[-0.5], [0.05]])}, 1e-10, 256)
+    assert (found.outcome.item(), found.lower.item()) == (0, 0)
+
+
+def test_the_least_slope_is_no_bound_on_the_line():
+    assert certified("p*abs(x) + 1", ("-inf", "inf"), [1.5]).upper.item() == 0
+
+
+def surveyed(formula, on, low, high):
+    template, box = read_template([formula], on, {}, ["p"]), {"p": np.array([[low], [high]])}
+    (maps,) = find_branches(template.tree, template.ends, box, checks_escapes=False).maps
+    return maps
+
+
+def test_a_zero_that_may_lie_outside_is_no_exact_point():
+    # For p = -0.5 the rising branch starts at x = 0, with the value 0.5.
+    first = surveyed("abs(x - p)", (0, 1), -0.5, 0.3).limits[0][:, -1, 0]
+    assert first[0] <= 0 < 0.5 <= first[1]
+
+
+def test_the_enclosures_of_the_edges_are_in_order():
+    maps = surveyed("sqrt(abs(x)) + where(x < p, 0, 0.5)", (-1, 1), -0.1, 0.1)
+    assert (np.diff(maps.edges, axis=1) >= 0).all()
+
+
+@pytest.mark.parametrize("exponent", ["where(x < 0, 2, 4)", "max(2, p)", "(3 + sign(x))"])
+def test_a_whole_exponent_from_a_switch_allows_a_negative_base(exponent):
+    found = certified(f"1 - p*x^{exponent}", (-1, 1), [1.9])
+    h = topent.entropy(
+        topent.IntervalMap(
+            f"1 - 1.9*abs(x)^{exponent}", (-1, 1), params={"p": 1.9} if "p" in exponent else {}
+        )
+    )
+    assert 0.5 < max(found.lower.item(), h.lower) <= min(found.upper.item(), h.upper)
+
+
+def test_solve_does_not_rule_out_such_a_map(command):
+    done = command("solve '1 - p*x^where(x<0, 2, 4)' --on -1 1 -p p=1.75:1.76 --period 3")
+    assert "no solution (proved)" not in done.out
+    assert "1.75" in done.out + done.err
+
+
+def test_an_iterate_may_lack_the_pole_of_its_map():
+    assert certified("p/x", (0, 1), [0.5], iterate=2).upper.item() == 0
 
 
 def test_slopes_bound_a_box_of_maps_with_jumps():

@@ -116,6 +116,37 @@ def test_each_condition_of_the_verdict(cuts, orbits_per_cut):
     assert found.any(axis=1).all()
 
 
+def test_rounding_cannot_make_a_jump_between_equal_weights():
+    """Two weights differ by one unit in the last place, and the tails nearly cancel that."""
+    size, weights = 200, np.array([[1e17], [1e17 + 16]])
+    t, found = np.linspace(1e-17, 1.5e-16, size), np.empty((2, size))
+    given = np.ones((2, 1, size), np.int16), np.zeros((2, size)), np.ones((3, size)), t
+    verdicts(2, 1, *given, weights.repeat(size, 1), out=(found,))
+    jumps = [jumps_and_falls([[], []], [1, 1, 1], s, weights[:, 0].tolist())[0] for s in t]
+    assert min(jumps) < 0 < max(jumps)
+    assert not found[:, np.array(jumps) < 0.49].any()
+
+
+def test_a_word_is_summed_from_below():
+    @Program
+    def first_value(code, words, t, weight, found):
+        weights, values, highest = (Scratch(t[()], 4) for _ in range(3))
+        weights[1] = weight[()]
+        data = KneadingData(code, 1, 1, Packed(words), lambda _: code.real(words.shape[1]))
+        verdict(data, t[()], weights, values, highest)
+        found[()] = values[0]
+
+    random, size = np.random.default_rng(0), 300
+    words = random.choice([-2, -1, 1, 2], (1, 40, size)).astype(np.int16)
+    (t, weight), found = random.uniform(0.3, 0.7, (2, size)), np.empty(size)
+    first_value(words, t, weight, out=(found,))
+    for word, s, a, value in zip(
+        words[0].T.tolist(), map(Fraction, t), map(Fraction, weight), found, strict=True
+    ):
+        exact = sum(a * s**n * {2: 1, -2: -1}.get(symbol, 0) for n, symbol in enumerate(word))
+        assert 0 <= exact - s**40 * a / (1 - s) - Fraction(value) < 1e-14
+
+
 def test_rounding_cannot_make_a_jump():
     """At its root, the golden word has no jump. With such weights, one rounding could make one."""
     random, size = np.random.default_rng(0), 2000

@@ -7,7 +7,7 @@ evaluator to it.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, number
+from topent._formula.tree import HALF, ONE, ZERO, Expr, apply, number, postorder
 
 
 class Condition(NamedTuple):
@@ -107,6 +107,14 @@ def domain_of(node: Expr) -> list[Condition]:
     """What its arguments must satisfy for the node to be defined."""
     build = OPERATIONS[node.op].domain if node.args else None
     return build(*node.args) if build else []
+
+
+def may_become_whole_power(node: Expr) -> bool:
+    """Whether a switch in a power's exponent may leave a whole number there, as in x^max(2, p).
+
+    Such a power may have a value at a negative base, which the rule for real powers would miss.
+    """
+    return node.op == "pow" and any(each.op in SWITCHES for each in postorder(node.args[1]))
 
 
 def may_jump(node: Expr) -> bool:

@@ -10,7 +10,7 @@ from flint import arb
 
 from topent._exact.balls import ball, enclosure, operation
 from topent._exact.order import ball_sign
-from topent._formula.operations import OPERATIONS, SWITCHES
+from topent._formula.operations import OPERATIONS, SWITCHES, may_become_whole_power
 from topent._formula.tree import ZERO, Expr, X, postorder
 
 
@@ -78,7 +78,13 @@ def _evaluate(tree: Expr, x: Jet, p: Jet) -> Jet:
     return known[tree]
 
 
+def _unknown(like: Jet) -> Jet:
+    return Jet(arb.nan(), arb.nan(), (arb.nan(),) * len(like.slopes))
+
+
 def _smooth(node: Expr, *args: Jet) -> Jet:
+    if may_become_whole_power(node) and not args[0].values >= 0:
+        return _unknown(args[0])
     function, used = operation(node)
     centre, values = (function(*(arg[k] for arg in args[: len(used)])) for k in (0, 1))
     u, v = args[0].values, args[-1].values
@@ -107,7 +113,7 @@ def _smooth(node: Expr, *args: Jet) -> Jet:
 
 def _switch(node: Expr, u: Jet, *rest: Jet) -> Jet:
     """The arm that holds throughout the box, or at a corner the hull of both."""
-    zero, unknown = u.constant(arb(0)), Jet(arb.nan(), arb.nan(), (arb.nan(),) * len(u.slopes))
+    zero, unknown = u.constant(arb(0)), _unknown(u)
     if node.op == "floor":
         whole = u.values.floor()
         return u.constant(whole) if whole.is_exact() else unknown

@@ -130,7 +130,7 @@ class Job:
             found.lower[:], found.upper[:] = enclose(
                 n * X, np.array([found.lower, found.upper]), {}
             )
-            if len(rest := np.flatnonzero(found.outcome == ESCAPES)):
+            if len(rest := np.flatnonzero(found.outcome >= ESCAPES)):
                 found.put(
                     rest, self._bounds(template, {k: v[rest] for k, v in points.items()}, tol)
                 )

@@ -13,6 +13,7 @@ from topent._errors import InputError, UnprovedError
 from topent._exact.balls import precision, sharp_ball
 from topent._exact.identities import is_zero
 from topent._exact.pieces import settle
+from topent._formula.operations import may_become_whole_power
 from topent._formula.tree import HALF, Expr, X, parameter, parameters, postorder
 from topent._kernel.arithmetic import elementary
 from topent._kernel.arithmetic.balls import Ball
@@ -155,7 +156,11 @@ def _operation(node: Expr, a: Enclosure, *rest: Enclosure) -> Enclosure:
         case "pow" if node.args[1] is HALF:
             return a.sqrt()
         case "pow":
-            return elementary.exp(rest[0] * elementary.log(a))
+            power = elementary.exp(rest[0] * elementary.log(a))
+            # The logarithm of a ball that reaches below 0 says nothing already.
+            if isinstance(a, Interval) and may_become_whole_power(node):
+                return power.chosen(a.low >= 0, Interval(*map(a.low.like, (-math.inf, math.inf))))
+            return power
         case "abs":
             return abs(a)
         case "min":

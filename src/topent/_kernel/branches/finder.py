@@ -148,6 +148,9 @@ class _Finder:
             work += [task for task in self._advance(work.pop()) if len(task.rows.lane)]
             if sum(len(each.rows.lane) for each in work) + self._rows_found > MOST_ROWS:
                 raise TooManyRowsError
+        # Whether a lane has too many tasks must not depend on its neighbours.
+        if work and len(self.failed) > 1:
+            raise TooManyRowsError
         for task in work:
             self._fail(task.rows)
         return self._found

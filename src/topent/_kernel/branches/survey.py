@@ -22,11 +22,6 @@ from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
 from topent._maps.callables import Floats
 
-# How a value may lie beside the interval. A limit of 0/0 has an infinite enclosure as a pole does,
-# but its near end is not far out.
-_NOT_SURELY_OUT, _OUT, _FAR_OUT = range(3)
-_FAR_OUT_FACTOR = 100
-
 
 class Survey(NamedTuple):
     """``maps`` has the lanes that are none of ``failed``, ``undefined`` and ``escapes``."""
@@ -55,8 +50,8 @@ def survey(
         return Survey([], ~undefined, undefined, np.zeros(size, bool), np.zeros(size))
     ends = [(part.end(0, edges, interval), part.end(1, edges, interval)) for part in parts]
     checked = zip(parts, ends, strict=True) if checks_escapes else ()
-    escapes, has_pole, overshoot = _escapes(checked, edges, interval)
-    failed, undefined = failed.copy(), undefined | has_pole
+    escapes, has_pole, may_have_pole, overshoot = _escapes(checked, edges, interval)
+    failed, undefined = failed | may_have_pole, undefined | has_pole
     # A lane that failed in part may have a worse fault there.
     escapes &= ~undefined & ~failed
     are_certain = all(part.is_certain.all() for part in parts)
@@ -143,27 +138,30 @@ def _alike_lanes(
 
 def _escapes(
     parts: Iterable[tuple[Monotone, tuple[End, End]]], edges: Edges, interval: Domain
-) -> tuple[Flags, Flags, Floats]:
-    """The lanes that certainly leave the interval, those that do at a pole, and the overshoot."""
+) -> tuple[Flags, Flags, Flags, Floats]:
+    """The lanes that must leave the interval, that do so at a pole, and that may; the overshoot."""
     size, is_finite = interval.spans[0].shape[1], tuple(not is_infinite(e) for e in interval.ends)
-    (escapes, has_pole), overshoot = np.zeros((2, size), bool), np.zeros(size)
+    (escapes, has_pole, may_have_pole), overshoot = np.zeros((3, size), bool), np.zeros(size)
     for part, both in parts if any(is_finite) else ():
         lane = part.rows.lane
         spans = [each if lane is edges.lanes else each.take(lane, 1) for each in interval.spans]
         for end in both:
             if end.is_on_end.all():
                 continue
-            excess, place = np.empty((2, len(lane)))
-            _beside(is_finite, *spans, end.limit, out=(excess, place))
+            excess, is_out = np.empty((2, len(lane)))
+            _beside(is_finite, *spans, end.limit, out=(excess, is_out))
             if len(near := np.flatnonzero((excess > 0) & ~end.is_on_end)):
                 np.maximum.at(overshoot, lane[near], excess[near])
-                out = near[(place[near] >= _OUT) & part.is_certain[near]]
+                out = near[(is_out[near] > 0) & part.is_certain[near]]
                 escapes[lane[out]] = True
-                has_pole[lane[out[(place[out] == _FAR_OUT) & end.is_singular[out]]]] = True
+                is_infinite_end = np.isinf(leading(end.limit)[:, out])
+                has_pole[lane[out[is_infinite_end.all(axis=0)]]] = True
+                # An enclosure that is infinite on one side may also be that of 0/0, or an overflow.
+                may_have_pole[lane[out[is_infinite_end.any(axis=0) & end.is_singular[out]]]] = True
     near = np.flatnonzero(overshoot)
     sizes = abs(np.array([leading(pick(interval.spans[k][k], near)) for k in (0, 1)]))
     overshoot[near] /= np.maximum(np.where(sizes < FAR, sizes, 1).max(axis=0), TINY)
-    return escapes, has_pole, overshoot
+    return escapes, has_pole, may_have_pole, overshoot
 
 
 @Program
@@ -174,17 +172,15 @@ def _beside(
     end: Array,
     values: Array,
     excess: Array,
-    place: Array,
+    is_out: Array,
 ) -> None:
     """How far each value may lie beyond a finite end of the interval, and whether it must."""
-    most, found = code.real(0), code.real(_NOT_SURELY_OUT)
+    most, found = code.real(0), code.mask(False)
     mirrored = (-load(values), -load(start)), (load(values), load(end))
     for value, border in (each for each, counts in zip(mirrored, is_finite, strict=True) if counts):
         most = larger(where(value.high > border.low, (value.high - border.low).leading, 0), most)
-        is_far = value.high.leading.equals(np.inf)
-        is_far &= abs(value.low.leading) > abs(border.high.leading) * _FAR_OUT_FACTOR
-        found = where(value.low > border.high, where(is_far, _FAR_OUT, _OUT), found)
-    excess[()], place[()] = most, found
+        found |= value.low > border.high
+    excess[()], is_out[()] = most, where(found, 1, 0)
 
 
 def _merged(branches: Branches, joined: Flags, is_certain: Flags) -> Branches:

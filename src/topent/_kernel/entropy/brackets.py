@@ -14,7 +14,7 @@ from topent._kernel.entropy.one_pass import Effort, Passed, one_pass
 from topent._kernel.entropy.orbits import INNER, OUTER, Follower, FormulaFollower, Points, starts
 from topent._kernel.entropy.search import search
 from topent._kernel.entropy.stunting import stunt
-from topent._kernel.entropy.traps import close
+from topent._kernel.entropy.traps import close, trapping_periods
 from topent._kernel.entropy.trials import Judged, judge
 from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import has_zero_entropy
@@ -22,6 +22,8 @@ from topent._maps.callables import Floats
 
 # The first trial avoids the middle of the bracket, where the root of a full map can be.
 _OFF_CENTRE = 0.47
+# A trapped word has twice its period when the sides count, and that must fit in its second half.
+_TRAP_ROOM = 4
 
 
 class OuterRoot(NamedTuple):
@@ -30,6 +32,8 @@ class OuterRoot(NamedTuple):
     above: Floats
     # Where the rounding of the sums, and not the words' length, kept the bounds apart.
     is_rounded: Flags
+    # Where the words were long enough for all the cycles that are known to trap them.
+    are_closed: Flags
 
 
 class Brackets:
@@ -38,6 +42,8 @@ class Brackets:
     def __init__(self, follower: Follower, size: int, tol: float) -> None:
         self.follower, self._tol = follower, tol
         self.below, self.above = np.zeros(size), np.ones(size)
+        # By the number of orbits: each orbit's trapping period in each lane, or 0.
+        self._traps: dict[int, NDArray[np.int16]] = {}
 
     def _narrow(self, maps: Maps, below: Floats | float, above: Floats | float) -> None:
         lanes = as_slice(maps.lanes)
@@ -89,12 +95,22 @@ class Brackets:
         is_zero = has_zero_entropy(follower, maps, words, halfway, np.zeros(halfway.push.shape))
         self.below[maps.lanes[is_zero]] = 1
 
-    def by_outer_words(
-        self, maps: Maps, depth: int, traps: NDArray[np.intp], most: Floats, *, in_pairs: bool
-    ) -> OuterRoot:
-        """Their root is at most the map's (step 11). ``traps`` has the periods that `traps.py` has
-        proved, or 0. The search stays under ``most``."""
+    def find_traps(self, maps: Maps) -> None:
+        """Look for superstable cycles, which later outer words will use (step 10)."""
+        assert isinstance(self.follower, FormulaFollower)
+        if maps.orbits not in self._traps:
+            self._traps[maps.orbits] = np.zeros((maps.orbits, len(self.below)), np.int16)
+        self._traps[maps.orbits][:, maps.lanes] = trapping_periods(self.follower, maps)
+
+    def by_outer_words(self, maps: Maps, depth: int, most: Floats, *, in_pairs: bool) -> OuterRoot:
+        """Their root is at most the map's (step 11). It is looked for under ``most``."""
         words, halfway = _outer_words(self.follower, maps, depth)
+        traps = np.zeros(halfway.push.shape, np.intp)
+        if maps.orbits in self._traps:
+            traps += self._traps[maps.orbits][:, maps.lanes]
+        traps *= (fits := traps * _TRAP_ROOM <= depth)
+        # Closing a word changes its root, so the last bound on that no longer holds.
+        most = np.where(traps.any(axis=0), self.above[maps.lanes], most)
         close(words, traps)
         # f^n has at most branches^n laps. Starting lower keeps a full map's root inside.
         below = np.maximum(self.below[maps.lanes], 1 / (maps.cuts + 1 + 1 / 7))
@@ -105,7 +121,7 @@ class Brackets:
             given = maps.take(own), pick(words, own), halfway.take(own)
             is_zero = has_zero_entropy(self.follower, *given, (2 * traps[:, own]).astype(float))
             self.below[maps.lanes[own[is_zero]]] = 1
-        return OuterRoot(found.above, found.is_rounded > 0)
+        return OuterRoot(found.above, found.is_rounded > 0, np.asarray(fits.all(axis=0)))
 
     def by_inner_words(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> Floats:
         """Once stunted, their root is at least the map's (step 11). ``t`` is the first to try.

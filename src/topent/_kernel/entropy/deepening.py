@@ -10,11 +10,10 @@ import numpy as np
 
 from topent import _interruption
 from topent._kernel.arithmetic.spans import Flags
-from topent._kernel.branches.maps import Lanes, Maps, pick
+from topent._kernel.branches.maps import Lanes, Maps
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
-from topent._kernel.entropy.traps import trapping_periods
 
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.
 _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
@@ -27,8 +26,6 @@ _BATCH = 1 << 22
 _MOST_SYMBOLS, _LEAST_DEPTH = 1 << 16, 256
 # A search aims at AIM on both sides of the root. With a little more, it has done all that it can.
 _NARROW = 2.25 * AIM
-# A trapped word has twice its period when the sides count, and that must fit in its second half.
-_TRAP_ROOM = 4
 # The estimate of the depth needed gets a few spare symbols, and is trusted up to this factor.
 _SPARE_SYMBOLS, _MOST_GROWTH = 3, 8
 
@@ -75,10 +72,9 @@ class _Deepening:
     def __init__(self, brackets: Brackets, maps: Maps, goal: Goal) -> None:
         self._brackets, self._maps, self._goal = brackets, maps, goal
         self._deepest, size = goal.deepest(maps), len(maps.lanes)
-        self._traps = np.zeros((maps.orbits, size), np.intp)
         # Few points have a superstable cycle, and many boxes do.
         if (goal.is_box or goal.is_last) and isinstance(brackets.follower, FormulaFollower):
-            self._traps = trapping_periods(brackets.follower, maps)
+            brackets.find_traps(maps)
         # The outer words' root is under this.
         self._ceiling = brackets.above[maps.lanes]
         self.is_split, self.in_pairs = np.zeros((2, size), bool)
@@ -87,13 +83,8 @@ class _Deepening:
 
     def attempt(self, lanes: Lanes, depth: int, in_pairs: bool) -> None:
         """Narrow these lanes' bounds with words of this depth, and choose their next depth."""
-        brackets, maps, traps = self._brackets, self._maps.take(lanes), pick(self._traps, lanes)
-        fits = traps * _TRAP_ROOM <= depth
-        # Closing a word changes its root, so the last bound on that no longer holds.
-        most = np.where(
-            (traps * fits).any(axis=0), brackets.above[maps.lanes], self._ceiling[lanes]
-        )
-        outer = brackets.by_outer_words(maps, depth, traps * fits, most, in_pairs=in_pairs)
+        brackets, maps = self._brackets, self._maps.take(lanes)
+        outer = brackets.by_outer_words(maps, depth, self._ceiling[lanes], in_pairs=in_pairs)
         below, self._ceiling[lanes] = brackets.below[maps.lanes], outer.above
         needs_pairs = outer.is_rounded & (not in_pairs)
         is_last = (depth == self._deepest) & ~needs_pairs
@@ -109,7 +100,7 @@ class _Deepening:
         is_done = brackets.is_narrow(maps)
         # A box keeps its bounds, so it goes on until they are nearly as close as its gap allows.
         has_gap = width < gap / 4 if self._goal.is_box else gap > 0
-        is_split = ~is_done & fits.all(axis=0) & (has_gap | (width <= narrow))
+        is_split = ~is_done & outer.are_closed & (has_gap | (width <= narrow))
         # The width shrinks by a factor of t with each symbol. Without a root, the depth doubles.
         more = np.log(np.maximum(width / narrow, 1)) / -np.log(np.minimum(outer.above, 1 - 1e-9))
         estimate = np.minimum(depth + more + _SPARE_SYMBOLS, _MOST_GROWTH * depth)

@@ -74,7 +74,8 @@ def _one_pass(
     found: Array,
 ) -> None:
     outer, (orbits, depth, *_) = OuterWords(few_cuts, words, state), words.shape
-    followed, length, only_true = (Variable(code.real(0)) for _ in range(3))
+    # How far the vector has been followed, each lane's own last length, and the length in use.
+    followed, written, length, only_true = (Variable(code.real(0)) for _ in range(4))
 
     def used(orbit: Index) -> Real:
         return where(only_true.value > 0, smaller(outer.known(orbit), length.value), length.value)
@@ -85,17 +86,18 @@ def _one_pass(
     secant = Secant(guess, tol, depth.real, trial.like.ROUNDING)
     for _ in code.range(_MOST_STEPS):
         code.leave_unless(secant.is_active.any())
-        length.value = where(secant.is_active, secant.length.value, 0)
+        wanted = larger(smaller(secant.length.value.floor(), depth.real), 0)
+        length.value = where(secant.is_active, wanted, 0)
+        written.value = where(secant.is_active, wanted, written.value)
         start, stop = followed.value.greatest(), length.value.greatest()
         with code.when(start < stop):
             follow(start, stop)
             followed.value = stop.real
         secant.step(1 / trial.guess(secant.t.value), ceiling)
 
-    # A lane that stops does not lengthen its words, so all of them have been written. One without
-    # a root is judged only if it has no ceiling, since no later pass will better its bound.
+    # A lane without a root is judged only if it has no ceiling, since no later pass will do better.
     is_judged = ~secant.is_active & (secant.has_root | (ceiling >= 1))
-    length.value = where(is_judged, secant.length.value, 0)
+    length.value = where(is_judged, written.value, 0)
     reach = where(secant.has_root, secant.reach, 1)
     below, above = Variable(code.real(0)), Variable(code.real(1))
     with code.when(is_judged.any()):
@@ -107,6 +109,6 @@ def _one_pass(
             side = where(is_judged, trial.side(t), 0)
             below.value = where(side > 0, larger(t, below.value), below.value)
             above.value = where((side < 0) & (only_true.value > 0), t, above.value)
-    rows = below.value, above.value, secant.t.value, secant.slope.value, reach, secant.length.value
+    rows = below.value, above.value, secant.t.value, secant.slope.value, reach, written.value
     for row, value in enumerate(rows):
         found[row] = value

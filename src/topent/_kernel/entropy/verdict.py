@@ -11,7 +11,7 @@ from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
-from topent._kernel.arithmetic.intervals import TINY, down, up
+from topent._kernel.arithmetic.intervals import TINY
 from topent._kernel.entropy.words import Packed, Symbol, Unpacked
 from topent._kernel.vector.code import Code, Index, Mask, Position, Real, larger, where
 from topent._kernel.vector.memory import Array, Scratch, Variable
@@ -94,11 +94,12 @@ def verdict(
 
 
 def tail_bound(kneading: KneadingData, t: Real, weights: Scratch) -> Real:
-    """At least max|a| / (1 - t), which bounds phi. It is infinite if a weight is NaN."""
+    """At least max|a| / (1 - t), which bounds phi. A weight that is NaN fails its own jump."""
     largest = Variable(t.like(0))
     for j in kneading.code.each(kneading.cuts):
-        largest.value = larger(up(abs(weights[j + 1].leading)), largest.value)
-    return up(largest.value / down(1 - t))
+        largest.value = larger(abs(weights[j + 1].leading), largest.value)
+    # The margin is for the weight's low part, and for these three roundings.
+    return (largest.value / (1 - t)).times_plus(1 + 8 * t.ROUNDING, TINY)
 
 
 def step_back(value: Real, t: Real, weight: Real) -> Real:
