@@ -28,8 +28,8 @@ from topent._maps.template import Template
 
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
-# The lanes of one survey. Its arrays should stay in the cache.
-_SURVEYED = 1 << 15
+# The lanes of one survey. Fewer would spend more time in Python, and more take much memory.
+_SURVEYED = 1 << 16
 # How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone: some
 # thousands of roundings in doubles, and in pairs.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
@@ -151,6 +151,15 @@ def from_surveys(
     size = len(advice.t)
     found, brackets = Bounds.unknown(size), Brackets(follower, size, goal.tol if goal else 0)
     schedule = goal and Schedule(brackets, goal, advice)
+
+    def attempt(own: Maps, first: int, slopes: Floats | None) -> None:
+        maps = own._replace(lanes=own.lanes + first)
+        brackets.by_laps(maps, is_invertible(maps))
+        if slopes is not None:
+            brackets.by_slopes(maps, pick(slopes, own.lanes))
+        if schedule:
+            schedule.add(maps)
+
     with np.errstate(all="ignore"):
         for first, survey in surveys:
             lanes = slice(first, first + len(survey.failed))
@@ -159,14 +168,9 @@ def from_surveys(
             outcome[survey.escapes], outcome[survey.undefined] = ESCAPES, UNDEFINED
             outcome[survey.failed] = UNSETTLED
             found.overshoot[lanes] = survey.overshoot
-            if schedule is None:
-                continue
-            for own in survey.maps:
-                maps = own._replace(lanes=own.lanes + first)
-                brackets.by_laps(maps, is_invertible(maps))
-                if survey.slopes is not None:
-                    brackets.by_slopes(maps, pick(survey.slopes, own.lanes))
-                schedule.add(maps)
+            # Each table is let go before the next survey is made.
+            while survey.maps:
+                attempt(survey.maps.pop(), first, survey.slopes)
         if goal and schedule:
             schedule.finish()
             found.outcome[schedule.is_split & (not goal.is_box)] = UNSETTLED

@@ -13,7 +13,7 @@ import xarray as xr
 from topent import _limits
 from topent._errors import LimitError
 from topent._maps.definitions import in_turn
-from topent._sweeps.datasets import collect, open_sweep
+from topent._sweeps.datasets import dataset_of, open_sweep
 from topent._sweeps.plan import Plan, make_plan, variable_attributes
 from topent._sweeps.running import Run
 
@@ -115,8 +115,7 @@ def as_dataset(run: Run, output: str | os.PathLike[str] | None, overwrite: bool)
     if output is None or is_csv:
         _check_fits_in_memory(plan)
     if output is None:
-        with run.results() as results:
-            return collect(plan, results)
+        return dataset_of(plan, run.in_memory())
     with run.saved(output, overwrite):
         dataset = open_sweep(output)
     if is_csv:

@@ -22,19 +22,14 @@ from topent._sweeps.job import Columns
 from topent._sweeps.locks import NETCDF_LOCK
 from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
 from topent._sweeps.status import Status
-from topent._sweeps.writers import Results
 from topent._sweeps.zarr_files import check_chunks
 
 # Larger sweeps are left on disk until they are indexed.
 _LOADED_POINTS = 10**7
 
 
-def collect(plan: Plan, results: Results) -> xr.Dataset:
+def dataset_of(plan: Plan, arrays: Columns) -> xr.Dataset:
     grid = plan.grid
-    arrays: Columns = {name: np.empty(grid.size, kind) for name, kind in plan.job.variables.items()}
-    for chunk, columns in results:
-        for name, values in columns.items():
-            arrays[name][chunk.start : chunk.start + chunk.size] = values
     variables = {
         name: (
             tuple(grid.axes),

@@ -14,7 +14,7 @@ from topent import _interruption, _version
 from topent._errors import EscapeError, InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
 from topent._formula.operations import SWITCHES
-from topent._formula.tree import Expr, X, parameters, postorder
+from topent._formula.tree import ONE, Expr, X, parameters, postorder
 from topent._kernel import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points, by_sampling, enclose
 from topent._maps.analysis import analyse
 from topent._maps.callables import Floats
@@ -77,22 +77,34 @@ class Job:
         if self.version != _version.__version__:
             raise InputError(f"a worker has topent {_version.__version__}, not {self.version}")
         # The share of the tolerance that is held back covers the last roundings.
-        found = self._by_kernel(points, 0.98 * self.tol * float(self.unit))
-        # Adding 0 takes the sign off a zero.
-        proved = enclose(X / self.unit.nats, np.array([found.lower, found.upper]), {}) + 0.0
-        status, bounds = _STATUS_OF_OUTCOME[found.outcome], proved.copy()
-        for i, depth in self._left_to_exact_arithmetic(found.outcome, proved):
+        lower, upper, outcome, _ = self._by_kernel(points, 0.98 * self.tol * float(self.unit))
+        status, proved = _STATUS_OF_OUTCOME[outcome], np.array([lower, upper])
+        if self.unit.nats is not ONE:
+            proved = enclose(X / self.unit.nats, proved, {})
+        proved += 0.0  # This takes the sign off a zero.
+        # Exact arithmetic may have bounds that it cannot prove. They serve only the estimate.
+        estimates = {}
+        for i, depth in self._left_to_exact_arithmetic(outcome, proved):
             _interruption.check()
             status[i], exact, is_proved = self._one_point(points, i, depth)
             if exact is not None:
                 both = max(proved[0, i], exact[0]), min(proved[1, i], exact[1])
                 if is_proved and both[0] > both[1]:
                     raise AssertionError("the kernel's bounds contradict exact arithmetic")
-                bounds[:, i] = both if both[0] <= both[1] else exact
-                proved[:, i] = both if is_proved else proved[:, i]
-        is_bad = status > Status.NOT_CONVERGED
-        bounds[:, is_bad | np.isinf(bounds[1])] = proved[:, is_bad] = np.nan
+                if is_proved:
+                    proved[:, i] = both
+                else:
+                    estimates[i] = both if both[0] <= both[1] else exact
+        return self._columns(status, proved, estimates)
+
+    def _columns(
+        self, status: NDArray[np.int8], proved: Floats, estimates: Mapping[int, tuple[float, float]]
+    ) -> Columns:
+        is_bad, bounds = status > Status.NOT_CONVERGED.value, proved.copy() if estimates else proved
+        for i, both in estimates.items():
+            bounds[:, i] = both
         value = (bounds[0] + bounds[1]) / 2
+        value[is_bad | np.isinf(value)] = proved[:, is_bad] = np.nan
         error = np.maximum(value - bounds[0], bounds[1] - value)
         width = proved[1] - proved[0] if self.method == "certified" else error
         status[width <= self.tol] = Status.CONVERGED

@@ -39,6 +39,15 @@ class Run:
         with closing(self._computed(list(self.plan.grid.chunks()))) as results:
             yield self._counted(results)
 
+    def in_memory(self) -> Columns:
+        """The results for the whole grid."""
+        grid = self.plan.grid
+        whole = self.plan.job.excluded(grid.size)
+        with closing(self._computed(list(grid.chunks()), whole=whole)) as results:
+            for _ in self._counted(results):
+                pass
+        return whole
+
     @contextmanager
     def saved(self, output: str | os.PathLike[str], overwrite: bool) -> Iterator[None]:
         """Save the sweep. Inside the block, no other sweep can replace it."""
@@ -59,11 +68,11 @@ class Run:
             raise
 
     def _computed(
-        self, chunks: list[Chunk], partial: Partial | None = None
+        self, chunks: list[Chunk], partial: Partial | None = None, whole: Columns | None = None
     ) -> Generator[tuple[Chunk, Columns], None, None]:
         total = sum(chunk.size for chunk in chunks)
         with open_pool(self.workers, self.client) as pool, progress(total) as advance:
-            yield from Scheduler(self.plan, pool, advance, partial).compute(chunks)
+            yield from Scheduler(self.plan, pool, advance, partial).compute(chunks, whole)
 
     def _counted(self, results: Results) -> Iterator[tuple[Chunk, Columns]]:
         for chunk, columns in results:

@@ -43,15 +43,20 @@ def _scattered(lanes: Indices) -> Indices:
     """Reorder whole tiles, so that each run of them has its share of the costly regions."""
     count = len(lanes) // _TILE
     tiles = lanes[: count * _TILE].reshape(count, _TILE)
-    return np.concatenate([tiles[np.argsort(spread(count))].ravel(), lanes[count * _TILE :]])
+    tiles[:] = tiles[np.argsort(spread(count))]
+    return lanes
 
 
 class _OpenChunk:
     """A chunk under way. The points that have no result yet are PENDING."""
 
-    def __init__(self, plan: Plan, chunk: Chunk, begun: Columns | None) -> None:
+    def __init__(
+        self, plan: Plan, chunk: Chunk, begun: Columns | None, whole: Columns | None
+    ) -> None:
         self.chunk, self._points = chunk, plan.grid.points(chunk)
-        self.columns = begun or plan.job.excluded(chunk.size)
+        own = slice(chunk.start, chunk.start + chunk.size)
+        part = whole and {name: column[own] for name, column in whole.items()}
+        self.columns = begun or part or plan.job.excluded(chunk.size)
         status = self.columns["status"]
         if begun is None:
             is_wanted = ... if plan.condition is None else inside(plan.condition, self._points)
@@ -90,11 +95,16 @@ class Scheduler:
         self._wake, self._saved_at = Event(), time.monotonic()
         self._task_size, self._is_growing = _FIRST_TASK, True
 
-    def compute(self, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Columns]]:
-        """Each chunk with its results. Few are open at once, so memory stays bounded."""
+    def compute(
+        self, chunks: Iterable[Chunk], whole: Columns | None = None
+    ) -> Iterator[tuple[Chunk, Columns]]:
+        """Each chunk with its results. Few are open at once, so memory stays bounded.
+
+        With columns for the ``whole`` grid, the results are written straight into those.
+        """
         unopened = iter(chunks)
         try:
-            while self._hand_out(unopened):
+            while self._hand_out(unopened, whole):
                 if self._open[0].pending:
                     self._collect()
                 else:
@@ -107,7 +117,7 @@ class Scheduler:
             self._save(self._open)
             raise
 
-    def _hand_out(self, unopened: Iterator[Chunk]) -> bool:
+    def _hand_out(self, unopened: Iterator[Chunk], whole: Columns | None) -> bool:
         """Keep the pool busy. Returns whether any chunk is open."""
         # A queued task keeps its size, so none is queued while the size is growing fast.
         while len(self._running) < self._pool.size * (1 if self._is_growing else 2):
@@ -121,7 +131,7 @@ class Scheduler:
             if not (has_room and (chunk := next(unopened, None))):
                 break
             begun = self._partial.begun(chunk) if self._partial else None
-            work = _OpenChunk(self._plan, chunk, begun)
+            work = _OpenChunk(self._plan, chunk, begun, whole)
             work.is_saved = work.pending > 0  # A chunk that is all excluded is a result too.
             self._open.append(work)
             self._advance(chunk.size - work.pending)

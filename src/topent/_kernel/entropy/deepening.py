@@ -20,7 +20,7 @@ _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 40
 # A chaotic map gains up to a bit with each symbol, so 32 seldom reach a tolerance under this.
 _COARSE_TOLERANCE = 1e-5
 # The symbols of one batch, which bound its memory. Smaller ones spend more of their time in Python.
-_BATCH = 1 << 22
+_BATCH = 1 << 21
 # A map with many orbits has shorter ones, within this many symbols in all, but of at least this
 # depth. That bounds the time of one lane.
 _MOST_SYMBOLS, _LEAST_DEPTH = 1 << 16, 256

@@ -25,11 +25,11 @@ _ROUNDS = (
     (Effort(16384, 1.0, in_pairs=True), 16384),
 )
 # An attempt has a fixed cost, so the few lanes that are left wait until they have so many branches.
-_WAITING_BRANCHES = 1 << 17
+_WAITING_BRANCHES = 1 << 16
 # The inner words are judged this many reaches above the root, which the tolerance just allows.
 _INNER_REACHES = 1.45
-# A verdict that needs a smaller error than this has its sums in pairs.
-_COARSEST_SUM = 2.0**-49
+# These fill only a few vectors.
+_FEW_LANES = 32
 # The depths of inner words. Each has a fixed cost, so they are few.
 _RUNGS = 64, 128, 192, 288, 448, 768, 1536, 4096, 16384
 # A distance that has been rounded may be this much longer.
@@ -61,6 +61,11 @@ def _first_guess(maps: Maps) -> Floats:
     guess = np.ones((3, len(maps.lanes)))
     guess[0], guess[1] = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts
     return guess
+
+
+def _needs_pairs(t: Floats, slope: Floats, reach: Floats) -> Flags:
+    """Whether sums in doubles are too coarse for a verdict this near the root."""
+    return abs(slope) * (1 - t) * reach < 2.0**-49
 
 
 class Schedule:
@@ -98,10 +103,15 @@ class Schedule:
             for row, first in zip(advice, _first_guess(unseen), strict=False):
                 row[unseen.lanes] = first
         for effort, depth in _ROUNDS[0 if self._goal.is_last else 1 :]:
-            t, below = advice.t[maps.lanes], self._brackets.below[maps.lanes]
-            is_due = (abs(t - below) > _SLACK * AIM * self._goal.tol * t) & (t < effort.ceiling)
-            # A vector takes as long as its deepest lane, so like goes with like.
-            scale = np.frexp(1 - t)[1]
+            t, slope, reach, _ = advice.take(maps.lanes)
+            wanted = AIM * self._goal.tol * t
+            is_due = (abs(t - self._brackets.below[maps.lanes]) > _SLACK * wanted) & (
+                t < effort.ceiling
+            )
+            if not effort.in_pairs:
+                is_due &= (reach == 1) | ~_needs_pairs(t, slope, wanted)
+            # A vector takes as long as its deepest lane, so among many, like goes with like.
+            scale = np.frexp(1 - t)[1] * (np.count_nonzero(is_due) > _FEW_LANES)
             for each in np.unique(scale[is_due]):
                 own = maps.take(np.flatnonzero(is_due & (scale == each)))
                 self._pass(own, np.array(advice.take(own.lanes)[:3]), effort)
@@ -127,7 +137,7 @@ class Schedule:
         t, slope, reach, length = self._advice.take(maps.lanes)
         aim, rung = t + _INNER_REACHES * reach, np.searchsorted(_RUNGS, length)
         is_due = is_wanted & (self._brackets.above[maps.lanes] > aim)
-        needs_pairs = abs(slope) * (1 - t) * reach < _COARSEST_SUM
+        needs_pairs = _needs_pairs(t, slope, reach)
         for k, in_pairs in set(
             zip(rung[is_due].tolist(), needs_pairs[is_due].tolist(), strict=True)
         ):
