@@ -111,3 +111,9 @@ def test_a_lane_does_not_depend_on_its_neighbours(definition, on, low, high):
     whole, order = bounds(slice(None)), np.random.default_rng(0).permutation(len(p))
     for lanes in (order, *np.split(order[:40], [1, 2, 3, 10])):
         np.testing.assert_array_equal(bounds(lanes), whole[:, lanes])
+
+
+def test_the_finest_tolerance_is_mostly_reached():
+    r = np.linspace(3.6, 4, 2000)
+    found = topent.sweep("logistic", params={"r": r}, tol=1e-14, method="certified")
+    assert (found.status == 0).mean() > 0.97

@@ -33,6 +33,8 @@ _EXACT_DEPTH = {"certified": 1 << 14, "series": 1 << 11}
 _SHALLOW_DEPTH = 64
 # Each step of a sampled orbit is a call of the user's function.
 _SAMPLED_DEPTH = 1 << 11
+# In nats. This, and a small share of the tolerance, are held back for rounding the logarithms.
+_LAST_ROUNDINGS = 3e-15
 # By the kernel's outcome. A point converges only once its bounds are seen to be close.
 _STATUS_OF_OUTCOME = np.array(
     [Status.NOT_CONVERGED, Status.NOT_CONVERGED, Status.NOT_SELF_MAP, Status.UNDEFINED], np.int8
@@ -76,8 +78,9 @@ class Job:
     def __call__(self, points: Mapping[str, Floats]) -> Columns:
         if self.version != _version.__version__:
             raise InputError(f"a worker has topent {_version.__version__}, not {self.version}")
-        # The share of the tolerance that is held back covers the last roundings.
-        lower, upper, outcome, _ = self._by_kernel(points, 0.98 * self.tol * float(self.unit))
+        tol = self.tol * float(self.unit)
+        tol = max(0.98 * tol - _LAST_ROUNDINGS, tol / 2)
+        lower, upper, outcome, _ = self._by_kernel(points, tol)
         status, proved = _STATUS_OF_OUTCOME[outcome], np.array([lower, upper])
         if self.unit.nats is not ONE:
             proved = enclose(X / self.unit.nats, proved, {})
