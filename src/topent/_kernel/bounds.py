@@ -105,10 +105,8 @@ def _of_family(family: Family, box: Box, goal: Goal | None, advice: Advice) -> B
     found, (other, box, has_interval) = Bounds.unknown(_size(box)), bounded
     for own, chosen in ((other, has_interval), (family, ~has_interval)):
         if len(lanes := np.flatnonzero(chosen)):
-            part, advised = (
-                {name: pick(span, lanes) for name, span in box.items()},
-                advice.take(lanes),
-            )
+            part = {name: pick(span, lanes) for name, span in box.items()}
+            advised = advice.take(lanes)
             found.put(lanes, _on_its_interval(own, part, goal, advised))
             advice.put(lanes, advised)
     return found
@@ -126,11 +124,10 @@ def _on_its_interval(family: Family, box: Box, goal: Goal | None, advice: Advice
 
 def _surveys(family: Family, box: Box) -> Iterator[tuple[int, Survey]]:
     """Those of runs of lanes, each with its first lane. A lane with too many rows is left out."""
-    first, batch = 0, _SURVEYED
+    first, batch, checks = 0, _SURVEYED, not (family.is_confined or family.may_escape)
     while first < _size(box):
         own = {name: span[:, first : first + batch] for name, span in box.items()}
         try:
-            checks = not family.is_confined and not family.may_escape
             survey = find_branches(family.tree, family.ends, own, checks_escapes=checks)
         except TooManyRowsError:
             first, batch = first + (batch == 1), max(1, batch // 8)

@@ -19,7 +19,7 @@ from topent._kernel.branches.rows import Edges, Rows
 from topent._kernel.vector.pairs import PAIR
 from topent._maps.callables import Floats
 
-# The widths that are tried, as shares of the row, or of 1 if that is shorter.
+# The widths that are tried, as shares of the row; or of the edge's size, if the row is far longer.
 _WIDTHS = 0.23, 0.03, 1e-3, 1e-6
 
 
@@ -62,12 +62,12 @@ def _vanishes(tree: Expr, point: Expr, k: int, rows: Rows, own: NDArray[np.intp]
 
 def _signed(tree: Expr, sides: Sides, rows: Rows, k: int) -> tuple[Floats, Floats]:
     """The tree's sign from edge k to a point inside the first half of the row, and that point."""
-    edge, (start, end) = (rows.start, rows.end)[k], (leading(rows.start[1]), leading(rows.end[0]))
+    start, end = leading(rows.start[1]), leading(rows.end[0])
+    edge, near = (rows.start, start) if k == 0 else (rows.end, end)
+    inward = (1 - 2 * k) * np.minimum(end - start, 1 + abs(near))
     sign, reach = np.zeros((2, len(start)))
     for width in _WIDTHS:
-        x = (start, end)[k] + (1 - 2 * k) * width * np.minimum(
-            end - start, 1 + abs((start, end)[k])
-        )
+        x = near + width * inward
         point = of_kind([x, x], edge.dtype)
         low, high = leading(enclose(tree, hull(edge, point), rows.box, sides))
         is_new = (sign == 0) & (start < x) & (x < end) & ((low > 0) | (high < 0))

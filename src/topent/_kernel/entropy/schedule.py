@@ -3,6 +3,7 @@
 What a lane tries depends on that lane alone, so no result depends on the grid round it.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -100,14 +101,12 @@ class Schedule:
         advice = self._advice
         if self._goal.is_last:
             unseen = maps.take(np.flatnonzero(advice.t[maps.lanes] == 0))
-            for row, first in zip(advice, _first_guess(unseen), strict=False):
-                row[unseen.lanes] = first
+            t, slope, reach = _first_guess(unseen)
+            advice.put(unseen.lanes, Advice(t, slope, reach, np.zeros(len(t))))
         for effort, depth in _ROUNDS[0 if self._goal.is_last else 1 :]:
             t, slope, reach, _ = advice.take(maps.lanes)
-            wanted = AIM * self._goal.tol * t
-            is_due = (abs(t - self._brackets.below[maps.lanes]) > _SLACK * wanted) & (
-                t < effort.ceiling
-            )
+            wanted, below = AIM * self._goal.tol * t, self._brackets.below[maps.lanes]
+            is_due = (t < effort.ceiling) & (abs(t - below) > _SLACK * wanted)
             if not effort.in_pairs:
                 is_due &= (reach == 1) | ~_needs_pairs(t, slope, wanted)
             # A vector takes as long as its deepest lane, so among many, like goes with like.
@@ -137,15 +136,11 @@ class Schedule:
         t, slope, reach, length = self._advice.take(maps.lanes)
         aim, rung = t + _INNER_REACHES * reach, np.searchsorted(_RUNGS, length)
         is_due = is_wanted & (self._brackets.above[maps.lanes] > aim)
-        needs_pairs = _needs_pairs(t, slope, reach)
-        for k, in_pairs in set(
-            zip(rung[is_due].tolist(), needs_pairs[is_due].tolist(), strict=True)
-        ):
+        needs_pairs, attempt = _needs_pairs(t, slope, reach), self._brackets.by_inner_verdict
+        for k, in_pairs in product(np.unique(rung[is_due]).tolist(), (False, True)):
             lanes = np.flatnonzero(is_due & (rung == k) & (needs_pairs == in_pairs))
             for own in in_batches(maps, lanes, _RUNGS[k]):
-                self._brackets.by_inner_verdict(
-                    maps.take(own), _RUNGS[k], aim[own], in_pairs=in_pairs
-                )
+                attempt(maps.take(own), _RUNGS[k], aim[own], in_pairs=in_pairs)
         return np.asarray(self._brackets.above[maps.lanes] <= aim)
 
     def _is_open(self, maps: Maps) -> Flags:
