@@ -31,9 +31,10 @@ def measure(case, method, full_share):
 
     share = full_share / 256
     sweep(share)  # It compiles.
-    while (time := seconds(partial(sweep, share))) < LONGEST_SWEEP / 4 and share < full_share:
+    while seconds(partial(sweep, share)) < LONGEST_SWEEP / 4 and share < full_share:
         share *= 4
-    times, points = [time], case.points(share)
+    # A larger grid has rarer maps, whose code is compiled only now. So that run does not count.
+    times, points = [], case.points(share)
     while sum(times) < ENOUGH and len(times) < 5:
         times.append(seconds(partial(sweep, share)))
     floor = statistics.median(seconds(partial(case.floor, points)) for _ in range(3))

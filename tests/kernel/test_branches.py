@@ -199,6 +199,12 @@ def test_a_zero_that_may_lie_outside_is_no_exact_point():
     assert first[0] <= 0 < 0.5 <= first[1]
 
 
+def test_a_limit_is_used_only_where_its_conditions_hold():
+    # The limit at 0 is 0, but for p = 0 it is 1.
+    first = surveyed("x^p - x/2", (0, 1), 0.0, 0.0).limits[0][:, 0, 0]
+    assert first[0] <= 1 <= first[1]
+
+
 def test_the_enclosures_of_the_edges_are_in_order():
     maps = surveyed("sqrt(abs(x)) + where(x < p, 0, 0.5)", (-1, 1), -0.1, 0.1)
     assert (np.diff(maps.edges, axis=1) >= 0).all()
