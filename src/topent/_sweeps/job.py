@@ -55,6 +55,13 @@ def _by_whole_exponents(
         yield dict(zip(names, map(to_constant, row), strict=True)), lanes[group.ravel() == k]
 
 
+def cleared(columns: Columns) -> Columns:
+    """The same columns, with no result in them."""
+    for name, column in columns.items():
+        column[:] = Status.EXCLUDED if name == "status" else np.nan
+    return columns
+
+
 @dataclass(frozen=True)
 class Job:
     template: Template
@@ -68,12 +75,12 @@ class Job:
         bounds = {"lower": np.float64, "upper": np.float64} if self.method == "certified" else {}
         return {"entropy": np.float64, "error": np.float64, "status": np.int8, **bounds}
 
+    def empty(self, size: int) -> Columns:
+        return {name: np.empty(size, kind) for name, kind in self.variables.items()}
+
     def excluded(self, size: int) -> Columns:
         """Columns for points that have no result yet."""
-        return {
-            name: np.full(size, Status.EXCLUDED if name == "status" else np.nan, kind)
-            for name, kind in self.variables.items()
-        }
+        return cleared(self.empty(size))
 
     def __call__(self, points: Mapping[str, Floats]) -> Columns:
         if self.version != _version.__version__:

@@ -42,7 +42,7 @@ class Run:
     def in_memory(self) -> Columns:
         """The results for the whole grid."""
         grid = self.plan.grid
-        whole = self.plan.job.excluded(grid.size)
+        whole = self.plan.job.empty(grid.size)
         with closing(self._computed(list(grid.chunks()), whole=whole)) as results:
             for _ in self._counted(results):
                 pass

@@ -18,7 +18,7 @@ from topent._maps.callables import Floats
 from topent._maps.sampling import Indices
 from topent._sweeps.domains import on_natural_domains
 from topent._sweeps.grid import Chunk
-from topent._sweeps.job import Columns, Job
+from topent._sweeps.job import Columns, Job, cleared
 from topent._sweeps.partial import PENDING, Partial
 from topent._sweeps.plan import Plan
 from topent._sweeps.pools import Pool
@@ -55,7 +55,7 @@ class _OpenChunk:
     ) -> None:
         self.chunk, self._points = chunk, plan.grid.points(chunk)
         own = slice(chunk.start, chunk.start + chunk.size)
-        part = whole and {name: column[own] for name, column in whole.items()}
+        part = whole and cleared({name: column[own] for name, column in whole.items()})
         self.columns = begun or part or plan.job.excluded(chunk.size)
         status = self.columns["status"]
         if begun is None:

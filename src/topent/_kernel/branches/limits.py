@@ -1,7 +1,7 @@
 """A map's values at the two ends of rows on which it is monotone (proof, step 9)."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,10 @@ from topent._kernel.branches.known_zeros import are_equal
 from topent._kernel.branches.leading_terms import Limit, limit_of
 from topent._kernel.branches.rows import Edges, Rows
 from topent._kernel.vector.pairs import PAIR
+
+
+# The two sides of a turning point have one formula on one zone, which is enclosed once.
+Enclosures: TypeAlias = dict[tuple[Expr, Sides, int, int], Span]
 
 
 class Domain(NamedTuple):
@@ -54,7 +58,7 @@ class Monotone(NamedTuple):
     # Whether the row is proved not to be empty.
     is_certain: Flags
 
-    def end(self, k: int, edges: Edges, interval: Domain) -> End:
+    def end(self, k: int, edges: Edges, interval: Domain, known: Enclosures) -> End:
         """The start for k = 0, and else the end."""
         rows, points = self.rows, list(edges.exact(self.rows, k))
         if (
@@ -63,7 +67,7 @@ class Monotone(NamedTuple):
             and (end := self._known(k, points[0][0], interval))
         ):
             return end
-        end = self._enclosed(k)
+        end = self._enclosed(k, known)
         for point, chosen in points:
             end = self._sharpened(end, k, point, chosen, interval)
         if self.is_certain.all():
@@ -91,10 +95,12 @@ class Monotone(NamedTuple):
         flags = (np.full(len(rows.lane), each) for each in (exact.value in interval.ends, False))
         return End(enclose(point, zone, {}), value, value, *flags)
 
-    def _enclosed(self, k: int) -> End:
+    def _enclosed(self, k: int, known: Enclosures) -> End:
         tree, sides, rows = self.tree, self.sides, self.rows
         zone = (rows.start, rows.end)[k]
-        value = enclose(tree, zone, rows.box, sides)
+        if (key := (tree, sides, id(zone), id(rows.box))) not in known:
+            known[key] = enclose(tree, zone, rows.box, sides)
+        value = known[key]
         end = End(zone, value, value, *np.zeros((2, len(rows.lane)), bool))
         if (is_finite := np.isfinite(leading(value)).all(axis=0)).all():
             return end

@@ -13,7 +13,7 @@ from topent._formula.tree import apply, is_infinite
 from topent._kernel.arithmetic.formulas import enclose, load
 from topent._kernel.arithmetic.intervals import TINY
 from topent._kernel.arithmetic.spans import Flags, Span, greatest, leading, least, rounded_outward
-from topent._kernel.branches.limits import Domain, End, Monotone
+from topent._kernel.branches.limits import Domain, Enclosures, End, Monotone
 from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits, pick
 from topent._kernel.branches.rows import Edges, together
 from topent._kernel.branches.signs import FAR
@@ -48,7 +48,8 @@ def survey(
     size = len(failed)
     if not parts:
         return Survey([], ~undefined, undefined, np.zeros(size, bool), np.zeros(size))
-    ends = [(part.end(0, edges, interval), part.end(1, edges, interval)) for part in parts]
+    known: Enclosures = {}
+    ends = [(p.end(0, edges, interval, known), p.end(1, edges, interval, known)) for p in parts]
     checked = zip(parts, ends, strict=True) if checks_escapes else ()
     escapes, has_pole, may_have_pole, overshoot = _escapes(checked, edges, interval)
     failed, undefined = failed | may_have_pole, undefined | has_pole

@@ -14,6 +14,7 @@ from topent._kernel.branches.maps import Lanes, Maps
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
+from topent._maps.callables import Floats
 
 # Fine steps where most lanes are, and coarse ones where a few lanes would each fill a vector.
 _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
@@ -54,10 +55,10 @@ def in_batches(maps: Maps, lanes: Lanes, depth: int) -> Iterator[Lanes]:
         yield lanes[first : first + size]
 
 
-def deepen(brackets: Brackets, maps: Maps, goal: Goal) -> Flags:
+def deepen(brackets: Brackets, maps: Maps, goal: Goal, first_depth: Floats) -> Flags:
     """Narrow the maps' brackets. Gives the lanes whose outer and inner words have different roots,
     so that more depth cannot help."""
-    state, unfinished = _Deepening(brackets, maps, goal), np.arange(len(maps.lanes))
+    state, unfinished = _Deepening(brackets, maps, goal, first_depth), np.arange(len(maps.lanes))
     for depth in _DEPTHS[goal.deepest(maps) >= _DEPTHS].tolist():
         # A lane that needs pairs for its sums tries the same depth again.
         for in_pairs in (False, True):
@@ -69,7 +70,7 @@ def deepen(brackets: Brackets, maps: Maps, goal: Goal) -> Flags:
 
 
 class _Deepening:
-    def __init__(self, brackets: Brackets, maps: Maps, goal: Goal) -> None:
+    def __init__(self, brackets: Brackets, maps: Maps, goal: Goal, first_depth: Floats) -> None:
         self._brackets, self._maps, self._goal = brackets, maps, goal
         self._deepest, size = goal.deepest(maps), len(maps.lanes)
         # Few points have a superstable cycle, and many boxes do.
@@ -79,7 +80,8 @@ class _Deepening:
         self._ceiling = brackets.above[maps.lanes]
         self.is_split, self.in_pairs = np.zeros((2, size), bool)
         # The depth that each lane should try next, or 0 if it is finished.
-        self.wanted = np.full(size, _DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1], float)
+        least = _DEPTHS[0 if goal.tol > _COARSE_TOLERANCE else 1]
+        self.wanted = np.clip(first_depth, least, self._deepest)
 
     def attempt(self, lanes: Lanes, depth: int, in_pairs: bool) -> None:
         """Narrow these lanes' bounds with words of this depth, and choose their next depth."""

@@ -93,7 +93,10 @@ class Schedule:
         for maps in joined(self._waiting):
             rest = self._inner_words(self._rounds(maps)) if self._can_pass else maps
             if len(rest.lanes):
-                self.is_split[rest.lanes] = deepen(self._brackets, rest, self._goal)
+                # Short words can show nothing new of a map with so little entropy.
+                t, _, _, length = self._advice.take(rest.lanes)
+                depth = np.where(t > _ROUNDS[-2][0].ceiling, length, 0)
+                self.is_split[rest.lanes] = deepen(self._brackets, rest, self._goal, depth)
         self._waiting.clear()
 
     def _rounds(self, maps: Maps) -> Maps:
