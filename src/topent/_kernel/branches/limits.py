@@ -23,7 +23,6 @@ from topent._kernel.branches.leading_terms import Limit, limit_of
 from topent._kernel.branches.rows import Edges, Rows
 from topent._kernel.vector.pairs import PAIR
 
-
 # The two sides of a turning point have one formula on one zone, which is enclosed once.
 Enclosures: TypeAlias = dict[tuple[Expr, Sides, int, int], Span]
 
