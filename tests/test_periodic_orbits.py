@@ -200,3 +200,33 @@ def test_json(capsys):
     assert (data["counts"], data["certified"], data["status"]) == ([1, None], True, "converged")
     assert data["intervals"] == [{"period": 2, "word": "I1 I1", "low": 1, "high": 2}]
     assert (data["orbits"][0]["points"], data["orbits"][0]["multiplier"]) == ([1.5], -1)
+
+
+def kinds(formula, on, n=1, **options):
+    found = periodic_orbits(IntervalMap(formula, on, **options), n)
+    return [(each.points, each.multiplier, each.stability) for each in found.orbits]
+
+
+@pytest.mark.parametrize(
+    ("formula", "on", "last"),
+    [
+        ("4x(1 - x)", (0, "3/4"), ((0.75,), -2, "repelling")),
+        # The slope is gentle, but every neighbour leaves at once.
+        ("1.5 - x/2", (0, 1), ((1,), -0.5, "repelling")),
+        # This plateau is the user's own.
+        ("min(2x, 1)", (0, 1), ((1,), 0, "superattracting")),
+    ],
+)
+def test_an_orbit_at_an_end_does_not_take_the_slope_of_the_clamp(formula, on, last):
+    assert kinds(formula, on, allow_escape=True)[-1] == last
+
+
+def test_a_germ_that_a_plateau_ends_is_no_orbit():
+    found = kinds("where(x < 1, 2x, max(2 - x, 1/2))", (0, 2), 4)
+    assert [len(points) for points, _, _ in found] == [1, 1, 2]
+
+
+@pytest.mark.parametrize(("slope", "stability"), [(-0.5, "repelling"), (0.5, "attracting")])
+def test_a_point_on_a_jump_attracts_only_if_its_neighbours_stay_on_its_side(slope, stability):
+    found = kinds(f"where(x < 1, x/4, 1 + {slope}*(x - 1))", (0, 2))
+    assert found[-1] == ((1,), slope, stability)

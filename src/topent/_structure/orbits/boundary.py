@@ -10,12 +10,12 @@ from flint import arb
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import ball, precision, sharp_ball
-from topent._exact.order import compare, proved_equal, sign
+from topent._exact.order import between, compare, proved_equal, sign
 from topent._exact.pieces import settle
 from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
 from topent._maps.branches import Partition
 from topent._maps.template import Template
-from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes
+from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes, unclamped_slope
 from topent._structure.orbits.pieces import exact_stability, slope_at
 from topent._structure.orbits.result import Stability
 from topent._symbolic.proved_orbit import ProvedOrbit
@@ -35,6 +35,14 @@ class Visit(NamedTuple):
     point: Expr | None
 
 
+class _Side(NamedTuple):
+    """The multiplier on one side of a periodic point, and the side on which its neighbours come
+    back. That is 0 after a plateau, and None if they escape or go the other way at a jump."""
+
+    multiplier: Expr
+    back: int | None
+
+
 class Boundary:
     """The orbits of the pieces' ends and of the plateaus.
 
@@ -42,7 +50,7 @@ class Boundary:
     """
 
     def __init__(self, pieces: Partition, template: Template) -> None:
-        self.pieces, self._tree = pieces, template.tree
+        self.pieces, self._template, self._tree = pieces, template, template.tree
         self._unclamped = before_clamps(template)
         self.ends = (pieces.low, *pieces.cuts, pieces.high)
 
@@ -147,7 +155,9 @@ class Boundary:
         cycle = [next(visits)]
         for visit in islice(visits, n):
             if self._name(visit) == self._name(cycle[0]):
-                return cycle
+                # A plateau turns a germ into a point, and at a jump the two may go different ways.
+                is_flat = any(not self.pieces.directions[each.piece] for each in cycle)
+                return [] if side and is_flat and self.is_jump(visit.end) else cycle
             if self.is_jump(visit.end) and not self.is_jump(cycle[0].end):
                 break  # Then the side matters, and the orbit is found from the jump.
             cycle.append(visit)
@@ -169,24 +179,36 @@ class Boundary:
                 found.append(ball(visit.point) if visit.point else before.enclosure()(found[-1]))
         return found
 
-    def _one_sided_multiplier(self, cycle: Sequence[Visit], side: int) -> tuple[Expr, int]:
-        """The multiplier on one side of the first point, and the side that comes back."""
-        slopes = []
+    def _one_side(self, cycle: Sequence[Visit], side: int) -> _Side:
+        """What becomes of the points on one side of the cycle's first."""
+        slopes, stays = [], True
         for visit, x in zip(cycle, self._exact_points(cycle), strict=True):
             j = visit.piece
             if visit.end is not None and not self.is_jump(visit.end):
                 j = self.piece_at(visit.end, side)
+            stays &= self._keeps_to(visit, side)
             piece = self.pieces.branches[j]
-            if not piece.direction:
-                return ZERO, 0
             inward = 0 if visit.end is None else 1 if visit.end == j else -1
-            slopes.append(slope_at(piece, x, inward))
-            side *= piece.direction
+            if piece.direction:
+                slopes.append(slope_at(piece, x, inward))
+                side *= piece.direction
+            elif any(escapes(part, between(*piece.ends)) for part in self._unclamped):
+                # This plateau is only the clamp's, and the map itself has a slope there.
+                slopes.append(unclamped_slope(self._template, piece.ends, inward))
+                side, stays = side * (-1 if compare(slopes[-1], ZERO) < 0 else 1), False
+            else:
+                return _Side(ZERO, 0 if stays else None)
+        back = side if stays and self._keeps_to(cycle[0], side) else None
         if not any(map(is_infinite, slopes)):
-            return prod(slopes, start=ONE), side
+            return _Side(prod(slopes, start=ONE), back)
         if not all(is_infinite(slope) or sign(slope) for slope in slopes):
             raise UnprovedError("the orbit has both a zero slope and an infinite one")
-        return INFINITY, side
+        return _Side(INFINITY, back)
+
+    def _keeps_to(self, visit: Visit, side: int) -> bool:
+        """Whether the points on this side go on with the orbit, and not across a jump."""
+        is_jump = visit.end is not None and self.is_jump(visit.end)
+        return not is_jump or (side > 0) == (visit.end == visit.piece)
 
     def multiplier(self, cycle: Sequence[Visit]) -> tuple[arb | None, Stability]:
         """The multiplier, if both sides have the same finite one, and the stability."""
@@ -196,7 +218,7 @@ class Boundary:
         if first.end in (0, len(self.ends) - 1) or self.is_jump(first.end):
             sides = [1 if first.end == first.piece else -1]
         try:
-            by_side = {side: self._one_sided_multiplier(cycle, side) for side in sides}
+            by_side = {side: self._one_side(cycle, side) for side in sides}
         except (InputError, UnprovedError):
             return None, "undecided"
         kinds = {_eventual_stability(by_side, side) for side in sides}
@@ -208,12 +230,16 @@ class Boundary:
         return sharp_ball(a) if is_single else None, kinds.pop() if len(kinds) == 1 else mixed
 
 
-def _eventual_stability(by_side: dict[int, tuple[Expr, int]], side: int) -> Stability:
+def _eventual_stability(by_side: dict[int, _Side], side: int) -> Stability:
     """The stability of the cycle of sides into which this side falls."""
     own, back = by_side[side]
+    if back is None:
+        return "repelling"
     if back == side or back not in by_side:
         return exact_stability(own)
     other, again = by_side[back]
+    if again is None:
+        return "repelling"
     if again != side:
         return exact_stability(other)
     if is_infinite(own) or is_infinite(other):

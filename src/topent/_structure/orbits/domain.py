@@ -11,6 +11,7 @@ from topent._errors import InputError, UndefinedError, UnprovedError
 from topent._exact.asymptotics import limit
 from topent._exact.order import compare
 from topent._exact.pieces import pieces, settle
+from topent._formula.calculus import derivative
 from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.analysis import Analysis
@@ -62,6 +63,15 @@ def limit_escapes(unclamped: Template, ends: tuple[Expr, Expr], end: int) -> boo
     assert unclamped.tree is not None
     nearest = pieces(unclamped.tree, *ends)[-end]
     return _is_outside(limit(nearest.tree, ends[end], -1 if end else 1), unclamped)
+
+
+def unclamped_slope(template: Template, ends: tuple[Expr, Expr], inward: int) -> Expr:
+    """The slope without any clamp, at the left one of these ends (inward 1) or the right."""
+    clamp = template.clamped().stages[-1]
+    tree = replace(template, stages=tuple(s for s in template.stages if s is not clamp)).tree
+    assert tree is not None
+    k = 0 if inward > 0 else -1
+    return limit(derivative(pieces(tree, *ends)[k].tree), ends[k], inward)
 
 
 def _is_outside(value: Expr, template: Template) -> bool:
