@@ -187,3 +187,11 @@ def test_a_cycle_through_two_turning_points_is_left_open():
     found = solve("x^3 - a x", params={"a": "1.2:1.8"}, period=2)
     assert (found.solutions, found.complete) == ((), False)
     assert "1.4999" in found.notes[0]
+
+
+def test_a_window_that_opens_before_a_subcritical_doubling():
+    """In Singer's quartic the fixed point's doubling makes no attracting cycle. A fold does."""
+    formula = "r*(7.86x - 23.31x^2 + 28.75x^3 - 13.3x^4)"
+    found = solve(formula, (0, 1), params={"r": "0.7:1.02"}, word="RC", multiplier=1)
+    assert [each.value for each in found.solutions] == [pytest.approx(0.99162313325677, abs=1e-12)]
+    assert found.complete

@@ -125,11 +125,8 @@ def _cycles(word: Word, multiplier: Expr) -> list[WantedCycle]:
     *others, last = (place // 2 for place in word.places)
     cycles = []
     for first in (last, last + 1) if word.cycle is None else (last,):
-        branches = (first, *others)
-        period = shortest_period(branches * 2)
-        if 2 * period == len(branches) and multiplier is ONE:
-            # The window opens where the cycle of half its period doubles.
-            cycles.append(WantedCycle(branches[:period], -ONE))
-        else:
-            cycles.append(WantedCycle(branches, multiplier))
+        cycles.append(cycle := WantedCycle((first, *others), multiplier))
+        if cycle.half:
+            # Its window may also open where the cycle of half its period doubles.
+            cycles.append(WantedCycle(cycle.branches[: cycle.half], -ONE, must_attract=True))
     return cycles

@@ -17,15 +17,17 @@ from topent._errors import UnprovedError
 from topent._exact.balls import ball, edges, precision
 from topent._exact.order import sign
 from topent._formula.calculus import derivative
-from topent._formula.tree import Expr, X, number, parameter
+from topent._formula.tree import ONE, Expr, X, number, parameter
 from topent._kernel import DOUBLE, Maps, Span, enclose, halfway, hull, span_of
 from topent._methods.rounding import exact
+from topent._parameters.doubling import has_negative_schwarzian, has_no_fold, third_derivative
 from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
 from topent._parameters.jets import Jet, evaluate, unknowns
 from topent._parameters.newton import BITS_PER_STEP, WORKING_BITS, Box, only_solution, sharpened
 from topent._parameters.progress import Report
 from topent._parameters.roots import Roots
 from topent._structure import display
+from topent._symbolic.itinerary import shortest_period
 
 # More open boxes than this mean a degenerate solution, or a curve of them, so the search stops.
 _MOST_OPEN = 50_000
@@ -42,6 +44,14 @@ class WantedCycle(NamedTuple):
 
     branches: tuple[int, ...]
     multiplier: Expr
+    # For multiplier -1: whether the cycle that is born there must attract.
+    must_attract: bool = False
+
+    @property
+    def half(self) -> int:
+        """Half the period, if a doubling of a shorter cycle solves the equations too; or else 0."""
+        period = shortest_period(self.branches * 2)
+        return period if 2 * period == len(self.branches) and self.multiplier is ONE else 0
 
 
 def multiplier_parameters(
@@ -101,7 +111,7 @@ def _narrowed(
     family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, found: Roots
 ) -> tuple[Span, Span, NDArray[np.bool_]]:
     """The boxes that may hold a solution, and whether each is better split along its parameter."""
-    (branches, multiplier), (multimodal, is_void) = cycle, family.shapes(p)
+    (branches, multiplier, _), (multimodal, is_void) = cycle, family.shapes(p)
     found.has_void |= bool(is_void.any())
     x, is_kept, along_p = x.copy(), ~is_void, np.ones(len(is_void), bool)
     wanted = span_of(multiplier, DOUBLE)
@@ -120,6 +130,10 @@ def _narrowed(
             & (slope[0] <= wanted[1])
             & (wanted[0] <= slope[1])
         )
+        if cycle.half:
+            # If half of the word rises, its periodic points have half the period.
+            falls = maps.directions[list(branches[: cycle.half])].prod(axis=0) < 0
+            is_kept[maps.lanes] &= falls & ~has_negative_schwarzian(family.tree, maps, box)
         centre = np.array([halfway(start)] * 2)
         low, high = _after_period(family.tree, maps, branches, centre, box)[0]
         width = np.maximum(start[1] - start[0], back[1] - back[0])
@@ -160,7 +174,7 @@ def _prove(
     family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, bits: int, found: Roots
 ) -> None:
     """Add the one solution that the hull of these boxes may hold, or raise `UnprovedError`."""
-    branches, multiplier = cycle
+    branches, multiplier, must_attract = cycle
     tree, spare = family.tree, BITS_PER_STEP * len(branches)
 
     def orbit(box: Box) -> list[Jet]:
@@ -177,11 +191,15 @@ def _prove(
         return [points[period] - start, product - start.constant(ball(multiplier))]
 
     with precision(WORKING_BITS + spare):
-        solution = only_solution(
-            system, [arb(each.min()).union(arb(each.max())) for each in (x, p)]
-        )
-        if solution is None:
+        hull_x, hull_p = (arb(each.min()).union(arb(each.max())) for each in (x, p))
+        if cycle.half and has_no_fold(tree, cycle.half, hull_x, hull_p):
             return
+        if (solution := only_solution(system, [hull_x, hull_p])) is None:
+            return
+        if must_attract and not (bend := third_derivative(tree, 2 * len(branches), *solution)) < 0:
+            if bend > 0:
+                return
+            raise UnprovedError("the doubling is degenerate")
         # An itinerary that repeats itself is also that of a shorter cycle, which is not wanted.
         for period, point in enumerate(orbit(solution)[1:-1], 1):
             if point.values.overlaps(solution[0]):

@@ -22,6 +22,10 @@ class Jet(NamedTuple):
     values: arb
     slopes: tuple[arb, ...]
 
+    def __add__(self, other: Jet) -> Jet:  # type: ignore[override]
+        slopes = tuple(a + b for a, b in zip(self.slopes, other.slopes, strict=True))
+        return Jet(self.centre + other.centre, self.values + other.values, slopes)
+
     def __sub__(self, other: Jet) -> Jet:
         slopes = tuple(a - b for a, b in zip(self.slopes, other.slopes, strict=True))
         return Jet(self.centre - other.centre, self.values - other.values, slopes)
