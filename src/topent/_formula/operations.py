@@ -109,6 +109,11 @@ def domain_of(node: Expr) -> list[Condition]:
     return build(*node.args) if build else []
 
 
+def conditions_in(tree: Expr) -> list[Condition]:
+    """Those of all its nodes, in every arm."""
+    return [each for node in postorder(tree) for each in domain_of(node)]
+
+
 def may_become_whole_power(node: Expr) -> bool:
     """Whether a switch in a power's exponent may leave a whole number there, as in x^max(2, p).
 

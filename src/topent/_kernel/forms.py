@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topent._exact.identities import is_zero
-from topent._formula.operations import SWITCHES, domain_of
+from topent._formula.operations import SWITCHES, conditions_in, domain_of
 from topent._formula.tree import (
     ONE,
     ZERO,
@@ -72,7 +72,7 @@ class Family(NamedTuple):
         values = enclose(_with_bounded_remainders(self.tree), line, box)
         low, high = leading(values)
         holds = (low > -_LARGEST_BOUND) & (low < high) & (high < _LARGEST_BOUND)
-        for condition in (each for node in postorder(self.tree) for each in domain_of(node)):
+        for condition in conditions_in(self.tree):
             if holds.any():
                 least, most = leading(enclose(condition.tree, line, box))
                 holds &= (least > 0) | ((most < 0) & (-1 in condition.signs))

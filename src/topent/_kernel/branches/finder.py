@@ -13,7 +13,14 @@ import numpy as np
 from topent import _interruption, _limits
 from topent._exact.order import sign
 from topent._exact.pieces import next_unsettled
-from topent._formula.operations import SWITCHES, Condition, domain_of, may_jump, switch_of
+from topent._formula.operations import (
+    SWITCHES,
+    Condition,
+    conditions_in,
+    domain_of,
+    may_jump,
+    switch_of,
+)
 from topent._formula.tree import (
     INFINITY,
     ONE,
@@ -93,11 +100,7 @@ def find_branches(
 
 @lru_cache(maxsize=64)
 def _may_be_undefined(end: Expr) -> bool:
-    return bool(parameters(end)) and any(_conditions(end))
-
-
-def _conditions(tree: Expr) -> list[Condition]:
-    return [each for node in postorder(tree) for each in domain_of(node)]
+    return bool(parameters(end)) and any(conditions_in(end))
 
 
 def _allows_zero(condition: Condition) -> bool:
@@ -117,7 +120,7 @@ class _Finder:
         self._tree = tree = _without_tangents(tree)
         self._ends, self._box = ends, box
         self._like = like = next(iter(box.values()))
-        conditions = [each for each in _conditions(tree) if each.tree.has_x]
+        conditions = [each for each in conditions_in(tree) if each.tree.has_x]
         self._may_be_singular = bool(conditions)
         # A denominator that vanishes at a corner can make it a jump.
         self._is_continuous = not any(map(may_jump, postorder(tree))) and all(
@@ -268,7 +271,7 @@ class _Finder:
     def _by_zeros(self, task: _Task, factor: Expr, joined: bool) -> Iterator[_Task]:
         """Cut the rows where a factor with x changes sign."""
         # Beyond the rows, a factor with conditions may have no value.
-        is_exact = not parameters(factor) and (task.fills or not _conditions(factor))
+        is_exact = not parameters(factor) and (task.fills or not conditions_in(factor))
         stretches = exact_stretches(factor, *task.within) if is_exact else None
         if stretches and (task.fills or len(stretches) <= _MOST_STRETCHES):
             yield from self._by_stretches(task, factor, stretches, joined)

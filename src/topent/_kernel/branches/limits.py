@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from topent._formula.operations import domain_of
-from topent._formula.tree import Expr, is_infinite, parameter, parameters, postorder
+from topent._formula.operations import conditions_in
+from topent._formula.tree import Expr, is_infinite, parameter, parameters
 from topent._kernel.arithmetic.formulas import Sides, enclose, span_of
 from topent._kernel.arithmetic.spans import (
     Flags,
@@ -111,7 +111,7 @@ class Monotone(NamedTuple):
             value[1] = np.where(is_finite, value[1], least(value[1], inside[1]))
         elif self.direction:
             value[0] = np.where(is_finite, value[0], greatest(value[0], inside[0]))
-        for condition in (each for node in postorder(tree) for each in domain_of(node)):
+        for condition in conditions_in(tree):
             low, high = leading(enclose(condition.tree, zone, rows.box, sides))
             end.is_singular[:] |= ~is_finite & (low <= 0) & (high >= 0)
         return end

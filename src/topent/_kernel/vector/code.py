@@ -89,11 +89,9 @@ class Code:
         following = index + 1
         self.lines += [f"store i64 {following}, ptr {counter}", f"br label %{head}", f"{done}:"]
 
-    def each(self, count: Position, *, reverse: bool = False) -> Iterable[Position]:
+    def each(self, count: Position) -> Iterable[Position]:
         """A loop that is written out if its length is known, so that it can work in registers."""
-        if isinstance(count, int):
-            return range(count)[:: -1 if reverse else 1]
-        return self.range(count, reverse=reverse)
+        return range(count) if isinstance(count, int) else self.range(count)
 
     def leave_unless(self, condition: Condition) -> None:
         """Break out of the innermost `range`."""
