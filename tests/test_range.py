@@ -10,9 +10,9 @@ import pytest
 import topent
 from topent import entropy_range
 from topent._cli import main
-from topent._parameters.extremes import BranchAndBound
-from topent._parameters.plateaus import is_trapped
-from topent._parameters.ranges import read_ranges
+from topent._parameters.range.extremes import BranchAndBound
+from topent._parameters.range.plateaus import is_trapped
+from topent._parameters.reading import read_ranges
 
 GOLDEN = math.log((1 + math.sqrt(5)) / 2)
 
@@ -101,7 +101,7 @@ def test_refusals(command, cause, capsys):
 
 
 def test_a_spent_budget_leaves_true_bounds(monkeypatch, capsys):
-    monkeypatch.setattr("topent._parameters.extremes.ROUNDS", 1)
+    monkeypatch.setattr("topent._parameters.range.extremes.ROUNDS", 1)
     assert (
         main(["range", "p*min(x, 1-x)*exp(x-x)", "--on", "0", "1", "-p", "p=1.5:1.9", "--json"])
         == 3

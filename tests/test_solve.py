@@ -8,7 +8,7 @@ import pytest
 
 import topent
 from topent._maps.interval_map import parts_of
-from topent._parameters import levels, onset
+from topent._parameters.solve import levels, onset
 
 FEIGENBAUM = "3.5699456718709449018420051513864989"  # OEIS A098587
 

@@ -9,8 +9,8 @@ from flint import fmpq, fmpq_poly
 from topent import InputError, IntervalMap, kneading_sequences, solve
 from topent._formula.foreign import to_constant
 from topent._maps.definitions import read_template
-from topent._parameters.by_word import by_period, by_word
-from topent._parameters.family import OneParameterFamily
+from topent._parameters.solve.by_word import by_period, by_word
+from topent._parameters.solve.family import OneParameterFamily
 
 
 def family(definition, name, low, high, on=None, **params):

@@ -28,8 +28,8 @@ from topent._version import __version__
 if TYPE_CHECKING:
     from topent import plots
     from topent._explore.api import explore
-    from topent._parameters.entropy_range import entropy_range
-    from topent._parameters.solve import solve
+    from topent._parameters.range.api import entropy_range
+    from topent._parameters.solve.api import solve
     from topent._structure.constant_slope import constant_slope_model
     from topent._structure.determinant import kneading_determinant
     from topent._structure.markov import markov_graph
@@ -65,13 +65,13 @@ __all__ = [
 # import than a proof takes to run.
 _LAZY = {
     "constant_slope_model": "_structure.constant_slope",
-    "entropy_range": "_parameters.entropy_range",
+    "entropy_range": "_parameters.range.api",
     "explore": "_explore.api",
     "kneading_determinant": "_structure.determinant",
     "markov_graph": "_structure.markov",
     "open_sweep": "_sweeps.api",
     "periodic_orbits": "_structure.orbits.api",
-    "solve": "_parameters.solve",
+    "solve": "_parameters.solve.api",
     "sweep": "_sweeps.api",
 }
 

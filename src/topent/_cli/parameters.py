@@ -59,8 +59,8 @@ def _check_family(args: Namespace, command: str) -> None:
 @public
 def _solve(args: Namespace) -> int:
     # Unlike `topent.solve`, this gives what Ctrl-C has cut short as a result.
-    from topent._parameters.ranges import read_ranges
-    from topent._parameters.solve import Question, answer
+    from topent._parameters.reading import read_ranges
+    from topent._parameters.solve.api import Question, answer
 
     _check_family(args, "solve")
     options = {name: getattr(args, name) for name in _FAMILY_OPTIONS}

@@ -15,8 +15,8 @@ from topent._maps.analysis import analyse
 from topent._maps.branches import Partition
 from topent._methods.rounding import exact, nearest
 from topent._methods.series import series_bounds
-from topent._parameters.family import OneParameterFamily
-from topent._parameters.onset import is_chaotic
+from topent._parameters.solve.family import OneParameterFamily
+from topent._parameters.solve.onset import is_chaotic
 
 # The scan need only place most points. Those that it leaves open are tried in exact arithmetic.
 _SCAN_TOLERANCE, _SCAN_DEPTH = 1e-9, 2048

@@ -9,9 +9,9 @@ from topent._errors import UnprovedError
 from topent._exact.order import ball_sign
 from topent._formula.tree import Expr
 from topent._maps.words import Word
-from topent._parameters.jets import Jet, evaluate, unknowns
-from topent._parameters.newton import Box, System, only_solution
-from topent._parameters.turning import TurningPoint, turning_point
+from topent._parameters.solve.jets import Jet, evaluate, unknowns
+from topent._parameters.solve.newton import Box, System, only_solution
+from topent._parameters.solve.turning import TurningPoint, turning_point
 
 # Each turning point's enclosure is widened by this share, so that it holds the balls of a solution.
 _MARGIN = math.ldexp(1, -120)

@@ -17,13 +17,13 @@ from topent._maps.template import check_count
 from topent._methods.result import status_of
 from topent._methods.rounding import EXTRA_DIGITS, bits_for_digits, fixed
 from topent._methods.units import unit_of
-from topent._parameters.by_word import by_period, by_word
-from topent._parameters.crossings import SCAN_STEPS, find_crossings
-from topent._parameters.family import OneParameterFamily, Stretch
-from topent._parameters.levels import Level, Probe, Side
 from topent._parameters.progress import Report, progress
-from topent._parameters.ranges import Ranges, read_ranges, self_map
-from topent._parameters.results import Solution, Solutions, solution
+from topent._parameters.reading import Ranges, read_ranges, self_map
+from topent._parameters.solve.by_word import by_period, by_word
+from topent._parameters.solve.crossings import SCAN_STEPS, find_crossings
+from topent._parameters.solve.family import OneParameterFamily, Stretch
+from topent._parameters.solve.levels import Level, Probe, Side
+from topent._parameters.solve.result import Solution, Solutions, solution
 
 # Each further digit of the onset of chaos needs cycles about three times as long.
 _DIGITS, _DIGITS_AT_ONSET = 12, 7

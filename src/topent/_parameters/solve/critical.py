@@ -15,11 +15,11 @@ from topent._errors import UnprovedError
 from topent._exact.balls import edges, precision
 from topent._kernel import INNER, OUTER, FormulaFollower, Span, starts
 from topent._maps.words import Word
-from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
-from topent._parameters.local import CriticalOrbit, branch_symbols
-from topent._parameters.newton import BITS_PER_STEP, WORKING_BITS, sharpened
 from topent._parameters.progress import Report
-from topent._parameters.roots import Roots
+from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span
+from topent._parameters.solve.local import CriticalOrbit, branch_symbols
+from topent._parameters.solve.newton import BITS_PER_STEP, WORKING_BITS, sharpened
+from topent._parameters.solve.roots import Roots
 from topent._structure import display
 
 # The kernel's symbols, side * (branch + 1), whose order is that of the points. A turning point is

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from topent._exact.balls import edges
-from topent._parameters.family import OneParameterFamily, Stretch, as_span
+from topent._parameters.solve.family import OneParameterFamily, Stretch, as_span
 
 
 class Root(NamedTuple):

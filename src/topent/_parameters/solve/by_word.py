@@ -9,12 +9,12 @@ from topent._maps.model import require_multimodal
 from topent._maps.template import check_count
 from topent._maps.word_text import read_symbols
 from topent._maps.words import Word, read_words
-from topent._parameters.critical import Target, critical_parameters
-from topent._parameters.cycles import WantedCycle, multiplier_parameters
-from topent._parameters.family import OneParameterFamily
 from topent._parameters.progress import Report
-from topent._parameters.ranges import OFF_CENTRE, self_map
-from topent._parameters.roots import Roots
+from topent._parameters.reading import OFF_CENTRE, self_map
+from topent._parameters.solve.critical import Target, critical_parameters
+from topent._parameters.solve.cycles import WantedCycle, multiplier_parameters
+from topent._parameters.solve.family import OneParameterFamily
+from topent._parameters.solve.roots import Roots
 from topent._symbolic.itinerary import shortest_period
 
 # The working precision, and so the time of each step, grows with the word's length.

@@ -13,7 +13,7 @@ from topent._formula.calculus import derivative
 from topent._formula.operations import SWITCHES
 from topent._formula.tree import Expr, postorder
 from topent._kernel import Box, Maps, enclose
-from topent._parameters.jets import evaluate, unknowns
+from topent._parameters.solve.jets import evaluate, unknowns
 
 # The Schwarzian's sign is tried on so many cells. An infinite interval's outer ones begin here.
 _CELLS, _FAR = 16, 100

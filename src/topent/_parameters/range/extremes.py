@@ -19,9 +19,9 @@ from topent._maps.callables import Floats
 from topent._maps.template import Template
 from topent._methods.rounding import outward
 from topent._methods.series import series_bounds
-from topent._parameters.plateaus import by_slope, is_trapped
-from topent._parameters.range_result import place
-from topent._parameters.ranges import self_map
+from topent._parameters.range.plateaus import by_slope, is_trapped
+from topent._parameters.range.result import place
+from topent._parameters.reading import self_map
 
 # The budgets of boxes and of rounds, which docs/range.md states.
 BOXES, ROUNDS = 1 << 19, 200

@@ -10,7 +10,7 @@ from topent._exact.pieces import next_unsettled
 from topent._formula.operations import SWITCHES, domain_of, switch_of
 from topent._formula.tree import ZERO, Expr, number, substitute
 from topent._kernel import sign_factors, slope_of
-from topent._parameters.jets import evaluate, unknowns
+from topent._parameters.solve.jets import evaluate, unknowns
 
 
 class TurningPoint(NamedTuple):

@@ -10,7 +10,7 @@ from flint import arb, arb_mat
 
 from topent._errors import UnprovedError
 from topent._exact.balls import precision
-from topent._parameters.jets import Jet
+from topent._parameters.solve.jets import Jet
 
 Box: TypeAlias = Sequence[arb]
 System: TypeAlias = Callable[[Box], Sequence[Jet]]

@@ -14,10 +14,10 @@ from topent._maps.template import Template
 from topent._methods.result import status_of
 from topent._methods.rounding import exact, outward
 from topent._methods.units import Unit, unit_of
-from topent._parameters.extremes import BOXES, ROUNDING, ROUNDS, BranchAndBound, Reached
 from topent._parameters.progress import progress
-from topent._parameters.range_result import EntropyRange, Extreme
-from topent._parameters.ranges import Ranges, read_ranges
+from topent._parameters.range.extremes import BOXES, ROUNDING, ROUNDS, BranchAndBound, Reached
+from topent._parameters.range.result import EntropyRange, Extreme
+from topent._parameters.reading import Ranges, read_ranges
 
 # Boxes have doubles for ends, so the brackets cannot close much further.
 _FINEST_TOLERANCE = 1e-12

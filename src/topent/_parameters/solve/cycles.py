@@ -20,12 +20,18 @@ from topent._formula.calculus import derivative
 from topent._formula.tree import ONE, Expr, X, number, parameter
 from topent._kernel import DOUBLE, Maps, Span, enclose, halfway, hull, span_of
 from topent._methods.rounding import exact
-from topent._parameters.doubling import has_negative_schwarzian, has_no_fold, third_derivative
-from topent._parameters.family import OneParameterFamily, Stretch, as_ball, as_span
-from topent._parameters.jets import Jet, evaluate, unknowns
-from topent._parameters.newton import BITS_PER_STEP, WORKING_BITS, Box, only_solution, sharpened
 from topent._parameters.progress import Report
-from topent._parameters.roots import Roots
+from topent._parameters.solve.doubling import has_negative_schwarzian, has_no_fold, third_derivative
+from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span
+from topent._parameters.solve.jets import Jet, evaluate, unknowns
+from topent._parameters.solve.newton import (
+    BITS_PER_STEP,
+    WORKING_BITS,
+    Box,
+    only_solution,
+    sharpened,
+)
+from topent._parameters.solve.roots import Roots
 from topent._structure import display
 from topent._symbolic.itinerary import shortest_period
 

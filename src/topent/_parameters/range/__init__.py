@@ -1,0 +1,1 @@
+"""The least and the greatest entropy over a box of parameters (proof, step 14)."""
