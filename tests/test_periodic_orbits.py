@@ -112,7 +112,14 @@ def test_bifurcations(r, counts, stability, multiplier):
     [
         ("sin(pi*x)", (0, 1), (2, 1, 2, 3)),
         ("x + sin(6*pi*x)/30", (0, 1), (7, 0, 0)),
-        ("mod(2x, 1)", (0, 1), (2, 1, 2, 3)),
+        ("where(x < 1/2, 2x, 2x - 1)", (0, 1), (2, 1, 2, 3)),
+        # A circle map of degree d has |d^n - 1| points of period n.
+        ("mod(2x, 1)", (0, 1), (1, 1, 2, 3)),
+        ("mod(-2x, 1)", (0, 1), (3, 0, 2, 3)),
+        ("mod(3x + 1/2, 1)", (0, 1), (2, 3, 8)),
+        ("mod(2x + pi, 2pi) - pi", ("-pi", "pi"), (1, 1, 2, 3)),
+        ("mod(-2x + sin(2pi x)/20, 1)", (0, 1), (3, 0, 2, 3)),
+        ("mod(x + x^2, 1)", (0, 1), (2, 1, 2)),
         ("mod(x + 1/3, 1)", (0, 1), (0, 0, math.inf)),
         ("where(x <= 1/2, 3/4 - x/2, 1)", (0, 1), (2, 0)),
         ("min(2x, 2 - 2x, 4/5)", (0, 1), (2, 1, 0, 0)),
@@ -230,3 +237,14 @@ def test_a_germ_that_a_plateau_ends_is_no_orbit():
 def test_a_point_on_a_jump_attracts_only_if_its_neighbours_stay_on_its_side(slope, stability):
     found = kinds(f"where(x < 1, x/4, 1 + {slope}*(x - 1))", (0, 2))
     assert found[-1] == ((1,), slope, stability)
+
+
+def test_a_cycle_through_the_ends_of_a_circle_map_is_one_orbit():
+    found = periodic_orbits(IntervalMap("circle", params={"k": 1, "omega": 0.5}), 2)
+    assert found.counts == (0, 2)
+    assert (found.orbits[0].points, found.orbits[0].stability) == ((0, 0.5), "superattracting")
+    twice = periodic_orbits(IntervalMap("circle", params={"k": 0.5, "omega": 0}).iterate(2), 1)
+    assert [(each.points, each.multiplier) for each in twice.orbits] == [
+        ((0,), 0.25),
+        ((0.5,), 2.25),
+    ]

@@ -26,6 +26,7 @@ _FORCED = (
     "a map with these words can have more"
 )
 _GERMS = "an orbit of one-sided limits, at a jump or an end of the interval, counts as an orbit"
+_CIRCLE = "this is a map of the circle, so the two ends of the interval are one point"
 _INFINITY = "infinity is not counted as a point, so orbits through it are left out"
 # A note names this many of the words that could not be settled.
 _NAMED_WORDS = 5
@@ -120,7 +121,8 @@ def _(model: KneadingWords, parts: Parts, n: int) -> _Finding:
 @_find.register
 def _(model: Partition, parts: Parts, n: int) -> _Finding:
     listing = Listing(model, parts.analysed("iterated").template)
-    notes = [_GERMS] * any(model.jumps) + [_INFINITY] * (not model.is_bounded)
+    notes = [_CIRCLE] if listing.boundary.is_circle else [_GERMS] * any(model.jumps)
+    notes += [_INFINITY] * (not model.is_bounded)
     try:
         listing.find(n)
     except LimitError as error:

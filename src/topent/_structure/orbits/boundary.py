@@ -14,6 +14,7 @@ from topent._exact.order import between, compare, proved_equal, sign
 from topent._exact.pieces import settle
 from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
 from topent._maps.branches import Partition
+from topent._maps.circles import lift_of
 from topent._maps.template import Template
 from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes, unclamped_slope
 from topent._structure.orbits.pieces import exact_stability, slope_at
@@ -47,15 +48,29 @@ class Boundary:
     """The orbits of the pieces' ends and of the plateaus.
 
     The pieces have only limits, so the template gives the values on jumps, and says what escapes.
+    For a circle map the interval's two ends are one point, and nothing jumps.
     """
 
     def __init__(self, pieces: Partition, template: Template) -> None:
         self.pieces, self._template, self._tree = pieces, template, template.tree
         self._unclamped = before_clamps(template)
         self.ends = (pieces.low, *pieces.cuts, pieces.high)
+        self.is_circle = lift_of(template) is not None
 
     def is_jump(self, end: int | None) -> bool:
-        return end is not None and 0 < end < len(self.ends) - 1 and self.pieces.jumps[end - 1]
+        if end is None or self.is_circle:
+            return False
+        return 0 < end < len(self.ends) - 1 and self.pieces.jumps[end - 1]
+
+    def is_seam(self, end: int | None) -> bool:
+        """Whether this is the point at which the interval is closed into a circle."""
+        return self.is_circle and end in (0, len(self.ends) - 1)
+
+    def piece_beside(self, end: int, side: int) -> int:
+        """As `piece_at`, but beyond an end of the interval a circle goes on from the other."""
+        if self.is_seam(end):
+            return 0 if side > 0 else len(self.ends) - 2
+        return self.piece_at(end, side)
 
     def piece_at(self, end: int, side: int) -> int:
         """The piece of a germ on this end. Side 0 is the point itself, as a plateau gives."""
@@ -142,7 +157,8 @@ class Boundary:
 
     def _name(self, visit: Visit) -> tuple[int | None, int | None]:
         """The end that the visit is on, and at a jump its side too."""
-        return visit.end, visit.piece if self.is_jump(visit.end) else None
+        end = 0 if self.is_seam(visit.end) else visit.end
+        return end, visit.piece if self.is_jump(end) else None
 
     def _keep(self, found: dict[frozenset[object], list[Visit]], cycle: list[Visit]) -> None:
         """Add a cycle once. It is known by the ends that it meets, or else by its pieces."""
@@ -185,7 +201,7 @@ class Boundary:
         for visit, x in zip(cycle, self._exact_points(cycle), strict=True):
             j = visit.piece
             if visit.end is not None and not self.is_jump(visit.end):
-                j = self.piece_at(visit.end, side)
+                j = self.piece_beside(visit.end, side)
             stays &= self._keeps_to(visit, side)
             piece = self.pieces.branches[j]
             inward = 0 if visit.end is None else 1 if visit.end == j else -1
@@ -215,7 +231,7 @@ class Boundary:
         if any(v.end is None and not self.pieces.directions[v.piece] for v in cycle):
             return arb(0), "superattracting"
         first, sides = cycle[0], [-1, 1]
-        if first.end in (0, len(self.ends) - 1) or self.is_jump(first.end):
+        if (first.end in (0, len(self.ends) - 1) and not self.is_circle) or self.is_jump(first.end):
             sides = [1 if first.end == first.piece else -1]
         try:
             by_side = {side: self._one_side(cycle, side) for side in sides}

@@ -54,9 +54,9 @@ class Listing:
     def find(self, n: int) -> None:
         tower = HofbauerTower(self._pieces, n)
         words = tower.lyndon_words(n)
-        for cycle in self.boundary.cycles(n):
-            self._add_boundary(cycle)
         bits = _BITS + _BITS_PER_STEP * n
+        for cycle in self.boundary.cycles(n):
+            self._add_boundary(cycle, bits)
         with precision(bits):
             search = FixedPointSearch(self._pieces, bits)
         for word in words:
@@ -65,7 +65,7 @@ class Listing:
                 if 2 * len(word) <= n and tower.is_falling(word):
                     self._solve(search, word * 2, is_square=True)
 
-    def _add_boundary(self, cycle: Sequence[Visit]) -> None:
+    def _add_boundary(self, cycle: Sequence[Visit], bits: int) -> None:
         boundary, points = self.boundary, self.boundary.points(cycle)
         places = [self._place(visit) for visit in cycle]
         self.orbits.append(
@@ -74,28 +74,31 @@ class Listing:
         for k, point in enumerate(points):
             turned = [*cycle[k:], *cycle[:k]]
             for side in (-1, 1):
+                is_upper_end = side < 0 and boundary.is_seam(turned[0].end)
+                own = sharp_ball(boundary.ends[-1], bits) if is_upper_end else point
                 for visits in (turned, turned * 2):
                     if word := self._word_beside(visits, side):
-                        self._known[word].append(point)
-                        self._known[word * 2].append(point)
+                        self._known[word].append(own)
+                        self._known[word * 2].append(own)
 
     def _place(self, visit: Visit) -> int:
-        """The visit's symbol: that of the cut that it is on, unless that is a jump."""
+        """The visit's symbol: that of the cut that it is on, unless the formula jumps there."""
         end, last = visit.end, len(self.boundary.ends) - 1
-        if end is not None and 0 < end < last and not self.boundary.is_jump(end):
+        if end is not None and 0 < end < last and not self._pieces.jumps[end - 1]:
             return self._places[2 * end - 1]
         return self._places[2 * visit.piece]
 
     def _word_beside(self, visits: Sequence[Visit], side: int) -> BranchWord:
         """The word of the points on one side of a periodic point, if its formulas fix the point."""
-        word = []
+        word, first_side = [], side
         for visit in visits:
-            j = visit.piece if visit.end is None else self.boundary.piece_at(visit.end, side)
+            j = visit.piece if visit.end is None else self.boundary.piece_beside(visit.end, side)
             if j != visit.piece and self.boundary.is_jump(visit.end):
                 return ()
             word.append(j)
             side *= self._pieces.directions[j]
-        return tuple(word)
+        # Neighbours that come back across a circle's seam are at the other end of the interval.
+        return () if self.boundary.is_seam(visits[0].end) and side == -first_side else tuple(word)
 
     def _symbols(self, word: BranchWord) -> list[int]:
         return [self._places[2 * j] for j in word]
