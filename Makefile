@@ -22,6 +22,9 @@ campaign: .venv/installed-dev
 	$(BIN)/python -m campaign
 	$(BIN)/python -m campaign kernel
 	$(BIN)/python -m campaign data
+	$(BIN)/python -m campaign orbits
+	$(BIN)/python -m campaign range
+	$(BIN)/python -m campaign solve
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,10 +3,11 @@
 python -m campaign kernel [--points N] [--families N] [--proofs N], and the last three above
 
 python -m campaign data [--runs N] [--seed N] [--workers N]
+
+python -m campaign orbits|range|solve [--cases N] [--first N] [--seed N] [--workers N]
 """
 
 import argparse
-import signal
 import sys
 import time
 import traceback
@@ -14,27 +15,20 @@ from collections import Counter, defaultdict
 
 import loky
 
-from campaign import data, kernel
+from campaign import data, kernel, orbits, ranges, runner, solve
 from campaign.checks import check, kind_of, shortfalls
 
-HANG_SECONDS = 120
-
-
-def _give_up(*_):
-    raise TimeoutError(f"no answer in {HANG_SECONDS} seconds")
+COMMANDS = {"orbits": orbits, "range": ranges, "solve": solve}
 
 
 def attempt(number, seed):
     """The counts, and the fault if there is one."""
-    signal.signal(signal.SIGALRM, _give_up)
-    signal.alarm(HANG_SECONDS)
     started = time.perf_counter()
     try:
-        return check(kind_of(number), number, seed), None, time.perf_counter() - started
+        with runner.hang_guard():
+            return check(kind_of(number), number, seed), None, time.perf_counter() - started
     except Exception:
         return Counter(maps=1, faults=1), traceback.format_exc(limit=-2), 0.0
-    finally:
-        signal.alarm(0)
 
 
 def main():
@@ -63,5 +57,8 @@ def main():
 
 
 if __name__ == "__main__":
-    part = {"kernel": kernel, "data": data}.get("".join(sys.argv[1:2]))
+    name = "".join(sys.argv[1:2])
+    if name in COMMANDS:
+        sys.exit(runner.main(name, COMMANDS[name], sys.argv[2:]))
+    part = {"kernel": kernel, "data": data}.get(name)
     sys.exit(part.main(sys.argv[2:]) if part else main())
