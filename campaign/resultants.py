@@ -143,5 +143,5 @@ def cycles_with_multiplier(m, span, n, multiplier):
         third = slope.derivative("x").derivative("x")
         for p, points, letters in cycles_with_multiplier(m, span, n // 2, -multiplier):
             if at(third, p)(points[0]) < -SAME:
-                found.append(Solution(p, points, letters * 2))
+                found.append(Solution(p, points, letters))
     return distinct(found)

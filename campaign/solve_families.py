@@ -202,6 +202,7 @@ def word(random):
 def spells(word, letters):
     """Whether a word is the itinerary of some point of a cycle."""
     names = {"L": "I1", "C": "c1", "R": "I2"}
+    word = word.strip("()")
     given = tuple(word.split() if word[0] in "Ic" else map(names.get, word))
     return any(given == letters[i:] + letters[:i] for i in range(len(letters)))
 

@@ -136,7 +136,7 @@ def test_ctrl_c_prints_what_was_reached(command, monkeypatch):
         ("logistic -p r=3:4 --word RLC --period 3", "word and period"),
         ("logistic -p r=3:4 --period 17", "limit"),
         ("logistic -p r=3:4 --period 0", "at least 1"),
-        ("logistic -p r=3:4 --period 3 --multiplier 1", "needs the word"),
+        ("logistic -p r=3:4 --entropy 0.3 --multiplier 1", "needs the word or the period"),
         ("logistic -p r=3:4 --entropy -1", "negative"),
         ("logistic -p r=3:4 --entropy 0.5 --digits 1001", "limit"),
         ("logistic -p r=4.5:5 --entropy 0.5", "r = 4.5"),

@@ -8,8 +8,10 @@ from flint import fmpq, fmpq_poly
 
 from topent import InputError, IntervalMap, kneading_sequences, solve
 from topent._formula.foreign import to_constant
+from topent._formula.tree import ZERO
 from topent._maps.definitions import read_template
-from topent._parameters.solve.by_word import by_period, by_word
+from topent._parameters.solve.by_period import by_period
+from topent._parameters.solve.by_word import by_word
 from topent._parameters.solve.family import OneParameterFamily
 
 
@@ -69,7 +71,7 @@ def test_closed_forms(where, word, multiplier, expected):
 def test_the_known_counts_and_the_roots_of_the_polynomials():
     r, point, earlier = fmpq_poly([0, 1]), fmpq_poly([fmpq(1, 2)]), fmpq_poly([1])
     for period, count in enumerate([1, 1, 1, 2, 3, 5, 9, 16, 28, 51], 1):
-        found = by_period(LOGISTIC, period, None, 60, quietly)
+        found = by_period(LOGISTIC, period, None, ZERO, 60, quietly)
         assert len(values(found)) == len({root.word for root in found.roots}) == count
         point = r * point * (1 - point)
         new = (point - fmpq(1, 2)) // (point - fmpq(1, 2)).gcd(earlier)
@@ -79,7 +81,7 @@ def test_the_known_counts_and_the_roots_of_the_polynomials():
 
 def test_moving_turning_points():
     formula, on = "m x^3 + 0.1x^2 + (1-m) x - 0.1", (-1, 1)
-    found = by_period(family(formula, "m", 2, 3.7, on), 5, None, 100, quietly)
+    found = by_period(family(formula, "m", 2, 3.7, on), 5, None, ZERO, 100, quietly)
     assert len(values(found)) >= 3
     for root in found.roots:
         *head, last = root.word.split()
@@ -180,13 +182,6 @@ def test_a_formula_with_no_values_left_of_zero():
 def test_maps_that_keep_only_a_smaller_interval_are_refused(question):
     with pytest.raises(InputError, match="invariant interval"):
         solve("-a x log(x)", params={"a": "0.5:2.7"}, **question)
-
-
-def test_a_cycle_through_two_turning_points_is_left_open():
-    """At a = 3/2 the turning points of x^3 - ax swap."""
-    found = solve("x^3 - a x", params={"a": "1.2:1.8"}, period=2)
-    assert (found.solutions, found.complete) == ((), False)
-    assert "1.4999" in found.notes[0]
 
 
 def test_a_window_that_opens_before_a_subcritical_doubling():

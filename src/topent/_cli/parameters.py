@@ -14,6 +14,7 @@ examples:
   topent solve logistic -p r=3:4 --word RLC --digits 50
   topent solve logistic -p r=3:4 --word RLC --multiplier -1
   topent solve logistic -p r=3:4 --period 5
+  topent solve logistic -p r=3:4 --period 5 --multiplier 1
   topent solve logistic -p r=3:4 --entropy 0"""
 
 _RANGE_EXAMPLES = """\
@@ -30,8 +31,9 @@ def add_commands(commands: Commands) -> None:
     add_formula_arguments(solve)
     add = solve.add_argument_group("what to find, in the range of -p NAME=A:B").add_argument
     add("--word", metavar="W", help='a kneading word, as RLC or "RL(R)"')
-    add("--multiplier", metavar="M", help="of the word's cycle: 1 where it is born, -1 it doubles")
-    add("--period", type=int, metavar="N", help=f"superstable cycles (at most {_limits.PERIOD})")
+    add("--multiplier", metavar="M", help="of the cycle: 1 where it is born, -1 where it doubles")
+    cycles = f"cycles of this period (at most {_limits.PERIOD}): superstable, or with --multiplier"
+    add("--period", type=int, metavar="N", help=cycles)
     add("--entropy", metavar="H", help="where the entropy passes H; 0 is the onset of chaos")
     add = solve.add_argument
     add("--start", type=int, metavar="K", help="the turning point to start from, counted from 1")

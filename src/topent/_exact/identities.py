@@ -108,8 +108,22 @@ def _tree(terms: Sum) -> Expr:
         powers = sorted(monomial, key=lambda item: id(item[0]))
         return prod((atom ** _rational(q) for atom, q in powers), start=terms[monomial])
 
-    order = sorted(terms, key=lambda monomial: sorted((id(atom), q) for atom, q in monomial))
-    return sum(map(term, order), ZERO)
+    return sum(map(term, sorted(terms, key=_rank)), ZERO)
+
+
+def _rank(monomial: Monomial) -> list[tuple[int, Fraction]]:
+    return sorted((id(atom), q) for atom, q in monomial)
+
+
+def _by_parity(op: str, terms: Sum) -> Sum:
+    """The cosine or an odd function of a sum, such that u and -u give the same atom."""
+    size = _enclosed(_tree(terms))
+    if terms and not size.is_finite():
+        size = _enclosed(terms[min(terms, key=_rank)])
+    if not size < 0:
+        return _atom(node(op, (_tree(terms),)))
+    mirrored = _atom(node(op, (_tree(_add({}, terms, -ONE)),)))
+    return _add({}, mirrored, ONE if op == "cos" else -ONE)
 
 
 def _plainest(coefficient: Expr) -> Expr:
@@ -299,10 +313,11 @@ class _Rewriter:
             return _add({}, {_UNIT: _plainest(cos_pi(angle.rational))}), _ONE
         if u.op in ("asin", "acos"):
             return self._form((1 - u.args[0] ** 2) ** HALF)
-        if _enclosed(u) < 0:
-            mirrored = _atom(node(op, (_tree(_add({}, terms, -ONE)),)))
-            return _add({}, mirrored, ONE if op == "cos" else -ONE), _ONE
-        return _atom(node(op, (u,))), _ONE
+        half_turns = terms.get(next(iter(_atom(PI))), ZERO)
+        if not half_turns.is_integer:
+            return _by_parity(op, terms), _ONE
+        rest = _by_parity(op, _add(terms, _atom(PI), -half_turns))
+        return _add({}, rest, -ONE if half_turns.rational.p % 2 else ONE), _ONE
 
     def _inverse(self, op: str, u: Expr) -> Quotient:
         """An inverse trigonometric value, as a rational multiple of pi if it is one."""
@@ -315,7 +330,7 @@ class _Rewriter:
             angle = number(turns) * PI
             if self.is_zero(apply(op[1:], angle) - u):
                 return self._form(angle)
-        return _atom(value), _ONE
+        return _atom(value) if op == "acos" else _by_parity(op, self._sum(u)), _ONE
 
 
 def is_zero(constant: Expr) -> bool:

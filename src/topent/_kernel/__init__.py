@@ -7,11 +7,12 @@ finds where maps turn and jump, and `entropy` follows their orbits and judges th
 
 from topent._kernel.arithmetic.formulas import enclose, span_of
 from topent._kernel.arithmetic.parameters import in_doubles
-from topent._kernel.arithmetic.spans import DOUBLE, Box, Span, hull, is_less
+from topent._kernel.arithmetic.spans import DOUBLE, Box, Span, hull, is_less, meet
 from topent._kernel.bounds import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points, over_boxes
-from topent._kernel.branches.factoring import sign_factors, slope_of
+from topent._kernel.branches.factoring import nested, sign_factors, slope_of
 from topent._kernel.branches.finder import find_branches
 from topent._kernel.branches.maps import Maps
+from topent._kernel.branches.preimages import pull_back
 from topent._kernel.branches.signs import TooManyRowsError, halfway
 from topent._kernel.entropy.orbits import INNER, OUTER, FormulaFollower, starts
 from topent._kernel.sampled import by_sampling
@@ -39,7 +40,10 @@ __all__ = [
     "hull",
     "in_doubles",
     "is_less",
+    "meet",
+    "nested",
     "over_boxes",
+    "pull_back",
     "sign_factors",
     "slope_of",
     "span_of",

@@ -1,4 +1,4 @@
-"""Circle maps: formulas that are taken modulo the interval's length, and repeat with that period."""
+"""Circle maps: formulas that are taken modulo the interval's length, and have that period."""
 
 from functools import lru_cache
 from typing import NamedTuple

@@ -104,6 +104,10 @@ class Template:
         description = f"{self.description}, on the points that never leave"
         return self.then(Template((clamp,), None, None, ""), description=description)
 
+    def unclamped(self) -> Template:
+        """A clamped map, or an iterate of one, without its clamps."""
+        return replace(self, stages=self.once().stages[:-1] * self.repeats)
+
     def iterated(self, n: int) -> Template:
         check_count(n, "the iterate", _limits.ITERATE, "; note that h(f^n) = n h(f)")
         if n == 1:

@@ -34,6 +34,8 @@ class Ranges(NamedTuple):
 
     template: Template
     ends: dict[str, tuple[Expr, Expr]]
+    # If so, the template is clamped.
+    allows_escape: bool
 
     @property
     def description(self) -> str:
@@ -65,7 +67,7 @@ def read_ranges(
     if given.is_bounded and not parameters(*given.ends) and compare(*given.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
     template = _formula(read.changed(Template.clamped) if allow_escape else read, ends)
-    return Ranges(_on_half_line(template, ends).iterated(iterate), ends)
+    return Ranges(_on_half_line(template, ends).iterated(iterate), ends, allow_escape)
 
 
 def self_map(template: Template) -> Model:

@@ -199,10 +199,10 @@ def _crossing(
     out[0], out[1] = cell[0], cell[1]
     for side in code.range(2):
         near, far = (where(side.real.equals(k), out[0], out[1]) for k in (0, 1))
-        out[side] = _last_with_sign(lambda x: evaluator(_around(x, start, end)), near, far, floor)
+        out[side] = last_with_sign(lambda x: evaluator(_around(x, start, end)), near, far, floor)
 
 
-def _last_with_sign(value: Callable[[Real], Interval], start: Real, end: Real, floor: Real) -> Real:
+def last_with_sign(value: Callable[[Real], Interval], start: Real, end: Real, floor: Real) -> Real:
     """The point nearest to ``end`` at which the value is proved to have its sign at ``start``.
 
     Secant steps choose the points to try, and only a proved sign moves the result.

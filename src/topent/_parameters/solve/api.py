@@ -12,14 +12,15 @@ from topent._exact.order import compare, sign
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._formula.printing import show
-from topent._formula.tree import ZERO, Expr
+from topent._formula.tree import ONE, ZERO, Expr
 from topent._maps.template import check_count
 from topent._methods.result import status_of
 from topent._methods.rounding import EXTRA_DIGITS, bits_for_digits, fixed
 from topent._methods.units import unit_of
 from topent._parameters.progress import Report, progress
 from topent._parameters.reading import Ranges, read_ranges, self_map
-from topent._parameters.solve.by_word import by_period, by_word
+from topent._parameters.solve.by_period import by_period
+from topent._parameters.solve.by_word import by_word
 from topent._parameters.solve.crossings import SCAN_STEPS, find_crossings
 from topent._parameters.solve.family import OneParameterFamily, Stretch
 from topent._parameters.solve.levels import Level, Probe, Side
@@ -81,10 +82,11 @@ def solve(
     word : str, optional
         The kneading word of a turning point: "RLC" is superstable, and "RL(R)" lands on a cycle.
     multiplier : number or str, optional
-        With a periodic word, the multiplier of its cycle: 1 where its window opens, and -1 where
-        it first doubles.
+        With a periodic word or a period, the multiplier of the cycle: 1 where it is born, and -1
+        where it doubles.
     period : int, optional
-        Find every superstable parameter of this least period, which is at most 16.
+        Find every cycle of this least period, which is at most 16, that passes through a critical
+        point, or else has the given multiplier.
     entropy : number or str, optional
         Find where the entropy passes this level. 0 asks for the onset of chaos.
     start : int, optional
@@ -117,9 +119,9 @@ def solve(
 
     Notes
     -----
-    For a word or a period, bounds on the critical itineraries rule out most of the range, and the
-    interval Newton method [1]_ proves one solution or none in each part that is left. Unimodal
-    words are written as in [2]_.
+    For a word or a period, interval arithmetic rules out most of the range, and the interval Newton
+    method [1]_ proves one solution or none in each part that is left. Unimodal words are written as
+    in [2]_.
 
     For an entropy, the range is scanned, and each change of side is narrowed. It is proved that h
     is below the level at one end of each interval and above it at the other. The scan can miss
@@ -178,8 +180,8 @@ def _check(question: Question) -> None:
         raise InputError(f"give one of word, period and entropy to solve for; found {found}")
     if question.word is not None and not isinstance(question.word, str):
         raise InputError(f'a word is text, such as "RLC", not {question.word!r}')
-    if question.multiplier is not None and question.word is None:
-        raise InputError("a multiplier needs the word of its cycle, such as RLC")
+    if question.multiplier is not None and question.entropy is not None:
+        raise InputError("a multiplier needs the word or the period of its cycle, not an entropy")
     if question.start is not None and question.entropy is not None:
         raise InputError("start names the turning point of a word or period, not of an entropy")
     if question.entropy is None and unit_of(question.base).name != "nats":
@@ -200,7 +202,7 @@ def _family(ranges: Ranges) -> OneParameterFamily:
     [(name, (low, high))] = ranges.ends.items()
     if compare(low, high) == 0:
         raise InputError(f"the range of {name!r} is a single value, so there is nothing to search")
-    return OneParameterFamily(ranges.template, name, low, high)
+    return OneParameterFamily(ranges.template, name, low, high, ranges.allows_escape)
 
 
 def _constant(name: str, value: object) -> Expr:
@@ -210,19 +212,34 @@ def _constant(name: str, value: object) -> Expr:
         raise type(error)(f"the {name}: {error}") from None
 
 
+def _multiplier(value: object) -> Expr:
+    """The searches know the special values 0 and 1 by their trees."""
+    given = _constant("multiplier", value)
+    return next((each for each in (ZERO, ONE) if compare(given, each) == 0), given)
+
+
 def _by_orbit(family: OneParameterFamily, question: Question, report: Report) -> _Finding:
     digits = int(question.digits or _DIGITS)
     bits = math.ceil(bits_for_digits(digits))
+    multiplier = None if question.multiplier is None else _multiplier(question.multiplier)
     if question.word is not None:
-        given = question.multiplier
-        multiplier = None if given is None else _constant("multiplier", given)
         found = by_word(family, question.word, question.start, multiplier, bits, report)
     else:
         assert question.period is not None
-        found = by_period(family, int(question.period), question.start, bits, report)
+        period = int(question.period)
+        found = by_period(family, period, question.start, multiplier or ZERO, bits, report)
     notes = [_void_note(family)] if found.has_void else []
+    if found.has_near_hit:
+        notes.append(
+            "where a word has two turning points, the cycle may only be too close to one of them "
+            "to tell"
+        )
     if found.unresolved:
         notes.append(f"other solutions are not ruled out for {_named(family, found.unresolved)}")
+    if found.unresolved == [family.range] and not found.interrupted:
+        is_broad = question.period and question.start is None and multiplier in (None, ZERO)
+        advice = "; --start K asks only for those through turning point K" if is_broad else ""
+        notes.append(f"every map in the range may have such an orbit{advice}")
     places = digits + EXTRA_DIGITS
     solutions = [solution(root.lower, root.upper, places, root.word) for root in found.roots]
     complete = not found.unresolved

@@ -1,34 +1,24 @@
-"""From a word or a period, as the user gives it, to the search that it calls for."""
+"""From a word, as the user gives it, to the search that it calls for."""
 
-from flint import fmpq
+from contextlib import suppress
 
-from topent._errors import EscapeError, InputError, UndefinedError
-from topent._exact.order import sign
-from topent._formula.tree import ONE, Expr
-from topent._maps.model import require_multimodal
+from topent._errors import InputError
+from topent._formula.tree import ONE, ZERO, Expr
 from topent._maps.template import check_count
 from topent._maps.word_text import read_symbols
 from topent._maps.words import Word, read_words
 from topent._parameters.progress import Report
-from topent._parameters.reading import OFF_CENTRE, self_map
-from topent._parameters.solve.critical import Target, critical_parameters
-from topent._parameters.solve.cycles import WantedCycle, multiplier_parameters
+from topent._parameters.solve.critical import Target, critical_orbits
+from topent._parameters.solve.cycles import WantedCycle
 from topent._parameters.solve.family import OneParameterFamily
-from topent._parameters.solve.roots import Roots
+from topent._parameters.solve.pullback import cover, cycles_with_words
+from topent._parameters.solve.roots import Roots, collecting
+from topent._parameters.solve.samples import sample_shapes, turning_index
 from topent._symbolic.itinerary import shortest_period
 
-# The working precision, and so the time of each step, grows with the word's length.
+# The time of each step grows with the word's length.
 _LONGEST_WORD = 1024
-# The shares of the range at which the family's shape is read: near its middle, and near each end.
-_SAMPLES = (OFF_CENTRE, fmpq(31, 1021), fmpq(997, 1021))
-
-
-def by_period(
-    family: OneParameterFamily, period: int, start: int | None, bits: int, report: Report
-) -> Roots:
-    """The parameters at which a turning point has this least period, and meets no other."""
-    target = Target(None, period, _index(start, _shapes(family)[0]))
-    return critical_parameters(family, target, bits, report)
+_MIRRORED = str.maketrans("LRlr", "RLrl")
 
 
 def by_word(
@@ -40,48 +30,49 @@ def by_word(
     report: Report,
 ) -> Roots:
     """The parameters that have the word, or at which its cycle has the multiplier."""
-    shapes = _shapes(family)
-    word, first = _read_for_any(text, shapes), _index(start, shapes[0])
-    if multiplier is not None and sign(multiplier):
-        return multiplier_parameters(family, _cycles(word, multiplier), bits, report)
-    if multiplier is not None and word.cycle is not None:
+    shapes = sample_shapes(family)
+    word, first = _read_for_any(text, shapes), turning_index(start, shapes[0])
+    with collecting(family, bits) as found:
+        if multiplier is None or multiplier is ZERO:
+            critical_orbits(_target(text, word, first, multiplier), found, report)
+        else:
+            _with_multiplier(word, multiplier, found, report)
+    return found
+
+
+def _target(text: str, word: Word, start: int | None, multiplier: Expr | None) -> Target:
+    if word.cycle is None:
+        return Target(word, 0, word.places[-1] // 2 if start is None else start)
+    if multiplier is not None:
         raise InputError(
             "the multiplier is 0 where the cycle holds a turning point: end the word with it"
         )
-    if word.cycle is not None:
-        head, tail = word.places[: word.cycle], word.places[word.cycle :]
-        word = Word(head + tail[: shortest_period(tail * 2)], word.cycle)
     if word.cycle == 0:
         raise InputError(
             f"the word {text!r} holds on whole intervals of parameters: end it with a turning "
             "point for the superstable one, or give a multiplier"
         )
-    if first is None and word.cycle is None:
-        first = word.places[-1] // 2
-    return critical_parameters(family, Target(word, 0, first), bits, report)
+    head, tail = word.places[: word.cycle], word.places[word.cycle :]
+    return Target(Word(head + tail[: shortest_period(tail * 2)], word.cycle), 0, start)
 
 
-def _shapes(family: OneParameterFamily) -> list[tuple[int, ...]]:
-    """The branches' directions in those of a few sample maps that have the most branches."""
-    (low, high), shapes, refusals = family.range, [], []
-    for share in _SAMPLES:
-        try:
-            model = self_map(family.at(low + share * (high - low)))
-        except (EscapeError, UndefinedError) as error:
-            refusals.append(error)
-            continue
-        require_multimodal(model, "a kneading word or a period")
-        shapes.append(tuple(model.directions))
-    if not shapes:
-        raise refusals[0]
-    return [shape for shape in shapes if len(shape) == max(map(len, shapes))]
-
-
-def _index(start: int | None, directions: tuple[int, ...]) -> int | None:
-    if start is None:
-        return None
-    check_count(start, "the turning point to start from", len(directions) - 1)
-    return start - 1
+def _with_multiplier(word: Word, multiplier: Expr, found: Roots, report: Report) -> None:
+    """A final turning point stands for the branches on both of its sides. In any one map, only one
+    of them gives the multiplier its sign."""
+    if word.cycle:
+        raise InputError("a multiplier needs a periodic word, such as RLC or (RLL)")
+    *others, last = (place // 2 for place in word.places)
+    words = [(first, *others) for first in ((last, last + 1) if word.cycle is None else (last,))]
+    period = len(word.places)
+    searches = [(WantedCycle(period, multiplier), words)]
+    halves = [each[: period // 2] for each in words if 2 * shortest_period(each * 2) == period]
+    if halves and multiplier is ONE:
+        # Its window may also open where the cycle of half its period doubles.
+        searches.append((WantedCycle(period // 2, -ONE, must_attract=True), halves))
+    multimodal, _, unknown = cover(found)
+    found.unresolved += unknown
+    for wanted, own in searches:
+        cycles_with_words(wanted, own, multimodal, found, report, must_match=True)
 
 
 def _read_for_any(text: str, shapes: list[tuple[int, ...]]) -> Word:
@@ -92,7 +83,12 @@ def _read_for_any(text: str, shapes: list[tuple[int, ...]]) -> Word:
             return _read(text, directions)
         except InputError as error:
             refusals.append(error)
-    raise refusals[0]
+    advice, mirrored = "", text.translate(_MIRRORED)
+    with suppress(InputError):
+        _read(mirrored, shapes[0])
+        extreme = "maximum" if shapes[0][0] > 0 else "minimum"
+        advice = f"; this map has a {extreme}, so try the mirrored word, {mirrored}"
+    raise type(refusals[0])(f"{refusals[0]}{advice}")
 
 
 def _read(text: str, directions: tuple[int, ...]) -> Word:
@@ -112,21 +108,3 @@ def _read(text: str, directions: tuple[int, ...]) -> Word:
     while head and head[-1] == tail[-1]:
         head, tail = head[:-1], (tail[-1], *tail[:-1])
     return Word(head + tail, len(head))
-
-
-def _cycles(word: Word, multiplier: Expr) -> list[WantedCycle]:
-    """The cycles that the word may mean, each from its last point on.
-
-    A final turning point stands for the branches on both of its sides. In any one map, only one of
-    them gives the multiplier its sign.
-    """
-    if word.cycle:
-        raise InputError("a multiplier needs a periodic word, such as RLC or (RLL)")
-    *others, last = (place // 2 for place in word.places)
-    cycles = []
-    for first in (last, last + 1) if word.cycle is None else (last,):
-        cycles.append(cycle := WantedCycle((first, *others), multiplier))
-        if cycle.half:
-            # Its window may also open where the cycle of half its period doubles.
-            cycles.append(WantedCycle(cycle.branches[: cycle.half], -ONE, must_attract=True))
-    return cycles

@@ -5,7 +5,7 @@ symbols, and Newton's method then proves that there is one solution or none.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,11 +16,10 @@ from topent._exact.balls import edges, precision
 from topent._kernel import INNER, OUTER, FormulaFollower, Span, starts
 from topent._maps.words import Word
 from topent._parameters.progress import Report
-from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span
-from topent._parameters.solve.local import CriticalOrbit, branch_symbols
-from topent._parameters.solve.newton import BITS_PER_STEP, WORKING_BITS, sharpened
+from topent._parameters.solve.family import Stretch, as_ball, as_span, quartered
+from topent._parameters.solve.local import CriticalOrbit, NearHitError, branch_symbols
+from topent._parameters.solve.newton import WORKING_BITS
 from topent._parameters.solve.roots import Roots
-from topent._structure import display
 
 # The kernel's symbols, side * (branch + 1), whose order is that of the points. A turning point is
 # halfway between its two branches.
@@ -31,6 +30,8 @@ _MOST_STRETCHES = 200_000
 # More open stretches than this, beyond one for each possible solution, mean that the solutions
 # fill an interval, so the search stops.
 _MOST_OPEN = 1024
+# The shifts of a word that are checked. More would cost more than they rule out.
+_SHIFTS = 32
 # Newton's method is tried for each word that a stretch allows, so with more it is divided first.
 _FEW_WORDS = 4
 # The kernel's double-doubles resolve this share of a parameter.
@@ -38,8 +39,6 @@ _FINEST = fmpq(1, 2**96)
 # Until a stretch is this share of the range, dividing it is cheaper than solving for an orbit whose
 # symbols change within it.
 _NARROW = fmpq(1, 1000)
-# Near the quarters, but off the round numbers at which solutions often lie.
-_SHARES = (0, fmpq(63, 256), fmpq(127, 256), fmpq(193, 256), 1)
 
 
 class Target(NamedTuple):
@@ -79,7 +78,7 @@ class _Itineraries(NamedTuple):
         """Whether a map of the stretch may have a critical orbit that begins so."""
         if not self.outer[start][: len(word)] <= word <= self.inner[start][: len(word)]:
             return False
-        for n, symbol in enumerate(word[:-1]):
+        for n, symbol in enumerate(word[:-1][:_SHIFTS]):
             # The image of a point lies between those of the turning points beside it.
             rest, j = word[n + 1 :], int(abs(symbol)) - 1
             for k in range(max(j - 1, 0), min(j + 1, len(self.outer))):
@@ -102,49 +101,32 @@ class _Itineraries(NamedTuple):
                 )
 
 
-def critical_parameters(
-    family: OneParameterFamily, target: Target, bits: int, report: Report
-) -> Roots:
-    """Each solution to ``bits`` binary places."""
-    found, unresolved, spent = Roots(), list[Stretch](), 0
-    stretches = _quartered(_quartered([family.range]))
+def critical_orbits(target: Target, found: Roots, report: Report) -> None:
+    family, spent = found.family, 0
+    stretches = quartered(quartered([family.range]))
     finest = max(map(abs, family.range)) * _FINEST
     # A map with three branches has about 3^n words of period n.
     most_open = _MOST_OPEN + (0 if target.word else 3**target.period)
-    try:
-        while (
-            stretches
-            and len(stretches) <= most_open
-            and (spent := spent + len(stretches)) <= _MOST_STRETCHES
-        ):
-            report(f"{len(found.roots):,} found, {len(stretches):,} stretches to examine")
-            is_open = _examine(family, target, stretches, bits, found)
-            rest = [each for each, stays in zip(stretches, is_open, strict=True) if stays]
-            unresolved += [(a, b) for a, b in rest if b - a <= finest]
-            stretches = _quartered([(a, b) for a, b in rest if b - a > finest])
-    except KeyboardInterrupt:
-        found.interrupted = True
-    return found.finish(family, unresolved + stretches)
+    while 0 < len(stretches) <= most_open and (spent := spent + len(stretches)) <= _MOST_STRETCHES:
+        report(f"{found.count:,} found, {len(stretches):,} stretches to examine")
+        is_open = _examine(target, stretches, found)
+        rest = [each for each, stays in zip(stretches, is_open, strict=True) if stays]
+        found.unresolved += [(a, b) for a, b in rest if b - a <= finest]
+        stretches = quartered([(a, b) for a, b in rest if b - a > finest])
+    found.unresolved += stretches
 
 
-def _quartered(stretches: list[Stretch]) -> list[Stretch]:
-    return [
-        part for a, b in stretches for part in pairwise(a + (b - a) * share for share in _SHARES)
-    ]
-
-
-def _examine(
-    family: OneParameterFamily, target: Target, stretches: list[Stretch], bits: int, found: Roots
-) -> list[bool]:
+def _examine(target: Target, stretches: list[Stretch], found: Roots) -> list[bool]:
     """Add the solutions that can be proved, and say which stretches are still open."""
-    span, word = as_span(stretches), target.word
+    family, span, word = found.family, as_span(stretches), target.word
     length = len(word.places) if word else target.period
     # A tail is followed for a few more rounds, which rules out stretches that only begin with it.
     depth = length if word is None or word.cycle is None else 3 * length + 16
-    multimodal, is_void = family.shapes(span)
-    found.has_void |= bool(is_void.any())
-    is_open, step = ~is_void, FormulaFollower(family.tree, {family.name: span}, holds_cuts=True)
-    for maps in multimodal:
+    shapes = family.shapes(span)
+    found.has_void |= bool(shapes.is_void.any())
+    is_open = ~shapes.is_void
+    step = FormulaFollower(family.tree, {family.name: span}, holds_cuts=True)
+    for maps in shapes.multimodal:
         is_open[maps.lanes] = False
         if not maps.cuts or (word and max(word.places) > 2 * maps.cuts):
             continue
@@ -164,7 +146,7 @@ def _examine(
                 case = _Case(stretches[lane], span[:, lane], cuts, start, int(known[start, i]))
                 try:
                     if words:
-                        _prove(family, case, words, bits, found)
+                        _prove(target, case, words, found)
                 except UnprovedError:
                     is_open[lane] = True
     return list(is_open.tolist())
@@ -178,27 +160,27 @@ def _candidates(bounds: _Itineraries, start: int, target: Target, depth: int) ->
         yield target.word
 
 
-def _prove(
-    family: OneParameterFamily, case: _Case, words: list[Word], bits: int, found: Roots
-) -> None:
+def _prove(target: Target, case: _Case, words: list[Word], found: Roots) -> None:
     """Add the stretch's solutions, or raise `UnprovedError`. The words are equally long."""
-    (low, high), span, cuts, start, known = case
-    length, count = len(words[0].places), cuts.shape[1]
+    ((low, high), span, cuts, start, known), family = case, found.family
     is_fixed = known >= branch_symbols(words[0])
     if not is_fixed and high - low >= _NARROW * (family.range[1] - family.range[0]):
         raise UnprovedError("the orbit's symbols change within the stretch")
-    spare = BITS_PER_STEP * length
-    with precision(WORKING_BITS + spare):
-        orbit = CriticalOrbit(family.tree, as_ball(span), [as_ball(cut) for cut in cuts.T], start)
+    with precision(WORKING_BITS):
+        orbit = CriticalOrbit(family, as_ball(span), [as_ball(cut) for cut in cuts.T], start)
         if not is_fixed and orbit.is_trapped(known + 1):
             return
         if len(words) > _FEW_WORDS:
             raise UnprovedError("the stretch allows too many words")
-        solved = [(word, result) for word in words if (result := orbit.solve(word, known))]
-    for word, (system, solution) in solved:
-        # The ball round the stretch is a little wider, and the known symbols need not hold there.
-        least, greatest = edges(solution[-1])
-        if least <= high and low <= greatest:
-            prefix = f"c{start + 1}: " if count > 1 and word.places[-1] != 2 * start + 1 else ""
-            name = display.word(word.places, word.cycle, is_unimodal=count == 1)
-            found.add(sharpened(system, solution, bits, spare)[-1], prefix + name)
+        for word in words:
+            try:
+                solved = orbit.solve(word, known)
+            except NearHitError as error:
+                found.unresolved.append(edges(error.parameter))
+                continue
+            # A cycle through two turning points has the period, but not the word.
+            if solved and (solved.word or target.word is None):
+                # The ball round the stretch is wider, and the known symbols need not hold there.
+                least, greatest = edges(solved.box.p)
+                if least <= high and low <= greatest:
+                    found.add(solved)

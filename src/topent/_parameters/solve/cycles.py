@@ -1,230 +1,162 @@
-"""The parameters at which a cycle with a given itinerary has a given multiplier.
+"""One small box of a point and a parameter: a wanted cycle, none, or no decision (step 13)."""
 
-The plane of points and parameters is bisected in the kernel's interval arithmetic. Newton's method
-then proves one solution or none in each cluster of the boxes that are left.
-"""
-
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial, reduce
 from typing import NamedTuple
 
-import numpy as np
-from flint import arb
-from numpy.typing import NDArray
-
 from topent._errors import UnprovedError
-from topent._exact.balls import ball, edges, precision
-from topent._exact.order import sign
+from topent._exact.balls import ball
 from topent._formula.calculus import derivative
-from topent._formula.tree import ONE, Expr, X, number, parameter
-from topent._kernel import DOUBLE, Maps, Span, enclose, halfway, hull, span_of
-from topent._methods.rounding import exact
-from topent._parameters.progress import Report
-from topent._parameters.solve.doubling import has_negative_schwarzian, has_no_fold, third_derivative
-from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span
-from topent._parameters.solve.jets import Jet, evaluate, unknowns
-from topent._parameters.solve.newton import (
-    BITS_PER_STEP,
-    WORKING_BITS,
-    Box,
-    only_solution,
-    sharpened,
+from topent._formula.tree import ONE, ZERO, Expr, number
+from topent._parameters.solve.family import OneParameterFamily
+from topent._parameters.solve.jets import Jet, Unknowns
+from topent._parameters.solve.newton import Box, System, only_solution
+from topent._parameters.solve.returns import (
+    ReturnMap,
+    derivatives,
+    image,
+    through_zero,
+    with_multiplier,
 )
-from topent._parameters.solve.roots import Roots
-from topent._structure import display
-from topent._symbolic.itinerary import shortest_period
-
-# More open boxes than this mean a degenerate solution, or a curve of them, so the search stops.
-_MOST_OPEN = 50_000
-# Enough halvings to take both sides of a box to the resolution of doubles.
-_MOST_LEVELS = 150
-# Newton's method costs more than a level of bisection, so it is tried once in this many.
-_NEWTON_EVERY = 4
-# A box is halved along its parameter if that alone spreads a point's image by this share of it.
-_PARAMETER_SHARE = 0.3
+from topent._parameters.solve.roots import Solved
+from topent._parameters.solve.singular import has_no_fold, regular_equations
+from topent._parameters.solve.symmetry import vanishes
+from topent._parameters.solve.turning import CriticalPoint, critical_point
 
 
 class WantedCycle(NamedTuple):
-    """A cycle that visits these branches in turn, and has this multiplier, which is not zero."""
+    """A cycle of this least period. With multiplier 0, it starts at a critical point."""
 
-    branches: tuple[int, ...]
+    period: int
     multiplier: Expr
     # For multiplier -1: whether the cycle that is born there must attract.
     must_attract: bool = False
-
-    @property
-    def half(self) -> int:
-        """Half the period, if a doubling of a shorter cycle solves the equations too; or else 0."""
-        period = shortest_period(self.branches * 2)
-        return period if 2 * period == len(self.branches) and self.multiplier is ONE else 0
+    # For multiplier 0: whether turning points are left to another search.
+    skips_turning_points: bool = False
 
 
-def multiplier_parameters(
-    family: OneParameterFamily, cycles: Sequence[WantedCycle], bits: int, report: Report
-) -> Roots:
-    """Each parameter at which the map has one of the cycles, to ``bits`` binary places."""
-    found, unresolved = Roots(), list[Stretch]()
-    for cycle in cycles:
-        if found.interrupted:
-            unresolved.append(family.range)
-        else:
-            unresolved += _search(family, cycle, bits, report, found)
-    return found.finish(family, unresolved)
+def cycle_in(family: OneParameterFamily, wanted: WantedCycle, box: Box) -> Solved | None:
+    """The one such cycle that starts in the box, or None. It may raise `UnprovedError`."""
+    at, period = Unknowns(*box), wanted.period
+    critical = _critical_point(family, box) if wanted.multiplier is ZERO else None
+    if critical and critical.turns and wanted.skips_turning_points:
+        return None
+    steps = [critical.value if critical else family.tree, *[family.tree] * (period - 1)]
+    points = list(at.orbit(steps))
+    turns = _turns(family, at, points[-1])
+    if turns is None or _is_shorter(family, wanted, box, points):
+        return None
+    if critical and wanted.skips_turning_points and _follows_a_turn(family, critical, box, points):
+        return None
+    trees = _return_map(family, steps, turns)
+    if wanted.multiplier is ZERO:
+        system = through_zero(trees, critical.equation if critical else derivative(family.tree))
+        solution = only_solution(system, box)
+    else:
+        system, solution = _solved(family, wanted.multiplier, trees, box)
+    if solution is None or (wanted.must_attract and not _doubles_gently(trees, solution)):
+        return None
+    at = Unknowns(*solution)
+    points = list(at.orbit(steps))
+    if any(_turns(family, at, points[d - 1]) is not None for d in _divisors(period)):
+        raise UnprovedError("the cycle cannot be told from a shorter one")
+    return Solved(
+        system,
+        solution,
+        [each.values for each in points],
+        word=f"rotation {turns}/{period}" if family.lift and family.lift.degree == 1 else None,
+        turning_points=int(bool(critical and critical.turns)),
+    )
 
 
-def _search(
-    family: OneParameterFamily, cycle: WantedCycle, bits: int, report: Report, found: Roots
-) -> list[Stretch]:
-    """Add the solutions that can be proved, and give the stretches that are left open."""
-    p = np.array([[span_of(number(end), DOUBLE)[k]] for k, end in enumerate(family.range)])
-    x = np.array([[-np.inf], [np.inf]])
-    try:
-        for level in range(1, _MOST_LEVELS + 1):
-            report(f"{len(found.roots):,} found, {p.shape[1]:,} boxes to examine")
-            with np.errstate(all="ignore"):
-                x, p, along_p = _narrowed(family, cycle, x, p, found)
-                is_open = np.ones(len(along_p), bool)
-                if level % _NEWTON_EVERY == 0:
-                    for cluster in (c[part] for c in _clusters(p) for part in _clusters(x[:, c])):
-                        with suppress(UnprovedError):
-                            _prove(family, cycle, x[:, cluster], p[:, cluster], bits, found)
-                            is_open[cluster] = False
-                x, p, along_p = x[:, is_open], p[:, is_open], along_p[is_open]
-                if not 0 < len(along_p) <= _MOST_OPEN:
-                    break
-                x, p = _halved(x, ~along_p), _halved(p, along_p)
-    except KeyboardInterrupt:
-        found.interrupted = True
-    return [(exact(p[:, each].min()), exact(p[:, each].max())) for each in _clusters(p)]
+def _divisors(period: int) -> list[int]:
+    return [d for d in range(1, period) if period % d == 0]
 
 
-def _halved(span: Span, is_split: NDArray[np.bool_]) -> Span:
-    """Each interval twice: its two halves if it is split, and otherwise whole."""
-    middle = np.clip(halfway(span), *span)
-    first = np.array([span[0], np.where(is_split, middle, span[1])])
-    return np.hstack([first, np.array([np.where(is_split, middle, span[0]), span[1]])])
+def _critical_point(family: OneParameterFamily, box: Box) -> CriticalPoint | None:
+    """None if it is no simple zero. The slope itself may then still serve as an equation."""
+    with suppress(UnprovedError):
+        found = critical_point(family.tree, *box)
+        at, ends = Unknowns(*box), (family.template.low, family.template.high)
+        # At an end, the formula may turn where the map does not.
+        is_inside = family.lift or not any(end and at(end).values.overlaps(box.x) for end in ends)
+        if found.turns and is_inside:
+            return found
+        if found.is_flat:
+            return found._replace(turns=False)
+    return None
 
 
-def _clusters(span: Span) -> Iterator[NDArray[np.intp]]:
-    """The boxes, gathered where these intervals of theirs touch."""
-    order = np.argsort(span[0])
-    gaps = np.flatnonzero(span[0, order[1:]] > np.maximum.accumulate(span[1, order[:-1]])) + 1
-    return iter(np.split(order, gaps) if len(order) else ())
+def _follows_a_turn(
+    family: OneParameterFamily, critical: CriticalPoint, box: Box, points: list[Jet]
+) -> bool:
+    """Whether the critical point is an end, and the point before it is inside. A self-map turns
+    there, and the equations from the end would be singular."""
+    if family.allows_escape or len(points) < 2:
+        return False
+    at, ends = Unknowns(*box), [end for end in (family.template.low, family.template.high) if end]
+    return not any(at(end).values.overlaps(points[-2].values) for end in ends) and any(
+        box.x.contains(at(end).values) and vanishes(critical.equation, end) for end in ends
+    )
 
 
-def _narrowed(
-    family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, found: Roots
-) -> tuple[Span, Span, NDArray[np.bool_]]:
-    """The boxes that may hold a solution, and whether each is better split along its parameter."""
-    (branches, multiplier, _), (multimodal, is_void) = cycle, family.shapes(p)
-    found.has_void |= bool(is_void.any())
-    x, is_kept, along_p = x.copy(), ~is_void, np.ones(len(is_void), bool)
-    wanted = span_of(multiplier, DOUBLE)
-    for maps in multimodal:
-        if max(branches) > maps.cuts:
-            is_kept[maps.lanes] = False
+def _turns(family: OneParameterFamily, at: Unknowns, point: Jet) -> int | None:
+    """None if x's orbit is nowhere back at this point; else its whole turns round the circle."""
+    gap = at.sharpened(point - at.x).values
+    if family.lift is None:
+        return None if gap != 0 else 0
+    turns = gap / ball(family.lift.length)
+    if turns.is_finite() and not turns.contains_integer():
+        return None
+    if (whole := turns.unique_fmpz()) is None:
+        raise UnprovedError("the box's image goes round the circle")
+    return int(whole)
+
+
+def _return_map(family: OneParameterFamily, steps: list[Expr], turns: int) -> list[Expr]:
+    return [*steps[:-1], steps[-1] - family.lift.length * number(turns)] if family.lift else steps
+
+
+def _is_shorter(
+    family: OneParameterFamily, wanted: WantedCycle, box: Box, points: list[Jet]
+) -> bool:
+    """Whether each solution in the box has a smaller period. It raises if some of them may."""
+    near = [(d, _turns(family, Unknowns(*box), points[d - 1])) for d in _divisors(wanted.period)]
+    for d, turns in near:
+        if turns is None:
             continue
-        box, j = {family.name: p[:, maps.lanes]}, branches[0]
-        start = _meet(x[:, maps.lanes], maps.edges[0, j], maps.edges[1, j + 1])
-        back, slope, is_possible = _after_period(family.tree, maps, branches, start, box)
-        own = x[:, maps.lanes] = _meet(start, *back)
-        is_kept[maps.lanes] = (
-            is_possible
-            & (maps.directions[list(branches)].prod(axis=0) == sign(multiplier))
-            & (own[0] <= own[1])
-            & (slope[0] <= wanted[1])
-            & (wanted[0] <= slope[1])
-        )
-        if cycle.half:
-            # If half of the word rises, its periodic points have half the period.
-            falls = maps.directions[list(branches[: cycle.half])].prod(axis=0) < 0
-            is_kept[maps.lanes] &= falls & ~has_negative_schwarzian(family.tree, maps, box)
-        centre = np.array([halfway(start)] * 2)
-        low, high = _after_period(family.tree, maps, branches, centre, box)[0]
-        width = np.maximum(start[1] - start[0], back[1] - back[0])
-        along_p[maps.lanes] = high - low > _PARAMETER_SHARE * width
-    return x[:, is_kept], p[:, is_kept], along_p[is_kept]
+        trees, rounds = _return_map(family, [family.tree] * d, turns), wanted.period // d
+        hull = box.x
+        for point in list(Unknowns(*box).orbit(trees * rounds))[d - 1 :: d]:
+            hull = hull.union(point.values)
+        if family.lift and not 2 * hull.rad() < ball(family.lift.length):
+            continue
+        # A cycle of this return map implies one of period 2, across which its mean slope is -1.
+        slope = image(trees, Unknowns(hull, box.p)).by_x
+        if slope > -1 or slope < -1 or (slope < 0 and rounds != 2):
+            return True
+        if rounds == 2 and wanted.multiplier is ONE and has_no_fold(trees, box):
+            return True
+    if any(turns is not None for _, turns in near):
+        raise UnprovedError("the box may hold a shorter cycle")
+    return False
 
 
-def _meet(x: Span, low: Span, high: Span) -> Span:
-    return np.array([np.maximum(x[0], low), np.minimum(x[1], high)])
+def _solved(
+    family: OneParameterFamily, multiplier: Expr, trees: ReturnMap, box: Box
+) -> tuple[System, Box | None]:
+    system = with_multiplier(trees, multiplier)
+    try:
+        return system, only_solution(system, box)
+    except UnprovedError:
+        if multiplier is not ONE:
+            raise
+    system = regular_equations(family, trees, box)
+    return system, only_solution(system, box)
 
 
-def _after_period(
-    tree: Expr, maps: Maps, branches: Sequence[int], x: Span, box: dict[str, Span]
-) -> tuple[Span, Span, NDArray[np.bool_]]:
-    """The image after one period of the points that keep to the branches, the derivative on the
-    way, and whether there may be any such points."""
-    slope, is_possible = np.ones_like(x), np.ones(x.shape[1], bool)
-    for j in branches:
-        start, end = maps.edges[:, j], maps.edges[:, j + 1]
-        is_possible &= (x[0] <= end[1]) & (start[0] <= x[1])
-        x = np.clip(x, start[0], end[1])
-        own = enclose(derivative(tree), x, box)
-        slope = enclose(X * parameter("slope"), own, {"slope": slope})
-        # The branch is monotone, so its values at the two ends bound the rest.
-        values = (
-            np.where(
-                a <= start[1],
-                maps.first[:, j],
-                np.where(a >= end[0], maps.last[:, j], enclose(tree, np.array([a, a]), box)),
-            )
-            for a in x
-        )
-        x = hull(*values)
-    return x, slope, is_possible
-
-
-def _prove(
-    family: OneParameterFamily, cycle: WantedCycle, x: Span, p: Span, bits: int, found: Roots
-) -> None:
-    """Add the one solution that the hull of these boxes may hold, or raise `UnprovedError`."""
-    branches, multiplier, must_attract = cycle
-    tree, spare = family.tree, BITS_PER_STEP * len(branches)
-
-    def orbit(box: Box) -> list[Jet]:
-        start, value = unknowns(box)
-        points = [start]
-        for _ in branches:
-            points.append(evaluate(tree, points[-1], value).sharpened(box))
-        return points
-
-    def system(box: Box, period: int = len(branches)) -> list[Jet]:
-        (start, value), points = unknowns(box), orbit(box)
-        slopes = (evaluate(derivative(tree), point, value) for point in points[:-1])
-        product = reduce(lambda a, b: a.times(b).sharpened(box), slopes)
-        return [points[period] - start, product - start.constant(ball(multiplier))]
-
-    with precision(WORKING_BITS + spare):
-        hull_x, hull_p = (arb(each.min()).union(arb(each.max())) for each in (x, p))
-        if cycle.half and has_no_fold(tree, cycle.half, hull_x, hull_p):
-            return
-        if (solution := only_solution(system, [hull_x, hull_p])) is None:
-            return
-        if must_attract and not (bend := third_derivative(tree, 2 * len(branches), *solution)) < 0:
-            if bend > 0:
-                return
-            raise UnprovedError("the doubling is degenerate")
-        # An itinerary that repeats itself is also that of a shorter cycle, which is not wanted.
-        for period, point in enumerate(orbit(solution)[1:-1], 1):
-            if point.values.overlaps(solution[0]):
-                shorter = only_solution(partial(system, period=period), solution)
-                if shorter is None or len(branches) % period:
-                    raise UnprovedError("the cycle cannot be told from a shorter one")
-                return
-        multimodal, is_void = family.shapes(as_span([edges(solution[1])]))
-        if is_void[0]:
-            found.has_void = True
-            return
-        if not multimodal or (maps := multimodal[0]).cuts < max(branches):
-            raise UnprovedError("the map's branches are not known at the solution")
-        ends = [as_ball(maps.edges[:, k, 0]) for k in range(maps.cuts + 2)]
-        for j, point in zip(branches, orbit(solution), strict=False):
-            if point.values < ends[j] or point.values > ends[j + 1]:
-                return
-            if any(ends[k].overlaps(point.values) for k in (j, j + 1) if 1 <= k <= maps.cuts):
-                raise UnprovedError("the cycle passes too close to a turning point")
-    places = [2 * j for j in (*branches[1:], branches[0])]
-    name = display.word(places, 0, is_unimodal=maps.cuts == 1)
-    found.add(sharpened(system, solution, bits, spare)[-1], name)
+def _doubles_gently(trees: ReturnMap, solution: Box) -> bool:
+    """Whether the cycle that is born at a doubling attracts."""
+    third = derivatives([*trees, *trees], solution)[2]
+    if not third != 0:
+        raise UnprovedError("the doubling is degenerate")
+    return bool(third < 0)

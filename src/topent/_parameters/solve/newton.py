@@ -3,81 +3,90 @@
 See Moore, Kearfott and Cloud (2009), in docs/bibliography.md.
 """
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, arb_mat
 
 from topent._errors import UnprovedError
 from topent._exact.balls import precision
-from topent._parameters.solve.jets import Jet
+from topent._parameters.solve.jets import Jet, Unknowns
 
-Box: TypeAlias = Sequence[arb]
-System: TypeAlias = Callable[[Box], Sequence[Jet]]
+System: TypeAlias = Callable[[Unknowns], tuple[Jet, Jet]]
 
 # A solution is first enclosed this closely, which is far finer than any stretch.
 _FIRST_BITS = 150
-# A Newton step squares the error, so it needs over twice as many bits.
-WORKING_BITS = 320
-# Each step of an orbit may lose this many more, as a slope of 65,536 would.
-BITS_PER_STEP = 16
+# A Newton step squares the error, so it needs over twice as many bits. The rest are for an orbit
+# that expands errors.
+WORKING_BITS = 512
 # The correct digits double with each step, so only a failing iteration takes as many.
 _MOST_STEPS = 30
 
 
-def _newton(system: System, box: Box) -> list[arb]:
-    """A box that holds every solution in this one.
+class Box(NamedTuple):
+    x: arb
+    p: arb
+
+    def meets(self, other: "Box") -> bool:
+        return all(map(arb.overlaps, self, other))
+
+    def hull(self, other: "Box") -> "Box":
+        return Box(*map(arb.union, self, other))
+
+
+def _image(box: Box, values: tuple[Jet, Jet]) -> Box:
+    """A box that holds every solution in this one, on which the equations have these values.
 
     It raises `UnprovedError` unless the Jacobian is regular, and so there is at most one.
     """
-    values = system(box)
-    jacobian, residual = (
-        arb_mat([list(v.slopes) for v in values]),
-        arb_mat([[v.centre] for v in values]),
-    )
-    step = jacobian.solve(residual, nonstop=True)
-    image = [each.mid() - step[i, 0] for i, each in enumerate(box)]
+    jacobian = arb_mat([[each.by_x, each.by_p] for each in values])
+    step = jacobian.solve(arb_mat([[each.centre] for each in values]), nonstop=True)
+    image = Box(*(each.mid() - step[i, 0] for i, each in enumerate(box)))
     if not all(each.is_finite() for each in image):
         raise UnprovedError("the equations are not regular on the box")
     return image
 
 
-def _meet(a: Box, b: Box) -> bool:
-    return all(u.overlaps(v) for u, v in zip(a, b, strict=True))
+def _newton(system: System, box: Box) -> Box:
+    return _image(box, system(Unknowns(*box)))
+
+
+def require_unique(system: System, a: Box, b: Box) -> None:
+    """Raise `UnprovedError`, unless these two boxes together hold at most one solution."""
+    _newton(system, a.hull(b))
 
 
 def only_solution(system: System, box: Box) -> Box | None:
     """An enclosure of the one solution that the box may hold, or None if it holds none."""
-    if not all(value.values.contains(0) for value in system(box)):
+    values = system(Unknowns(*box))
+    if not all(each.values.contains(0) for each in values) or not _image(box, values).meets(box):
         return None
-    if not _meet(_newton(system, box), box):
-        return None
-    found = _enclosed(system, box, _FIRST_BITS)
-    # This raises unless the equations are regular on the hull, which then has no second solution.
-    _newton(system, [a.union(b) for a, b in zip(box, found, strict=True)])
-    return found if _meet(found, box) else None
+    found = solution_near(system, box)
+    require_unique(system, box, found)
+    return found if found.meets(box) else None
 
 
-def _enclosed(system: System, near: Box, bits: int) -> Box:
-    """Plain Newton steps find a solution. The proof is a box that is mapped into its interior."""
-    point = [each.mid() for each in near]
+def solution_near(system: System, box: Box) -> Box:
+    """Plain Newton steps find a solution, which need not be in the box. The proof is a small box
+    that is mapped into its interior."""
+    point = Box(*map(arb.mid, box))
     for _ in range(_MOST_STEPS):
-        radii = [(abs(each) + 1).upper() * arb(2) ** -bits for each in point]
-        last, point = point, [each.mid() for each in _newton(system, point)]
+        radii = [(abs(each) + 1).upper() * arb(2) ** -_FIRST_BITS for each in point]
+        last, point = point, Box(*map(arb.mid, _newton(system, point)))
         if all(abs(a - b) < radius / 4 for a, b, radius in zip(last, point, radii, strict=True)):
-            box = [each + radius * arb(0, 1) for each, radius in zip(point, radii, strict=True)]
-            image = _newton(system, box)
-            if all(a.contains_interior(b) for a, b in zip(box, image, strict=True)):
+            small = Box(*(a + radius * arb(0, 1) for a, radius in zip(point, radii, strict=True)))
+            image = _newton(system, small)
+            if all(map(arb.contains_interior, small, image)):
                 return image
             break
     raise UnprovedError("a solution could not be enclosed")
 
 
-def sharpened(system: System, solution: Box, bits: int, spare: int) -> Box:
-    """The same solution with a radius under 2^-bits. ``spare`` bits are lost to the equations."""
-    with precision(bits + spare + WORKING_BITS):
+def sharpened(system: System, solution: Box, bits: int) -> Box:
+    """The same solution, with its parameter's radius under 2^-bits."""
+    with precision(bits + WORKING_BITS):
         for _ in range(_MOST_STEPS):
-            if solution[-1].rad() < arb(2) ** -bits:
+            if solution.p.rad() < arb(2) ** -bits:
                 return solution
             solution = _newton(system, solution)
     raise UnprovedError("a solution could not be found to so many digits")

@@ -19,7 +19,8 @@ class Solution:
     decimal, decimal_lower, decimal_upper : str
         The same, with at least two digits more than were asked for.
     word : str or None
-        The solution's word, if a word or a period was asked for.
+        The solution's word, if a word or a period was asked for. A circle map's cycle has
+        "rotation m/n" in its place, and any other cycle without a word has "period n".
     rising : bool or None
         Whether the entropy is above the level at the upper end, if an entropy was asked for.
     """

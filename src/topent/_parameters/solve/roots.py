@@ -1,17 +1,42 @@
-"""What a search for a word or a period has found, and the last check of each solution."""
+"""What a search for a word or a period has found, and the last checks of each solution."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb, fmpq
 
-from topent._exact.balls import edges
-from topent._parameters.solve.family import OneParameterFamily, Stretch, as_span
+from topent._errors import UnprovedError
+from topent._exact.balls import ball, edges, precision
+from topent._kernel import Maps
+from topent._methods.rounding import nearest
+from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span, merged
+from topent._parameters.solve.jets import Unknowns
+from topent._parameters.solve.newton import WORKING_BITS, Box, System, sharpened
+from topent._structure import display
+
+
+class Solved(NamedTuple):
+    """The one solution of a system in a box, and the orbit that it stands for."""
+
+    system: System
+    box: Box
+    # From the image of the box's x on. A cycle ends with x itself.
+    points: Sequence[arb]
+    is_cycle: bool = True
+    # If this is None, the word is read from the points.
+    word: str | None = None
+    # The branches that the points must lie in, if those were asked for.
+    branches: Sequence[int] = ()
+    # How many turning points the cycle is proved to pass through.
+    turning_points: int = 0
 
 
 class Root(NamedTuple):
-    """An interval that is proved to hold exactly one solution with this word."""
+    """An interval that is proved to hold a solution with this word."""
 
     lower: fmpq
     upper: fmpq
@@ -20,46 +45,138 @@ class Root(NamedTuple):
 
 @dataclass
 class Roots:
-    """Every solution in the range is one of the ``roots``, or lies in an ``unresolved`` stretch."""
+    """Every solution in the range is in one of the ``roots``, or in an ``unresolved`` stretch."""
 
+    family: OneParameterFamily
+    # Each solution is found to so many binary places.
+    bits: int
     roots: list[Root] = field(default_factory=list)
     unresolved: list[Stretch] = field(default_factory=list)
     # Whether parameters were left out, since their maps are undefined or leave the interval.
     has_void: bool = False
+    # Whether a word shows a turning point that its orbit is only too close to tell from.
+    has_near_hit: bool = False
     interrupted: bool = False
+    _solved: list[Solved] = field(default_factory=list)
 
-    def add(self, parameter: arb, word: str) -> None:
-        """Add a solution once, though one on the border of two boxes is found from both."""
-        low, high = edges(parameter)
-        if not any(
-            word == old.word and old.lower <= high and low <= old.upper for old in self.roots
-        ):
-            self.roots.append(Root(low, high, word))
+    @property
+    def count(self) -> int:
+        """The solutions so far, some of which may be alike."""
+        return len(self._solved)
 
-    def finish(self, family: OneParameterFamily, unresolved: Sequence[Stretch]) -> "Roots":
-        """Check the roots, and join the unresolved stretches that touch."""
-        for low, high in sorted([*unresolved, *self._check(family)]):
-            if self.unresolved and low <= self.unresolved[-1][1]:
-                start, end = self.unresolved.pop()
-                low, high = start, max(end, high)
-            self.unresolved.append((low, high))
-        return self
+    def add(self, solved: Solved) -> None:
+        """A box that was solved may reach beyond the range, or beyond the map's interval."""
+        box = sharpened(solved.system, solved.box, self.bits)
+        (lower, upper), (low, high) = edges(box.p), self.family.range
+        if lower <= high and low <= upper and not self._leaves(solved):
+            self._solved.append(solved._replace(box=box))
 
-    def _check(self, family: OneParameterFamily) -> list[Stretch]:
-        """Keep the roots that are in the range, and whose maps are continuous self-maps. Gives the
-        places of those for which that stays open.
+    def _leaves(self, solved: Solved) -> bool:
+        if self.family.lift:
+            return False
+        formula, at = self.family.formula, Unknowns(*solved.box)
+        points = [solved.box.x, *solved.points]
+        if self.family.allows_escape and formula.repeats > 1:
+            once = formula.once().tree
+            assert once is not None
+            points += [each.values for each in at.orbit([once] * formula.repeats * len(points[1:]))]
+        low, high = (
+            at(end).values if end else arb(side * inf)
+            for side, end in ((-1, formula.low), (1, formula.high))
+        )
+        return any(point < low or point > high for point in points)
 
-        A box that was solved may reach beyond the range, and be too wide to show an escape or a
-        jump.
-        """
-        low, high = family.range
-        inside = sorted(root for root in self.roots if root.lower <= high and low <= root.upper)
-        self.roots = []
-        if not inside:
-            return []
-        stretches = [(max(root.lower, low), min(root.upper, high)) for root in inside]
-        multimodal, is_void = family.shapes(as_span(stretches))
-        good = {lane for maps in multimodal for lane in maps.lanes.tolist()}
-        self.roots = [root for i, root in enumerate(inside) if i in good]
-        self.has_void |= bool(is_void.any())
-        return [each for i, each in enumerate(stretches) if i not in good and not is_void[i]]
+    def finish(self) -> None:
+        """List the solutions whose maps are continuous self-maps, which a wide box cannot show."""
+        if solutions := self._distinct():
+            low, high = self.family.range
+            stretches = [(max(a, low), min(b, high)) for (a, b), _ in solutions]
+            shapes = self.family.shapes(as_span(stretches))
+            self.has_void |= bool(shapes.is_void.any())
+            continuous, multimodal = _by_lane(shapes.continuous), _by_lane(shapes.multimodal)
+            for lane, (bounds, solved) in enumerate(solutions):
+                try:
+                    if shapes.is_void[lane]:
+                        continue
+                    if lane not in continuous and not self.family.lift:
+                        raise UnprovedError("the map may jump")
+                    if word := solved.word or self._word(solved, multimodal.get(lane)):
+                        self.roots.append(Root(*bounds, word))
+                except UnprovedError:
+                    self.unresolved.append(stretches[lane])
+        self.roots.sort(key=lambda root: (nearest(root.lower), root.word))
+        self.unresolved = merged(self.unresolved)
+
+    def _distinct(self) -> list[tuple[Stretch, Solved]]:
+        """A solution may be found from two boxes, or from several points of its cycle."""
+        kept: list[tuple[Stretch, Solved]] = []
+        first = 0
+        bounds = [edges(each.box.p) for each in self._solved]
+        for (low, high), new in sorted(zip(bounds, self._solved, strict=True), key=lambda a: a[0]):
+            while first < len(kept) and kept[first][0][1] < low:
+                first += 1
+            for i, ((start, end), old) in enumerate(kept[first:], first):
+                if low <= end and self._are_alike(old, new):
+                    best = max(old, new, key=lambda each: (each.turning_points, bool(each.word)))
+                    kept[i] = (start, max(end, high)), best
+                    break
+            else:
+                kept.append(((low, high), new))
+        return kept
+
+    def _are_alike(self, a: Solved, b: Solved) -> bool:
+        if not (a.is_cycle and b.is_cycle):
+            return a.word == b.word
+        gaps, lift = [point - b.box.x for point in a.points], self.family.lift
+        return a.branches == b.branches and any(
+            (gap / ball(lift.length)).contains_integer() if lift else gap.contains(0)
+            for gap in gaps
+        )
+
+    def _word(self, solved: Solved, maps: Maps | None) -> str | None:
+        """The cycle's itinerary, or None if that is not the one that was asked for."""
+        points = solved.points
+        if maps is None or self.family.lift:
+            if solved.branches:
+                raise UnprovedError("the map's branches are not known at the solution")
+            return f"period {len(points)}"
+        zones = [as_ball(maps.edges[:, k + 1, 0]) for k in range(maps.cuts)]
+        places = [sum((point > zone) + (not point < zone) for zone in zones) for point in points]
+        hits = sum(place % 2 for place in places)
+        if solved.branches:
+            if any(
+                abs(place - 2 * j) > 1 for place, j in zip(places, solved.branches, strict=True)
+            ):
+                return None
+            if hits:
+                raise UnprovedError("the cycle passes too close to a turning point")
+        self.has_near_hit |= hits > max(1, solved.turning_points)
+        if hits:
+            first = max(n for n, place in enumerate(places) if place % 2) + 1
+        else:
+            # Like a kneading word, it begins with the cycle's outermost point.
+            heights = [point.mid() * maps.directions[0, 0] for point in points]
+            first = 0 if solved.branches else heights.index(max(heights))
+        places = places[first:] + places[:first]
+        return display.word(places, None if hits else 0, is_unimodal=maps.cuts == 1)
+
+
+def _by_lane(tables: list[Maps]) -> dict[int, Maps]:
+    """Each lane's own table."""
+    return {
+        lane: maps.take(np.array([i]))
+        for maps in tables
+        for i, lane in enumerate(maps.lanes.tolist())
+    }
+
+
+@contextmanager
+def collecting(family: OneParameterFamily, bits: int) -> Iterator[Roots]:
+    """Roots for searches to add to. They are finished afterwards, even after Ctrl-C."""
+    found = Roots(family, bits)
+    try:
+        yield found
+    except KeyboardInterrupt:
+        found.interrupted, found.unresolved = True, [family.range]
+    with precision(WORKING_BITS):
+        found.finish()

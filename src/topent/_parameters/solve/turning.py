@@ -1,19 +1,24 @@
-"""The equation that a turning point satisfies, over a small box of parameters."""
+"""The equation that a critical point satisfies, over a small box of parameters."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb
 
-from topent._errors import UnprovedError
+from topent._errors import InputError, UnprovedError
+from topent._exact.balls import edges
 from topent._exact.order import ball_sign
 from topent._exact.pieces import next_unsettled
-from topent._formula.operations import SWITCHES, domain_of, switch_of
-from topent._formula.tree import ZERO, Expr, number, substitute
+from topent._exact.zeros import sign_inside, zeros
+from topent._formula.calculus import derivative
+from topent._formula.operations import SWITCHES, conditions_in, domain_of, switch_of
+from topent._formula.tree import ZERO, Expr, X, number, parameters, substitute
 from topent._kernel import sign_factors, slope_of
-from topent._parameters.solve.jets import evaluate, unknowns
+from topent._parameters.solve.jets import Unknowns
 
 
-class TurningPoint(NamedTuple):
+class CriticalPoint(NamedTuple):
     """The only zero of ``equation`` in an enclosure. There the map has the formula ``value``."""
 
     equation: Expr
@@ -21,32 +26,35 @@ class TurningPoint(NamedTuple):
     # The map's formulas on its left and on its right, and the sign of the equation's slope.
     sides: tuple[Expr, Expr]
     rise: int
+    # Whether the map turns there, and whether its slope is proved to be 0 on both sides.
+    turns: bool
+    is_flat: bool
 
 
-def turning_point(tree: Expr, zone: arb, parameter: arb) -> TurningPoint:
-    """``zone`` holds a turning point for each parameter. Of all the factors that decide the map's
-    direction, only one may vanish in it, and that one must be monotone."""
-    x, p = unknowns([zone, parameter])
+def critical_point(tree: Expr, zone: arb, parameter: arb) -> CriticalPoint:
+    """Of all the factors that decide the map's direction, only one may vanish in the zone, and
+    that one must be monotone. Everywhere else in it the map is smooth, and its slope is not 0."""
+    at = Unknowns(zone, parameter)
     vanishing: set[Expr] = set()
 
     def sign(wanted: Expr, side: int) -> int:
-        """The sign, on the side of the turning point where the vanishing factor has ``side``."""
+        """The sign, on the side of the critical point where the vanishing factor has ``side``."""
         total = 1
-        for factor, power in sign_factors(wanted):
-            found = ball_sign(evaluate(factor, x, p).values)
+        for factor, power in _simple_factors(wanted, at):
+            found = ball_sign(at(factor).values)
             if not found:
                 vanishing.add(factor)
             total *= (found or side) ** power
         return total
 
-    sides = {}
+    sides, directions, is_smooth = dict[int, Expr](), set(), True
     for side in (-1, 1):
         smooth, settled = tree, set[Expr]()
         while (node := next_unsettled(smooth, settled)) is not None:
             if node.op == "floor":
-                whole = evaluate(node, x, p).values.unique_fmpz()
+                whole = at(node).values.unique_fmpz()
                 if whole is None:
-                    raise UnprovedError("the map may jump beside a turning point")
+                    raise UnprovedError("the map may jump beside a critical point")
                 smooth = substitute(smooth, {node: number(whole)})
             elif node.op in SWITCHES:
                 switch = switch_of(node)
@@ -55,12 +63,41 @@ def turning_point(tree: Expr, zone: arb, parameter: arb) -> TurningPoint:
                 for condition in domain_of(node):
                     sign(condition.tree, side)
                 settled.add(node)
-        sign(slope_of(smooth), side)
+        # From the second side on, the slope's own factor is among those that vanish.
+        is_smooth &= bool(sides) or not vanishing
+        directions.add(sign(slope_of(smooth), side))
         sides[side] = smooth
     equation = vanishing.pop() if len(vanishing) == 1 else ZERO
-    if not (rise := ball_sign(evaluate(equation, x, p).slopes[0])):
-        raise UnprovedError("a turning point is not a simple zero")
+    if not (rise := ball_sign(at(equation).by_x)):
+        raise UnprovedError("a critical point is not a simple zero")
     # With the zero put in, a cusp's infinite slope does not enter the derivatives.
-    return TurningPoint(
-        equation, substitute(smooth, {equation: ZERO}), (sides[-rise], sides[rise]), rise
+    value, *slopes = (
+        substitute(each, {equation: ZERO}) for each in (smooth, *map(derivative, sides.values()))
     )
+    is_flat = is_smooth or all(at(slope).values.is_zero() for slope in slopes)
+    both = sides[-rise], sides[rise]
+    return CriticalPoint(equation, value, both, rise, len(directions) == 2, is_flat)
+
+
+def _simple_factors(tree: Expr, at: Unknowns) -> Iterator[tuple[Expr, int]]:
+    """As `sign_factors`, but a multiple zero, as in 1 - cos(x), becomes a power of a simple one."""
+    for factor, power in sign_factors(tree):
+        jet, found = at(factor), None
+        if not (ball_sign(jet.values) or ball_sign(jet.by_x)):
+            found = _lone_zero(factor, at.x.values)
+        if found is None:
+            yield factor, power
+        else:
+            zero, left, right = found
+            yield from ((number(right), power), (X - zero, 2 if left == right else power))
+
+
+def _lone_zero(factor: Expr, zone: arb) -> tuple[Expr, int, int] | None:
+    """The only zero in the zone of a factor without parameters, and its signs on either side."""
+    if parameters(factor) or any(each.tree.has_x for each in conditions_in(factor)):
+        return None
+    with suppress(InputError, UnprovedError):
+        low, high = map(number, edges(zone + arb(0, zone.rad())))
+        if (found := zeros(factor, low, high)) and len(found) == 1:
+            return found[0], sign_inside(factor, low, found[0]), sign_inside(factor, found[0], high)
+    return None
