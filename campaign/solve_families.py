@@ -193,7 +193,9 @@ def word(random):
 
     def solutions():
         found = _answers(m, span, len(word), multiplier)
-        return [each for each in found if any(spells(w, each.letters) for w in words)]
+        # A doubling has the letters of the shorter cycle.
+        full = (each.letters * (len(word) // len(each.letters)) for each in found)
+        return [a for a, b in zip(found, full, strict=True) if any(spells(w, b) for w in words)]
 
     question = {"word": word} | ({} if multiplier is None else {"multiplier": multiplier})
     return Case(text, ends, span, question, solutions)
