@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 
 from topent._errors import UnprovedError
 from topent._exact.balls import approximate, edges
+from topent._exact.identities import is_zero
 from topent._exact.order import sign
 from topent._exact.pieces import settle
 from topent._exact.zeros import zeros
 from topent._formula.foreign import to_constant
 from topent._formula.parser import parse_map
+from topent._formula.tree import HALF, parameter
 
 ZEROS = [
     "sqrt(2)*sqrt(3) - sqrt(6)",
@@ -33,6 +35,13 @@ def test_zeros_are_proved_and_near_misses_are_not(text):
     value = settle(to_constant(text))
     tiny = to_constant("1e-400")
     assert [sign(value + k * tiny) for k in (-1, 0, 1)] == [-1, 0, 1]
+
+
+def test_the_square_of_a_root_of_a_sum_is_that_sum():
+    c = parameter("c")
+    fixed = (1 + (1 - 4 * c) ** HALF) / 2
+    assert is_zero(fixed**2 + c - fixed)
+    assert not is_zero(fixed**2 - c - fixed)
 
 
 def test_a_sign_is_never_guessed():

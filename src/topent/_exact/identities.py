@@ -25,6 +25,7 @@ Quotient: TypeAlias = tuple[Sum, Sum]
 
 _UNIT: Monomial = frozenset()
 _ONE: Sum = {_UNIT: ONE}
+_ARITHMETIC = ("add", "sub", "mul", "div", "neg")
 # Products multiply the numbers of terms, so the proof is given up beyond this many.
 _MOST_TERMS = 400
 # Liouville's bound is useless for a higher root, which is left as an atom.
@@ -153,7 +154,11 @@ class _Rewriter:
         self._units = [ONE]
 
     def is_zero(self, constant: Expr) -> bool:
-        return not _tidy(self._form(constant)[0])
+        terms = _tidy(self._form(constant)[0])
+        # A root of a sum is an atom, but its square is that sum again, whose terms may cancel.
+        if any(a.op in _ARITHMETIC and q == 1 for monomial in terms for a, q in monomial):
+            terms = _tidy(self._form(_tree(terms))[0])
+        return not terms
 
     def _form(self, constant: Expr) -> Quotient:
         for each in postorder(constant, enter=lambda n: () if n in self._forms else n.args):
@@ -197,7 +202,7 @@ class _Rewriter:
             ), _ONE
         if each.op in SWITCHES:
             return _atom(each), _ONE
-        if each.op not in ("add", "sub", "mul", "div", "neg", "pow"):
+        if each.op not in (*_ARITHMETIC, "pow"):
             return self._function(each.op, self._sum(each.args[0]))
         (a, b), (c, d) = self._form(each.args[0]), self._form(each.args[-1])
         match each.op:
