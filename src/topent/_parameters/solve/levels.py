@@ -15,6 +15,7 @@ from topent._maps.analysis import analyse
 from topent._maps.branches import Partition
 from topent._methods.rounding import exact, nearest
 from topent._methods.series import series_bounds
+from topent._methods.slopes import slope_bounds
 from topent._parameters.solve.family import OneParameterFamily
 from topent._parameters.solve.onset import is_chaotic
 
@@ -22,6 +23,8 @@ from topent._parameters.solve.onset import is_chaotic
 _SCAN_TOLERANCE, _SCAN_DEPTH = 1e-9, 2048
 # The bits of h that a probe asks for first, if nothing is known of its distance from the level.
 _FIRST_GOAL = 32
+# Enclosures have this many bits more than the finest bounds on h.
+_GUARD_BITS = 64
 
 
 class Side(Enum):
@@ -52,7 +55,7 @@ class Level:
     def __init__(self, family: OneParameterFamily, nats: Expr, finest: int) -> None:
         self._family, self.finest = family, finest
         self.is_zero = nats is ZERO
-        self._low, self._high = edges(sharp_ball(nats, finest + 64))
+        self._low, self._high = edges(sharp_ball(nats, finest + _GUARD_BITS))
 
     def scan(self, points: Sequence[fmpq]) -> list[Probe]:
         """What the kernel can tell, all at once."""
@@ -81,6 +84,9 @@ class Level:
             model = analyse(self._family.at(point)).model
             if not (isinstance(model, Partition) and model.standing.proved):
                 return Probe(point, Side.UNKNOWN)
+            by_slopes = slope_bounds(model, self.finest + _GUARD_BITS)
+            if by_slopes and (found := self._judge(point, *by_slopes)).is_decided:
+                return found
             if self.is_zero:
                 sides = {True: Side.ABOVE, False: Side.BELOW, None: Side.UNKNOWN}
                 return Probe(point, sides[is_chaotic(model)])
