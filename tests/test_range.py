@@ -4,15 +4,12 @@ import json
 import math
 import random
 
-import numpy as np
 import pytest
 
 import topent
 from topent import entropy_range
 from topent._cli import main
 from topent._parameters.range.extremes import BranchAndBound
-from topent._parameters.range.plateaus import is_trapped
-from topent._parameters.reading import read_ranges
 
 GOLDEN = math.log((1 + math.sqrt(5)) / 2)
 
@@ -34,6 +31,14 @@ def exact(definition, params, on=None):
         ("beta", None, {"beta": "1.5:3.5"}, math.log(1.5), math.log(3.5)),
         ("(1.9 - (a-1/3)^2)*min(x, 1-x)", (0, 1), {"a": "0:1"}, math.log(131 / 90), math.log(1.9)),
         (lambda x, s: s * min(x, 1 - x), (0, 1), {"s": "1.5:2"}, math.log(1.5), math.log(2)),
+        # The critical value is an end of the interval.
+        ("1 - a*x^2", (-1, 1), {"a": "0.5:1.39"}, 0, 0),
+        ("1 - a*abs(x)^3", (-1, 1), {"a": "0.5:1.5"}, 0, 0),
+        # The Feigenbaum point is inside.
+        ("logistic", None, {"r": "3.56:3.57"}, 0, 0.01170959894988),
+        ("mod(b*x + a, 1)", (0, 1), {"b": "1.2:1.8", "a": "0:1"}, math.log(1.2), math.log(1.8)),
+        ("mod(b*x + a + x^2/10, 1)", (0, 1), {"b": "0.2:0.7", "a": "0:1"}, 0, 0),
+        ("circle", None, {"omega": "0:1", "k": "0:1"}, 0, 0),
     ],
 )
 def test_known_extremes(definition, on, params, least, greatest):
@@ -81,6 +86,33 @@ def test_a_formula_with_no_values_left_of_zero():
     assert found.minimum.lower <= h.value <= found.maximum.upper
 
 
+@pytest.mark.parametrize(
+    ("family", "params"),
+    [
+        ("quadratic", {"c": "-2:1/4"}),
+        ("cubic", {"v1": "0:1", "v2": "0:1"}),
+        ("quartic", {"v2": "0:0.4", "v3": "0.5:1"}),
+        ("lorenz", {"a": "0:2", "b": "0:2"}),
+    ],
+)
+def test_families_that_touch_an_end_are_proved_to_stay(family, params):
+    found = entropy_range(family, params=params, tol=1e-3)
+    assert (found.status, found.notes) == ("converged", ())
+
+
+def test_the_search_ends_where_cutting_cannot_help():
+    found = entropy_range("logistic", params={"r": "3.56995:3.6"})
+    assert found.status == "not-converged"
+    assert found.boxes < 20_000
+    assert found.minimum.lower <= 0.0034837 <= found.minimum.upper
+    assert found.maximum.upper - found.maximum.lower <= 1e-6
+
+
+def test_gentle_slopes_do_not_hide_undefined_maps():
+    with pytest.raises(topent.InputError, match=r"at a = 0\.31"):
+        entropy_range("mod(x/2 + sqrt((a - 0.3137)^2 - 1e-12), 1)", (0, 1), params={"a": "0:1"})
+
+
 def test_a_narrow_escape_inside_the_range_is_named():
     with pytest.raises(topent.InputError, match=r"at a = 0\.31\d*, .*(leaves|outside)"):
         entropy_range("(4 + 1e-8 - (a - 0.3137)^2)*x*(1-x)", (0, 1), params={"a": "0:1"}, tol=0.1)
@@ -121,11 +153,3 @@ def test_an_interruption_prints_the_bounds_reached(monkeypatch, capsys):
     monkeypatch.setattr(BranchAndBound, "advance", interrupted)
     assert main(["range", "logistic", "-p", "r=3.7:3.8"]) == 130
     assert "<= min h <= 0.38171" in capsys.readouterr().err
-
-
-def test_a_trap_holds_only_where_the_entropy_is_constant():
-    template = read_ranges("logistic", None, {"r": "3:4"}).template
-    # Superstable cycles of periods 2 and 3, then the opening of a window, and a chaotic map.
-    middles = np.array([1 + 5**0.5, 3.8318740553, 1 + 8**0.5, 3.9])
-    box = {"r": np.array([middles - 1e-7, middles + 1e-7])}
-    assert is_trapped(template, box).tolist() == [True, True, False, False]

@@ -15,7 +15,15 @@ from topent._methods.result import status_of
 from topent._methods.rounding import exact, outward
 from topent._methods.units import Unit, unit_of
 from topent._parameters.progress import progress
-from topent._parameters.range.extremes import BOXES, ROUNDING, ROUNDS, BranchAndBound, Reached
+from topent._parameters.range.corners import from_corners
+from topent._parameters.range.extremes import (
+    BOXES,
+    DEPTH,
+    ROUNDING,
+    ROUNDS,
+    BranchAndBound,
+    Reached,
+)
 from topent._parameters.range.result import EntropyRange, Extreme
 from topent._parameters.reading import Ranges, read_ranges
 
@@ -113,7 +121,8 @@ def _search(template: Template, ranges: Ranges, tol: float, unit: Unit) -> Entro
     for name, (low, high) in inner.items():
         if low > high:
             raise InputError(f"the range of {name!r} is too narrow for doubles: give it one value")
-    search = BranchAndBound(template, outer, inner, _AIM * tol * float(unit))
+    known = from_corners(template, ranges.ends)
+    search = BranchAndBound(template, outer, inner, known, _AIM * tol * float(unit))
     try:
         with progress() as report:
             while search.advance():
@@ -144,8 +153,8 @@ def _result(
     notes = ranges.template.notes
     if has_ended and not is_converged:
         notes += (
-            f"The brackets did not close within the budget ({BOXES:,} boxes, {ROUNDS} rounds, and "
-            "the precision of doubles). Try a larger tol or a smaller box.",
+            f"The brackets did not close within the budget ({BOXES:,} boxes, {ROUNDS} rounds, "
+            f"{DEPTH:,} symbols, and the precision of doubles). Try a larger tol or a smaller box.",
         )
     if math.isinf(ceiling):
         notes += ("The branches of some maps were not proved, so there is no upper bound.",)

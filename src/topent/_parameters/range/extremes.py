@@ -14,13 +14,16 @@ from numpy.typing import NDArray
 
 from topent._errors import InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
-from topent._kernel import BOUNDED, ESCAPES, at_points, in_doubles, over_boxes
+from topent._kernel import BOUNDED, ESCAPES, Box, at_points, in_doubles, over_boxes
 from topent._maps.callables import Floats
 from topent._maps.template import Template
 from topent._methods.rounding import outward
 from topent._methods.series import series_bounds
-from topent._parameters.range.plateaus import by_slope, is_trapped
+from topent._parameters.range.corners import Known
+from topent._parameters.range.plateaus import is_trapped
+from topent._parameters.range.points import middles, probes
 from topent._parameters.range.result import place
+from topent._parameters.range.slopes import by_slopes
 from topent._parameters.reading import self_map
 
 # The budgets of boxes and of rounds, which docs/range.md states.
@@ -37,10 +40,19 @@ _LEAST_BATCH = 128
 # The boxes that a round may cut for each aim: the least entropy, the greatest, and escapes. The
 # rest wait, since a better point may yet settle them.
 _MOST_CUT = (2048, 2048, _LEAST_BATCH)
-_GREATEST, _ESCAPE = 1, 2
+_LEAST, _GREATEST, _ESCAPE = range(3)
 # Symbols of each orbit. The depth doubles in each round, since wide boxes gain nothing from it.
-_FIRST_DEPTH, _DEPTH = 128, 1 << 12
-# Cutting has stalled if a round leaves more than this share of the greatest entropy's bracket.
+_FIRST_DEPTH, _USUAL_DEPTH = 128, 1 << 12
+# n symbols bound h by no less than about 60/n. So a box with a bound under this gets all that the
+# kernel allows, which would only slow the others.
+_FAINT, DEPTH = 0.03, 1 << 14
+# For each aim, the boxes whose middles are tried in a round.
+_TRIED = 256
+# The boxes that are probed in a round, for each kind of point.
+_PROBED = 8
+# A bracket that cannot close is narrowed until it is within this factor of the best that it can be.
+_NEAR_ENOUGH = 1.1
+# Cutting has stalled if a round leaves more than this share of a bracket.
 _STALLED = 0.9
 # A smaller overshoot is only rounding.
 ROUNDING = 1e-12
@@ -74,6 +86,19 @@ class _Boxes(NamedTuple):
     def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Boxes":
         return _Boxes(*(each[..., chosen] for each in self))
 
+    def narrow(self, lanes: NDArray[np.intp], lower: Floats, upper: Floats) -> None:
+        self.lower[lanes] = np.fmax(self.lower[lanes], lower)
+        self.upper[lanes] = np.fmin(self.upper[lanes], upper)
+
+
+def _by_depth(
+    boxes: _Boxes, lanes: NDArray[np.intp], depth: int
+) -> list[tuple[NDArray[np.intp], int]]:
+    """These lanes in groups, each with the symbols that it may use."""
+    is_faint = boxes.upper[lanes] < _FAINT
+    groups = (lanes[~is_faint], depth), (lanes[is_faint], DEPTH)
+    return [(own, own_depth) for own, own_depth in groups if len(own)]
+
 
 class BranchAndBound:
     """A cover of the ranges by boxes, each with bounds, and the best points that have been found.
@@ -87,6 +112,7 @@ class BranchAndBound:
         template: Template,
         outer: Mapping[str, tuple[float, float]],
         inner: Mapping[str, tuple[float, float]],
+        known: Known,
         tol: float,
     ) -> None:
         self._template, self._names, self._tol = template, list(outer), tol
@@ -95,9 +121,13 @@ class BranchAndBound:
         self._outer, self._inner = (
             np.array([box[name] for name in outer], float).T[..., None] for box in (outer, inner)
         )
-        self._boxes = _Boxes(self._outer, np.zeros(1), np.full(1, np.inf), np.full(1, np.inf))
+        self._is_defined = known.is_defined
+        facts = known.lower, known.upper, 0.0 if known.stays else math.inf
+        self._boxes = _Boxes(self._outer, *(np.full(1, each) for each in facts))
+        # Bounds that the kernel gave for boxes of one point. No cutting gets beyond them.
+        self._best_floor, self._best_ceiling = math.inf, 0.0
         first = {name: ends[0] for name, ends in inner.items()}
-        self._least, self._greatest = Witness(math.inf, first), Witness(0.0, first)
+        self._least, self._greatest = Witness(known.upper, first), Witness(known.lower, first)
         self._count = self._rounds = self._escape_count = self._exact_count = 0
         self._publish()
 
@@ -105,18 +135,21 @@ class BranchAndBound:
         """Do one more round, unless the bounds have met or the budget is spent."""
         if self._rounds == 0:
             corners = islice(product(*self._inner[..., 0].T.tolist()), _CORNERS)
-            self._try_points(np.array(list(corners)).T, _DEPTH)
+            self._try_points(np.array(list(corners)).T, DEPTH)
+            self._publish()
         is_cut = self._choose()
         if not is_cut.any() or self._count >= BOXES or self._rounds >= ROUNDS:
             return False
-        depth = min(_DEPTH, _FIRST_DEPTH << self._rounds)
-        parts = self._bounded(self._cut(self._boxes.take(is_cut)), depth)
-        reached = self._greatest.bound
-        if parts.upper.max() - reached > _STALLED * (self.reached.ceiling - reached):
+        depth = min(_USUAL_DEPTH, _FIRST_DEPTH << self._rounds)
+        parts = self._cut(self._boxes.take(is_cut))
+        self._bound(parts, depth)
+        if is_stalled := self._is_stalled(parts):
             self._sharpen(parts, depth)
-        is_promising = (self._gains(parts) > 0).any(axis=0)
-        if is_promising.any():
-            self._try_points(_middles(parts.ends[..., is_promising]), depth)
+        promising = self._farthest(parts, _TRIED, _LEAST, _GREATEST, _ESCAPE)
+        for lanes, own_depth in _by_depth(parts, promising, depth):
+            self._try_points(middles(parts.ends[..., lanes]), own_depth)
+        if is_stalled and depth == _USUAL_DEPTH:
+            self._probe(parts)
         pairs = zip(self._boxes.take(~is_cut), parts, strict=True)
         self._boxes = _Boxes(*(np.concatenate(pair, -1) for pair in pairs))
         self._count += len(parts.lower)
@@ -133,16 +166,37 @@ class BranchAndBound:
             floor, self._least, self._greatest, ceiling, float(overshoot.max()), self._count
         )
 
+    def _is_stalled(self, parts: _Boxes) -> bool:
+        """Whether the new boxes leave an open bracket nearly as wide as it was."""
+        least, greatest = self._least.bound, self._greatest.bound
+        before = least - self.reached.floor, self.reached.ceiling - greatest
+        after = least - parts.lower.min(), parts.upper.max() - greatest
+        return any(b >= max(self._tol, _STALLED * a) for a, b in zip(before, after, strict=True))
+
     def _gains(self, boxes: _Boxes) -> Floats:
         """How far each box is from each aim: the least entropy, the greatest, and no escape."""
         may_cut = self._escape_count < _ESCAPE_BOXES
+        least, greatest = self._least.bound, self._greatest.bound
+        below = max(self._tol, _NEAR_ENOUGH * (least - self._best_floor))
+        above = max(self._tol, _NEAR_ENOUGH * (self._best_ceiling - greatest))
         return np.array(
             [
-                self._least.bound - boxes.lower - self._tol,
-                boxes.upper - self._greatest.bound - self._tol,
+                least - boxes.lower - below,
+                boxes.upper - greatest - above,
                 boxes.overshoot - ROUNDING if may_cut else np.zeros(len(boxes.lower)),
             ]
         )
+
+    def _farthest(self, boxes: _Boxes, count: int, *aims: int) -> NDArray[np.intp]:
+        """For each aim, up to so many of the boxes that are farthest from it."""
+        gains = self._gains(boxes)[list(aims)]
+        best = np.argsort(-gains, axis=1, kind="stable")[:, :count]
+        return np.unique(best[np.take_along_axis(gains, best, axis=1) > 0])
+
+    def _open(self, boxes: _Boxes) -> NDArray[np.intp]:
+        """The boxes that keep a bracket open, of those whose maps are known to be defined."""
+        lanes = self._farthest(boxes, _MOST_CUT[_GREATEST], _LEAST, _GREATEST)
+        return np.asarray(lanes[np.isfinite(boxes.upper[lanes]) | self._is_defined])
 
     def _choose(self) -> NDArray[np.bool_]:
         """The boxes to cut: for each aim, those that are farthest from it."""
@@ -172,34 +226,50 @@ class BranchAndBound:
             boxes.ends[1, side, 2 * each] = boxes.ends[0, side, 2 * each + 1] = middle[side, each]
         return boxes
 
-    def _bounded(self, boxes: _Boxes, depth: int) -> _Boxes:
-        """The boxes with their own bounds, where those are better than the ones they inherit."""
-        spans = {name: boxes.ends[:, k] for k, name in enumerate(self._names)}
-        found = over_boxes(self._template, spans, self._kernel_tol, depth)
-        overshoot = np.where(found.outcome == BOUNDED, found.overshoot, np.inf)
-        return _Boxes(
-            boxes.ends,
-            np.fmax(boxes.lower, found.lower),
-            np.fmin(boxes.upper, found.upper),
-            np.fmin(boxes.overshoot, overshoot),
-        )
+    def _bound(self, boxes: _Boxes, depth: int) -> None:
+        """Give the boxes their own bounds, where those are better than the ones they inherit."""
+        for lanes, own_depth in _by_depth(boxes, np.arange(len(boxes.lower)), depth):
+            spans = {name: boxes.ends[:, k, lanes] for k, name in enumerate(self._names)}
+            found = over_boxes(self._template, spans, self._kernel_tol, own_depth)
+            boxes.narrow(lanes, found.lower, found.upper)
+            overshoot = np.where(found.outcome == BOUNDED, found.overshoot, np.inf)
+            boxes.overshoot[lanes] = np.fmin(boxes.overshoot[lanes], overshoot)
 
-    def _sharpen(self, boxes: _Boxes, depth: int) -> None:
-        """Improve the bounds of boxes whose slopes are gentle, or whose entropy is constant."""
-        lanes = np.flatnonzero((self._gains(boxes)[_GREATEST] > 0) & np.isfinite(boxes.overshoot))
-        if not len(lanes):
-            return
-        lanes = lanes[np.argsort(-boxes.upper[lanes], kind="stable")[: _MOST_CUT[_GREATEST]]]
-        sides = boxes.ends[..., lanes].swapaxes(0, 1)
-        box = {k: in_doubles(*ends) for k, ends in zip(self._names, sides, strict=True)}
-        boxes.upper[lanes] = np.fmin(boxes.upper[lanes], by_slope(self._template, box))
-        if len(lanes := lanes[is_trapped(self._template, box)]):
+    def _enclosed(self, ends: Floats) -> Box:
+        return {name: in_doubles(*ends[:, k]) for k, name in enumerate(self._names)}
+
+    def _sharpen(self, boxes: _Boxes, depth: int) -> NDArray[np.intp]:
+        """Improve bounds by the slopes, and where the entropy is constant. Gives those boxes."""
+        if not len(lanes := self._open(boxes)):
+            return lanes
+        box = self._enclosed(boxes.ends[..., lanes])
+        boxes.narrow(lanes, *by_slopes(self._template, box, boxes.overshoot[lanes]))
+        trapped = lanes[is_trapped(self._template, box)]
+        for own, own_depth in _by_depth(boxes, trapped, depth):
             # Two corners, since one may be the superstable parameter itself.
-            for points in (boxes.ends[0][:, lanes], boxes.ends[1][:, lanes]):
+            for points in boxes.ends[..., own]:
                 values = dict(zip(self._names, points, strict=True))
-                found = at_points(self._template, values, self._kernel_tol, depth, strict=True)
-                boxes.lower[lanes] = np.fmax(boxes.lower[lanes], found.lower)
-                boxes.upper[lanes] = np.fmin(boxes.upper[lanes], found.upper)
+                found = at_points(self._template, values, self._kernel_tol, own_depth, strict=True)
+                boxes.narrow(own, found.lower, found.upper)
+        return np.asarray(trapped)
+
+    def _probe(self, boxes: _Boxes) -> None:
+        """Shrink some open boxes to points. No cutting narrows bounds that are wide even then."""
+        if not len(lanes := self._open(boxes)):
+            return
+        chosen, points = probes(boxes.ends[..., lanes], _PROBED)
+        points = np.clip(points, *self._inner)
+        own = boxes.take(lanes[chosen])
+        # A point that was moved into the ranges may have left its box.
+        is_inside = ((own.ends[0] <= points) & (points <= own.ends[1])).all(axis=0)
+        thin = own._replace(ends=np.array([points, points])).take(is_inside)
+        self._bound(thin, DEPTH)
+        trapped = self._sharpen(thin, DEPTH)
+        self._try_points(points, DEPTH)
+        is_wide = (thin.upper - thin.lower > self._tol) & np.isfinite(thin.upper)
+        is_wide[trapped] = False
+        self._best_floor = float(thin.lower[is_wide].min(initial=self._best_floor))
+        self._best_ceiling = float(thin.upper[is_wide].max(initial=self._best_ceiling))
 
     def _try_points(self, points: Floats, depth: int) -> None:
         points = np.clip(points, *self._inner)
@@ -231,19 +301,9 @@ class BranchAndBound:
                 values = {name: to_constant(value) for name, value in at.items()}
                 model = self_map(self._template.at(values))
                 bits = max(8, math.ceil(-math.log2(self._kernel_tol)) + 1)
-                bounds = series_bounds(model, bits, _DEPTH).bounds
+                bounds = series_bounds(model, bits, DEPTH).bounds
                 if model.standing.proved:
                     return outward(bounds.lower, -1), outward(bounds.upper, 1)
         except InputError as error:
             raise type(error)(f"at {place(at)}, {error}") from None
         return 0.0, math.inf
-
-
-def _middles(ends: Floats) -> Floats:
-    """A short decimal near the middle of each box."""
-    low, high = ends
-    middle = low + (high - low) / 2
-    with np.errstate(all="ignore"):
-        scale = 10.0 ** np.ceil(-np.log10((high - low) / 2))
-        short = np.round(middle * scale) / scale
-    return np.asarray(np.where((low <= short) & (short <= high), short, middle))

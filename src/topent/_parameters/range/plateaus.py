@@ -1,17 +1,15 @@
-"""Two more bounds for boxes of continuous maps, where outer words stay too wide (proof, step 14).
+"""Boxes on which the entropy is constant, since all turning points are trapped (proof, step 14).
 
-The entropy is constant on a box in which every turning point falls into an attracting interval,
-however large the box is. And h <= log max |f'|, which settles the tent map at s = 1.
+Outer words stay too wide round a superstable parameter, however small the box is.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from topent._formula.calculus import derivative
-from topent._formula.operations import SWITCHES, domain_of
-from topent._formula.tree import Expr, X, apply, postorder, substitute
+from topent._formula.operations import OPERATIONS, domain_of
+from topent._formula.tree import Expr, postorder
 from topent._kernel import Box, Span, TooManyRowsError, enclose, find_branches
-from topent._maps.callables import Floats
 from topent._maps.template import Template
 
 # The radii that are tried for a trap, as shares of the interval. Longer cycles need smaller ones.
@@ -22,49 +20,22 @@ _PLACEMENTS, _STEPS = (0, 128, 256), 384
 _MARGIN = 2.0**-30
 # A product of slopes is kept above this, since one that underflowed could never grow again.
 _LEAST_STRETCH = 1e-100
-_CORNERS = ("abs", "min", "max")
-# Each corner doubles the formulas, and each formula is compiled.
-_MOST_SELECTIONS = 16
 
 
-def _is_smooth(*trees: Expr) -> bool:
-    """Whether the formulas have no switch, and no condition on x."""
+def _is_continuous(*trees: Expr) -> bool:
+    """Whether the formulas have no jump, in x or in a parameter, and no condition on x."""
     return not any(
-        node.op in SWITCHES or any(each.tree.has_x for each in domain_of(node))
-        for tree in trees
-        for node in postorder(tree)
+        OPERATIONS[node.op].jumps or any(each.tree.has_x for each in domain_of(node))
+        for node in postorder(*trees)
+        if node.op in OPERATIONS
     )
-
-
-def _selections(tree: Expr) -> list[Expr] | None:
-    """Smooth formulas, one of which gives the value at each point, if the tree has only corners."""
-    trees = [tree]
-    while node := next((n for t in trees for n in postorder(t) if n.op in _CORNERS), None):
-        choices = (node.args[0], -node.args[0]) if node.op == "abs" else node.args
-        trees = list(dict.fromkeys(substitute(t, {node: c}) for t in trees for c in choices))
-        if len(trees) > _MOST_SELECTIONS:
-            return None
-    return trees if _is_smooth(*trees) else None
-
-
-def by_slope(template: Template, box: Box) -> Floats:
-    """h <= log max(1, |f'|) for a continuous map. The bound is infinite where that is unknown."""
-    assert template.tree is not None
-    like = next(iter(box.values()))
-    if not template.is_bounded or not (trees := _selections(template.tree)):
-        return np.full(like.shape[1], np.inf)
-    low, high = (enclose(end, like, box) for end in template.ends)
-    slopes = [enclose(derivative(tree), np.array([low[0], high[1]]), box) for tree in trees]
-    steepest = abs(np.array(slopes)).max(axis=(0, 1))
-    bound = enclose(apply("log", X), np.array([steepest, steepest]), {})[1]
-    return np.asarray(np.where(steepest <= 1, 0, np.where(np.isfinite(steepest), bound, np.inf)))
 
 
 def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
     """Whether all turning points fall into contracting traps, so that the entropy is constant."""
     assert template.tree is not None
     found = np.zeros(next(iter(box.values())).shape[1], bool)
-    if not template.is_bounded or not _is_smooth(template.tree, *template.ends):
+    if not template.is_bounded or not _is_continuous(template.tree, *template.ends):
         return found
     with np.errstate(all="ignore"):
         try:
@@ -76,34 +47,36 @@ def is_trapped(template: Template, box: Box) -> NDArray[np.bool_]:
                 continue
             shape = len(_RADII), maps.cuts, len(maps.lanes)
             radius, cut, lane = np.indices(shape).reshape(3, -1)
-            interval = np.array([maps.edges[1, 0, lane], maps.edges[0, -1, lane]])
+            ends = maps.edges[:, 0, lane], maps.edges[:, -1, lane]
             own = {name: span[:, maps.lanes[lane]] for name, span in box.items()}
             is_caught = _reaches_trap(
-                template.tree, own, maps.edges[:, cut + 1, lane], interval, _RADII[radius]
+                template.tree, own, maps.edges[:, cut + 1, lane], ends, _RADII[radius]
             )
             found[maps.lanes] = is_caught.reshape(shape).any(axis=0).all(axis=0)
-    return np.asarray(found & (survey.overshoot == 0))
+    return found
 
 
-def _reaches_trap(tree: Expr, box: Box, x: Span, interval: Span, share: Span) -> NDArray[np.bool_]:
-    """Whether x's images stay in the interval, and reach a trap that an iterate contracts."""
-    slope, size = derivative(tree), share * (interval[1] - interval[0])
-    is_caught, is_open = np.zeros(len(size), bool), np.ones(len(size), bool)
+def _reaches_trap(
+    tree: Expr, box: Box, x: Span, ends: tuple[Span, Span], share: Span
+) -> NDArray[np.bool_]:
+    """Whether x's images under the clamped map reach a trap that an iterate contracts."""
+    slope, length = derivative(tree), ends[1][1] - ends[0][0]
+    is_caught, is_open = np.zeros(len(share), bool), np.ones(len(share), bool)
     for step in range(_STEPS):
         if step in _PLACEMENTS:
-            x = trap = _widened(x, size + (x[1] - x[0]))
-            stretch = np.ones(len(size))
-        is_open &= (interval[0] < x[0]) & (x[1] < interval[1])
-        if not is_open.any():
-            break
+            x = trap = _widened(x, share * length + (x[1] - x[0]))
+            stretch = np.ones(len(share))
         # The mean value form, since a plain enclosure would not see the contraction.
         middle = (x[0] + x[1]) / 2
         steepest = abs(enclose(slope, x, box)).max(axis=0) * (1 + _MARGIN)
         reach = steepest * np.maximum(middle - x[0], x[1] - middle)
-        x = _widened(enclose(tree, np.array([middle, middle]), box), reach)
+        x = np.clip(_widened(enclose(tree, np.array([middle, middle]), box), reach), *ends)
         stretch = np.maximum(stretch * steepest, _LEAST_STRETCH)
         is_caught |= is_open & (trap[0] < x[0]) & (x[1] < trap[1]) & (stretch < 1)
-        is_open &= ~is_caught
+        # An image that fills the interval is unlikely to shrink again.
+        is_open &= ~is_caught & (x[1] - x[0] < length)
+        if not is_open.any():
+            break
     return is_caught
 
 

@@ -1,0 +1,120 @@
+"""The rules of step 14 of the proof. Each decides, and needs each of its conditions."""
+
+import math
+
+import numpy as np
+import pytest
+
+from topent._parameters.range.corners import Known, from_corners
+from topent._parameters.range.plateaus import is_trapped
+from topent._parameters.range.slopes import by_slopes
+from topent._parameters.reading import read_ranges
+
+
+def family(formula, on):
+    return read_ranges(formula, on, {"p": "0:1"}).template
+
+
+def around(*middles, radius=1e-7):
+    return {"p": np.array([np.array(middles) - radius, np.array(middles) + radius], float)}
+
+
+def test_a_trap_holds_only_where_the_entropy_is_constant():
+    # Superstable cycles of periods 2 and 3, then the opening of a window, and a chaotic map.
+    box = around(1 + 5**0.5, 3.8318740553, 1 + 8**0.5, 3.9)
+    assert is_trapped(family("p*x*(1 - x)", (0, 1)), box).tolist() == [True, True, False, False]
+
+
+def test_a_trap_may_hold_an_end_of_the_interval():
+    box = around(1, 1.3107026413, 1.9)
+    assert is_trapped(family("1 - p*x^2", (-1, 1)), box).tolist() == [True, True, False]
+
+
+def test_a_trap_must_contract():
+    # A small tent of slope p lies inside the first trap, and the clamp brings its image back.
+    assert not is_trapped(family("min(p*abs(x - 0.005), 1)", (0, 1)), around(1.5)).any()
+
+
+def test_a_trap_must_hold_its_image():
+    # The slope is 0 at the turning point, but the orbit goes on to a chaotic set.
+    assert not is_trapped(family("p*x*(1 - x)", (0, 1)), around(3.7, radius=0)).any()
+
+
+@pytest.mark.parametrize(
+    "formula", ["mod(p*x + 0.7, 1)", "(2 + floor(p)/9)*x*(1 - x)", "p*x*(1 - x)/(1 + x) + 0.1"]
+)
+def test_a_trap_needs_continuous_maps(formula):
+    assert not is_trapped(family(formula, (0, 1)), around(0.4)).any()
+
+
+def slopes(formula, on, p, overshoot=0.0):
+    lower, upper = by_slopes(family(formula, on), around(p, radius=0), np.array([overshoot]))
+    return float(lower[0]), float(upper[0])
+
+
+def test_slopes_bound_curved_branches_with_jumps():
+    assert slopes("mod(p*x + x^2/4, 1)", (0, 1), 2) == pytest.approx((math.log(2), math.log(2.5)))
+    assert slopes("mod(p*x + x^2/4, 1)", (0, 1), 0.25) == (0, 0)
+
+
+def test_the_least_slope_says_nothing_of_a_map_that_may_leave():
+    assert slopes("p*x", (0, 1), 2, overshoot=1e-9)[0] == 0
+
+
+@pytest.mark.parametrize(("formula", "on"), [("p*x", (0, "inf")), ("p*x + 1/(x + 9)", (0, 1))])
+def test_slopes_need_a_bounded_interval_and_no_condition(formula, on):
+    assert slopes(formula, on, 2) == (0, math.inf)
+
+
+def corners(formula, on=(0, 1), **params):
+    return from_corners(*read_ranges(formula, on, params))
+
+
+def test_corners_prove_that_affine_families_stay():
+    assert corners("p*x*(1 - x) + q*x", p="0:2", q="0:1/2").stays
+    assert corners("p*x*(1 - x) + q^2*x", p="0:2", q="1/2:1/2").stays
+
+
+@pytest.mark.parametrize(
+    ("formula", "on", "span"),
+    [
+        # The corners stay, but the maps between them do not.
+        ("(5 - 4*p^2)*x*(1 - x)", (0, 1), "-1:1"),
+        ("x/2 + 1/2", (0, "2 - p*(2 - p)*1.5"), "0:2"),
+        # One corner leaves; and then one is too close to tell.
+        ("p*x*(1 - x)", (0, 1), "3:4.0000000000000000001"),
+        ("p*x*(1 - x)*(sin(1)^2 + cos(1)^2 + 1e-9000)", (0, 1), "3:4"),
+        # The remainder is not by the interval's end, or that does not start at 0.
+        ("mod(x + p, 2)", (0, 1), "0:1"),
+        ("mod(x + p, 2)", (1, 2), "0:1"),
+        ("x - p", (0, "inf"), "0:1"),
+        # Some intervals are empty.
+        ("mod(x + 1/2, p)", (0, "p"), "-1:1"),
+    ],
+)
+def test_corners_prove_nothing_of_maps_that_leave(formula, on, span):
+    assert corners(formula, on, p=span) == Known()
+
+
+@pytest.mark.parametrize("formula", ["mod(x + p^2/p, 1)", "mod(p + log(x - 1/2), 1)"])
+def test_a_condition_may_leave_maps_undefined(formula):
+    assert corners(formula, p="-1:1") == Known(stays=True)
+
+
+@pytest.mark.parametrize("degree", [1, -1, 2, -3])
+def test_monotone_circle_maps_have_the_entropy_of_their_degree(degree):
+    found = corners(f"mod({degree}*x + a + k*sin(2*pi*x)/(2*pi), 1)", a="0:1", k="-1:1")
+    assert found.lower <= math.log(abs(degree)) + 1e-15 < found.lower + 1e-14
+    assert found.upper == pytest.approx(found.lower, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "mod(x + 1/2 + p*sin(2*pi*x), 1)",
+        "mod(x + 1/2 + p*(1 - p)*4*sin(2*pi*x), 1)",
+        "mod(3*x/2 + p, 1)",
+    ],
+)
+def test_other_maps_mod_1_get_no_bounds_from_their_corners(formula):
+    assert corners(formula, p="0:1")[:2] == (0, math.inf)
