@@ -167,8 +167,12 @@ class _Germs(NamedTuple):
             multipliers.append([None if slope is None else real(slope) for slope in slopes])
             if x in self.m.ends:
                 fates |= {self.fate(turn, side) for side in sides}
+        has_jump = any(len(set(self.limits(x).values())) > 1 for x in points)
+        # Inside a piece too, a side escapes if the point goes to an end of the interval.
+        steps = (self.path(x, side, 1)[-1] for x in points for side in self.limits(x))
+        if not has_jump and any(self.piece(y, side) is None for y, side, _ in steps):
+            fates.add("repelling")
         if len(fates) > 1:
-            has_jump = any(len(set(self.limits(x).values())) > 1 for x in points)
             # Only one side of a jump counts. Two sides that both attract need not be called mixed.
             is_free = has_jump or fates == {"attracting", "superattracting"}
             fates = {"mixed", *(fates if is_free else ())}

@@ -248,3 +248,32 @@ def test_a_cycle_through_the_ends_of_a_circle_map_is_one_orbit():
         ((0,), 0.25),
         ((0.5,), 2.25),
     ]
+
+
+def test_points_in_a_line_do_not_cut_an_interval_of_periodic_points():
+    found = periodic_orbits(IntervalMap.from_points([0, 1, 2, 3, 4], [0, 4, 3, 2, 1]), 2)
+    assert [(each.period, each.low, each.high) for each in found.intervals] == [(2, 1, 4)]
+
+
+@pytest.mark.parametrize("is_mirrored", [False, True])
+@pytest.mark.parametrize(
+    ("x", "y", "period", "corner"),
+    [([0, 1, 3, 4], [1, 0, 0, 1], 2, 1), ([0, 2, 4, 5, 6], [6, 2, 5, 1, 1], 3, 5)],
+)
+def test_every_corner_of_an_orbit_counts_for_its_stability(x, y, period, corner, is_mirrored):
+    if is_mirrored:
+        x, y = ([-each for each in reversed(values)] for values in (x, y))
+    found = periodic_orbits(IntervalMap.from_points(x, y), period).orbits
+    [orbit] = (each for each in found if corner in map(abs, each.points))
+    assert (orbit.period, orbit.multiplier, orbit.stability) == (period, None, "mixed")
+
+
+@pytest.mark.parametrize(("test", "is_periodic"), [("x < 3", False), ("x <= 3", True)])
+def test_the_clamp_does_not_hide_a_jump(test, is_periodic):
+    found = kinds(f"where({test}, 4x/3, 11 - 2x)", (0, 4), 2, allow_escape=True)
+    assert ((3, 4) in [points for points, _, _ in found]) == is_periodic
+
+
+@pytest.mark.parametrize("on", [(-1, 2), (-2, 1)])
+def test_a_side_that_escapes_counts_at_either_end(on):
+    assert ((-1, 1), 1, "mixed") in kinds("x^3 - 2x", on, 2, allow_escape=True)

@@ -121,7 +121,7 @@ def _(model: KneadingWords, parts: Parts, n: int) -> _Finding:
 @_find.register
 def _(model: Partition, parts: Parts, n: int) -> _Finding:
     listing = Listing(model, parts.analysed("iterated").template)
-    notes = [_CIRCLE] if listing.boundary.is_circle else [_GERMS] * any(model.jumps)
+    notes = [_CIRCLE] if listing.boundary.is_circle else [_GERMS] * any(listing.boundary.jumps)
     notes += [_INFINITY] * (not model.is_bounded)
     try:
         listing.find(n)

@@ -16,7 +16,13 @@ from topent._formula.tree import INFINITY, ONE, ZERO, Expr, is_infinite
 from topent._maps.branches import Partition
 from topent._maps.circles import lift_of
 from topent._maps.template import Template
-from topent._structure.orbits.domain import before_clamps, escapes, limit_escapes, unclamped_slope
+from topent._structure.orbits.domain import (
+    before_clamps,
+    escapes,
+    escapes_on_one_side,
+    limit_escapes,
+    unclamped_slope,
+)
 from topent._structure.orbits.pieces import exact_stability, slope_at
 from topent._structure.orbits.result import Stability
 from topent._symbolic.proved_orbit import ProvedOrbit
@@ -56,11 +62,17 @@ class Boundary:
         self._unclamped = before_clamps(template)
         self.ends = (pieces.low, *pieces.cuts, pieces.high)
         self.is_circle = lift_of(template) is not None
+        # The clamp hides a jump from an end of the interval to a value beyond it.
+        self.jumps = [
+            not self.is_circle
+            and (
+                jumps or any(escapes_on_one_side(p, *self.ends[k : k + 3]) for p in self._unclamped)
+            )
+            for k, jumps in enumerate(pieces.jumps)
+        ]
 
     def is_jump(self, end: int | None) -> bool:
-        if end is None or self.is_circle:
-            return False
-        return 0 < end < len(self.ends) - 1 and self.pieces.jumps[end - 1]
+        return end is not None and 0 < end < len(self.ends) - 1 and self.jumps[end - 1]
 
     def is_seam(self, end: int | None) -> bool:
         """Whether this is the point at which the interval is closed into a circle."""
@@ -83,12 +95,24 @@ class Boundary:
             value = self._tree and settle(self._tree.at(self.ends[end]))
         except InputError:
             value = None
-        for j, i in ((end, 0), (end - 1, 1)):
+        sides = [(end, 0), (end - 1, 1)]
+        if not self.pieces.jumps[end - 1]:
+            # The clamp makes the two limits equal, so the value is told by whether it escapes.
+            leaves = any(escapes(part, self.ends[end]) for part in self._unclamped)
+            sides = [side for side in sides if self._limit_escapes(*side) == leaves]
+        for j, i in sides:
             if value is not None and proved_equal(value, self.pieces.limits[j][i]):
                 return j
         if value is not None:
             raise _StrayValueError("a plateau lands on a jump, where the map has neither limit")
         return end
+
+    def _limit_escapes(self, j: int, end: int) -> bool:
+        """Whether the limit at this end of piece j, 0 or 1, is outside the interval."""
+        piece = self.pieces.branches[j]
+        return not piece.direction and any(
+            limit_escapes(part, piece.ends, end) for part in self._unclamped
+        )
 
     def _walk(self, point: Expr, side: int, n: int) -> Iterator[Visit]:
         """The orbit of a germ, or with side 0 of a point, for at least n steps after the first."""
@@ -148,10 +172,7 @@ class Boundary:
             return is_sloping or not any(escapes(part, x) for part in self._unclamped)
         beside = {self.piece_at(visit.end, side) for side in (-1, 1)}
         return any(
-            branches[j].direction
-            or not any(
-                limit_escapes(part, branches[j].ends, visit.end - j) for part in self._unclamped
-            )
+            not self._limit_escapes(j, visit.end - j)
             for j in ({visit.piece} if self.is_jump(visit.end) else beside)
         )
 
@@ -230,20 +251,28 @@ class Boundary:
         """The multiplier, if both sides have the same finite one, and the stability."""
         if any(v.end is None and not self.pieces.directions[v.piece] for v in cycle):
             return arb(0), "superattracting"
-        first, sides = cycle[0], [-1, 1]
-        if (first.end in (0, len(self.ends) - 1) and not self.is_circle) or self.is_jump(first.end):
-            sides = [1 if first.end == first.piece else -1]
+        starts = [0]
+        if not self.is_jump(cycle[0].end):
+            # The orbit's other points may all be mapped to one side of a corner, so each is judged.
+            starts = [k for k, visit in enumerate(cycle) if visit.end is not None]
         try:
-            by_side = {side: self._one_side(cycle, side) for side in sides}
+            fates = [self._sides([*cycle[k:], *cycle[:k]]) for k in starts]
         except (InputError, UnprovedError):
             return None, "undecided"
-        kinds = {_eventual_stability(by_side, side) for side in sides}
+        kinds = {_eventual_stability(by_side, side) for by_side in fates for side in by_side}
         if kinds == {"attracting", "superattracting"}:
             kinds = {"attracting"}
         mixed: Stability = "undecided" if "undecided" in kinds else "mixed"
-        a, b = by_side[sides[0]][0], by_side[sides[-1]][0]
-        is_single = not is_infinite(a) and proved_equal(a, b)
+        a, *others = (side.multiplier for by_side in fates for side in by_side.values())
+        is_single = not is_infinite(a) and all(proved_equal(a, b) for b in others)
         return sharp_ball(a) if is_single else None, kinds.pop() if len(kinds) == 1 else mixed
+
+    def _sides(self, cycle: Sequence[Visit]) -> dict[int, _Side]:
+        """What becomes of each side of the cycle's first point that belongs to the orbit."""
+        first, sides = cycle[0], [-1, 1]
+        if (first.end in (0, len(self.ends) - 1) and not self.is_circle) or self.is_jump(first.end):
+            sides = [1 if first.end == first.piece else -1]
+        return {side: self._one_side(cycle, side) for side in sides}
 
 
 def _eventual_stability(by_side: dict[int, _Side], side: int) -> Stability:

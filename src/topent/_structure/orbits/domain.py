@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from topent._errors import InputError, UndefinedError, UnprovedError
-from topent._exact.asymptotics import limit
+from topent._exact.asymptotics import is_singular, limit
 from topent._exact.order import compare
 from topent._exact.pieces import pieces, settle
 from topent._formula.calculus import derivative
@@ -63,6 +63,15 @@ def limit_escapes(unclamped: Template, ends: tuple[Expr, Expr], end: int) -> boo
     assert unclamped.tree is not None
     nearest = pieces(unclamped.tree, *ends)[-end]
     return _is_outside(limit(nearest.tree, ends[end], -1 if end else 1), unclamped)
+
+
+def escapes_on_one_side(unclamped: Template, before: Expr, x: Expr, after: Expr) -> bool:
+    """Whether just one of the two limits at x is outside the interval."""
+    assert unclamped.tree is not None
+    left, right = pieces(unclamped.tree, before, x)[-1], pieces(unclamped.tree, x, after)[0]
+    if left.tree is right.tree and not is_singular(left.tree, x):
+        return False
+    return limit_escapes(unclamped, (before, x), 1) != limit_escapes(unclamped, (x, after), 0)
 
 
 def unclamped_slope(template: Template, ends: tuple[Expr, Expr], inward: int) -> Expr:

@@ -7,6 +7,7 @@ from flint import arb
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.asymptotics import is_singular, limit
+from topent._exact.identities import is_zero
 from topent._exact.order import by_value, compare, sign
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative
@@ -20,7 +21,7 @@ def split_at_joints(partition: Partition) -> tuple[Partition, list[int]]:
     left to right, the place of its symbol in the map's own alphabet."""
     pieces, jumps, places = [], [], []
     for j, branch in enumerate(partition.branches):
-        joints = sorted({*branch.joints, *_inner_singularities(branch)}, key=by_value)
+        joints = sorted({*_true_joints(branch), *_inner_singularities(branch)}, key=by_value)
         for a, b in pairwise([branch.ends[0], *joints, branch.ends[1]]):
             is_first, is_last = a is branch.ends[0], b is branch.ends[1]
             tree = branch.trees[-1] if is_last else branch.tree_at(b)
@@ -37,6 +38,13 @@ def split_at_joints(partition: Partition) -> tuple[Partition, list[int]]:
     cuts = tuple(piece.ends[1] for piece in pieces[:-1])
     split = replace(partition, cuts=cuts, jumps=tuple(jumps[:-1]), branches=tuple(pieces))
     return split, places[:-1]
+
+
+def _true_joints(branch: Branch) -> list[Expr]:
+    """Two ways to write one polynomial, as at three points in a line, are one formula."""
+    differences = (coefficients(a - b) for a, b in pairwise(branch.trees))
+    pairs = zip(branch.joints, differences, strict=True)
+    return [joint for joint, terms in pairs if not (terms and all(map(is_zero, terms)))]
 
 
 def _inner_singularities(branch: Branch) -> list[Expr]:
