@@ -100,6 +100,12 @@ def test_families_that_touch_an_end_are_proved_to_stay(family, params):
     assert (found.status, found.notes) == ("converged", ())
 
 
+def test_a_plateau_may_shrink_to_a_smooth_peak():
+    found = entropy_range("min(4*x*(1 - x), p)", (0, 1), params={"p": "0.99:1"}, tol=1e-4)
+    assert found.status == "converged"
+    assert found.maximum.lower <= math.log(2) <= found.maximum.upper
+
+
 def test_the_search_ends_where_cutting_cannot_help():
     found = entropy_range("logistic", params={"r": "3.56995:3.6"})
     assert found.status == "not-converged"

@@ -5,8 +5,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from topent._formula.calculus import derivative
 from topent._formula.operations import conditions_in
-from topent._formula.tree import Expr, is_infinite, parameter, parameters
+from topent._formula.tree import Expr, X, is_infinite, parameter, parameters
 from topent._kernel.arithmetic.formulas import Sides, enclose, span_of
 from topent._kernel.arithmetic.spans import (
     Flags,
@@ -25,6 +26,8 @@ from topent._kernel.vector.pairs import PAIR
 
 # The two sides of a turning point have one formula on one zone, which is enclosed once.
 Enclosures: TypeAlias = dict[tuple[Expr, Sides, int, int], Span]
+# A row of this relative width is worth the mean value form, which is taken from its start.
+_WIDE, _START = 1e-10, parameter("start of the row")
 
 
 class Domain(NamedTuple):
@@ -72,12 +75,28 @@ class Monotone(NamedTuple):
         if self.is_certain.all():
             return end
         # A row that may be empty has no ends of its own, so both get all of its values.
-        whole = enclose(self.tree, hull(rows.start, rows.end), rows.box, self.sides)
+        whole = self._all_values()
         value = np.where(self.is_certain, end.value, whole)
         is_one = end.limit is end.value
         return end._replace(
             value=value, limit=value if is_one else np.where(self.is_certain, end.limit, whole)
         )
+
+    def _all_values(self) -> Span:
+        """An enclosure of the values on each row, for those that may be empty."""
+        tree, rows = self.tree, self.rows
+        x = hull(rows.start, rows.end)
+        values, (low, high) = enclose(tree, x, rows.box, self.sides), leading(x)
+        # Round a double zero, rows are far wider than a rounding, and so is a plain enclosure.
+        own = np.flatnonzero(~self.is_certain & (high - low > _WIDE * (abs(low) + abs(high))))
+        if not len(own) or any(each.tree.has_x for each in conditions_in(tree)):
+            return values
+        box = rows.take(own).box | {_START.name: x[:, own][[0, 0]]}
+        sharp = enclose(tree.at(_START) + derivative(tree) * (X - _START), x[:, own], box)
+        values = values.copy()
+        values[0, own] = greatest(values[0, own], sharp[0])
+        values[1, own] = least(values[1, own], sharp[1])
+        return values
 
     def _known(self, k: int, point: Expr, interval: Domain) -> End | None:
         """The end without any evaluation, if all the rows have a plain limit at one double."""
