@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -63,6 +64,25 @@ def test_bad_input(command, line, words):
     done = command(line)
     assert (done.status, done.out) == (2, "")
     assert words in done.err
+
+
+@pytest.mark.parametrize(
+    ("name", "rest", "flag", "words"),
+    [
+        ("solve", "logistic -p r=3:4 --period 3", "--turning-points 0.5", "leave out"),
+        ("range", "logistic -p r=3:4", "--turning-points 0.5", "leave out"),
+        ("plot convergence", "-o a.png", "--data pairs.txt", "fit"),
+    ],
+)
+def test_a_flag_that_is_refused_is_not_in_the_help(command, capsys, name, rest, flag, words):
+    Path("pairs.txt").write_text("".join(f"{k / 99} {k * (99 - k) / 2500}\n" for k in range(100)))
+    done = command(f"{name} {rest} {flag}")
+    assert done.status == 2
+    assert words in done.err
+    for own, is_listed in ((name, False), ("entropy", True)):
+        with pytest.raises(SystemExit):
+            command(f"{own} --help")
+        assert (flag.split()[0] in capsys.readouterr().out) == is_listed
 
 
 def test_the_version(executable):

@@ -49,7 +49,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--model", action="store_true", help=summary)
 
     parser = add_kind("convergence", "each method's error against its loops", _convergence)
-    add_map_arguments(parser)
+    add_map_arguments(parser, fits=False)
     parser.add_argument("--loops", type=int, default=1000, metavar="N", help="how many (1000)")
     add_base(parser)
 

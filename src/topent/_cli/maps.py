@@ -1,7 +1,7 @@
 """The arguments that describe a map, which every command shares."""
 
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from dataclasses import replace
 from functools import partial
 
@@ -22,7 +22,12 @@ _SOURCES = {
 }
 
 
-def add_formula_arguments(parser: ArgumentParser) -> None:
+def _shown(summary: str, is_taken: bool) -> str:
+    """A flag that a command does not take has no help. It is still read, for a clear refusal."""
+    return summary if is_taken else SUPPRESS
+
+
+def add_formula_arguments(parser: ArgumentParser, *, turning_points: bool = True) -> None:
     group = parser.add_argument_group("a map from a formula")
     add = group.add_argument
     add("map", nargs="?", metavar="MAP", help="a formula, or a name from `topent families`")
@@ -30,13 +35,14 @@ def add_formula_arguments(parser: ArgumentParser) -> None:
         "--on", nargs=2, metavar=("A", "B"), help="the interval; the ends may be expressions or inf"
     )
     add("-p", "--param", dest="params", action="append", metavar="NAME=VALUE", help="a parameter")
-    add("--turning-points", metavar="LIST", help="where the map turns, to be checked")
+    summary = "where the map turns, to be checked"
+    add("--turning-points", metavar="LIST", help=_shown(summary, turning_points))
     add("--allow-escape", action="store_true", help="study the points that never leave")
     add("--then", action="append", metavar="MAP", help="apply this map next; may be repeated")
     add("--iterate", type=int, default=1, metavar="N", help="apply the whole map N times")
 
 
-def add_map_arguments(parser: ArgumentParser) -> None:
+def add_map_arguments(parser: ArgumentParser, *, fits: bool = True) -> None:
     add_formula_arguments(parser)
     add = parser.add_argument_group("a map in another form").add_argument
     add("--points", metavar="LIST", help='a broken line, as "0,0 1/2,1 1,0"')
@@ -45,12 +51,14 @@ def add_map_arguments(parser: ArgumentParser) -> None:
         "--kneading", action="append", metavar="WORD", help='as "RL(R)"; one for each turning point'
     )
     add("--shape", choices=("+", "-"), help="+ if the first turning point is a maximum")
-    add("--data", metavar="FILE", help="pairs x, f(x) to fit; - is standard input")
-    add("--series", metavar="FILE", help="one orbit to fit; - is standard input")
-    add("--maxima", action="store_true", help="the series is a sampled signal: fit its maxima")
-    add("--columns", metavar="LIST", help="the columns to read, by name or by number from 1")
-    add("--decimal", choices=(".", ","), help="the file's decimal mark, where that is ambiguous")
-    add("--modality", type=int, metavar="L", help="the number of turning points to fit")
+    fit = partial(_shown, is_taken=fits)
+    add("--data", metavar="FILE", help=fit("pairs x, f(x) to fit; - is standard input"))
+    add("--series", metavar="FILE", help=fit("one orbit to fit; - is standard input"))
+    add("--maxima", action="store_true", help=fit("the series is a sampled signal: fit its maxima"))
+    add("--columns", metavar="LIST", help=fit("the columns to read, by name or by number from 1"))
+    summary = "the file's decimal mark, where that is ambiguous"
+    add("--decimal", choices=(".", ","), help=fit(summary))
+    add("--modality", type=int, metavar="L", help=fit("the number of turning points to fit"))
 
 
 def read_params(args: Namespace) -> dict[str, str]:

@@ -28,7 +28,7 @@ _FAMILY_OPTIONS = ("then", "iterate", "allow_escape")
 def add_commands(commands: Commands) -> None:
     summary = "the parameters at which a map has a given word, period or entropy"
     solve = commands.add_parser("solve", help=summary, epilog=_SOLVE_EXAMPLES)
-    add_formula_arguments(solve)
+    add_formula_arguments(solve, turning_points=False)
     add = solve.add_argument_group("what to find, in the range of -p NAME=A:B").add_argument
     add("--word", metavar="W", help='a kneading word, as RLC or "RL(R)"')
     add("--multiplier", metavar="M", help="of the cycle: 1 where it is born, -1 where it doubles")
@@ -41,7 +41,7 @@ def add_commands(commands: Commands) -> None:
 
     summary = "the least and the greatest entropy over ranges a:b of parameters"
     extremes = commands.add_parser("range", help=summary, epilog=_RANGE_EXAMPLES)
-    add_formula_arguments(extremes)
+    add_formula_arguments(extremes, turning_points=False)
     add = extremes.add_argument
     add("--tol", type=float, default=1e-6, metavar="T", help="the width of both brackets (1e-6)")
 
