@@ -62,7 +62,7 @@ class Monotone(NamedTuple):
 
     def end(self, k: int, edges: Edges, interval: Domain, known: Enclosures) -> End:
         """The start for k = 0, and else the end."""
-        rows, points = self.rows, list(edges.exact(self.rows, k))
+        points = list(edges.exact(self.rows, k))
         if (
             len(points) == 1
             and points[0][1].all()
