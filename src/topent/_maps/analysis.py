@@ -90,7 +90,9 @@ def _refuse_early(template: Template, low: float, high: float) -> None:
     """A high iterate's turning points are slow to find, but samples soon show far too many."""
     import numpy as np
 
-    steps = np.diff(template(np.linspace(low, high, _COUNTING_SAMPLES), {}))
+    # Even spacing would alias: on it, the tent map's 20th iterate looks like its 5th.
+    samples = np.sort(np.random.default_rng(0).uniform(low, high, _COUNTING_SAMPLES))
+    steps = np.diff(template(samples, {}))
     # Tiny steps may be rounding, and the count is halved, so that no good map is refused.
     rises = steps[np.abs(steps) > 1e-6 * (high - low)] > 0
     check_cut_count(int(np.count_nonzero(rises[1:] != rises[:-1])) // 2 - 2)

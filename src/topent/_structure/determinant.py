@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from flint import fmpz_mat, fmpz_poly
+from flint import fmpz_mat, fmpz_mod_poly, fmpz_mod_poly_ctx, fmpz_poly
 
 from topent import _limits
 from topent._errors import LimitError, public
@@ -17,6 +18,7 @@ from topent._methods.result import Status
 from topent._structure import display
 from topent._structure.algebra import Series
 from topent._structure.values import with_plain_values
+from topent._symbolic.costs import check_orbits
 from topent._symbolic.covering import ranks
 from topent._symbolic.germs import critical_germs
 from topent._symbolic.itinerary import Itinerary
@@ -26,6 +28,8 @@ from topent._symbolic.sequences import bits_for, decided_word
 
 if TYPE_CHECKING:
     import sympy
+
+_Poly = TypeVar("_Poly", fmpz_poly, fmpz_mod_poly)
 
 # Orbits are followed at least this far for a repetition. A longer one would be too large a matrix.
 _DEPTH = 1024
@@ -165,9 +169,9 @@ def _series(polynomial: fmpz_poly, n: int) -> Series:
     return Series(int(polynomial[power]) for power in range(n))
 
 
-def _reciprocal(series: fmpz_poly, n: int) -> fmpz_poly:
+def _reciprocal(series: _Poly, n: int) -> _Poly:
     """n terms of 1/series, by Newton's method. The constant term must be 1."""
-    inverse, known = fmpz_poly([1]), 1
+    inverse, known = series.truncate(1), 1
     while known < n:
         known = min(2 * known, n)
         inverse = inverse.mul_low(2 - series.mul_low(inverse, known), known)
@@ -195,6 +199,7 @@ def _truncated(model: Model, kneading: Kneading, n: int) -> tuple[fmpz_poly, fmp
             f"{n:,} coefficients of the determinant of {len(critical)} critical orbits are beyond "
             "the limit; ask for fewer"
         )
+    check_orbits(critical, n)
     rows = []
     for orbit in critical:
         signed, sign = [], 1
@@ -204,8 +209,26 @@ def _truncated(model: Model, kneading: Kneading, n: int) -> tuple[fmpz_poly, fmp
         rows.append(
             [fmpz_poly([int(g is orbit), *(s * w[g] for s, w in signed)]) for g in critical]
         )
-    # The matrix is the identity at t = 0, so every pivot has a reciprocal.
-    determinant = fmpz_poly([1])
+    return _determinant(rows, n), fmpz_poly([1, -directions[0]])
+
+
+def _determinant(rows: list[list[fmpz_poly]], n: int) -> fmpz_poly:
+    """n terms. Its coefficients are far smaller than those met on the way, which grow as e^(nh)."""
+    if not rows:
+        return fmpz_poly([1])
+    # No coefficient exceeds the product of the rows' sums of sizes.
+    half = math.prod(sum(abs(int(c)) for entry in row for c in entry.coeffs()) for row in rows)
+    if half.bit_length() > n:
+        return _eliminated(rows, n)
+    modulus = 2 * half + 2
+    ring = fmpz_mod_poly_ctx(modulus)
+    found = _eliminated([[ring(entry) for entry in row] for row in rows], n)
+    return fmpz_poly([(int(c) + half) % modulus - half for c in found.coeffs()])
+
+
+def _eliminated(rows: list[list[_Poly]], n: int) -> _Poly:
+    """The matrix is the identity at t = 0, so every pivot has a reciprocal."""
+    determinant = rows[0][0].truncate(1)
     while rows:
         pivot, *top = rows.pop(0)
         determinant = determinant.mul_low(pivot, n)
@@ -216,7 +239,7 @@ def _truncated(model: Model, kneading: Kneading, n: int) -> tuple[fmpz_poly, fmp
                 [a - lead.mul_low(b, n) for a, b in zip(rest, top, strict=True)]
                 for lead, *rest in rows
             ]
-    return determinant, fmpz_poly([1, -directions[0]])
+    return determinant
 
 
 def _rational(kneading: Kneading) -> tuple[fmpz_poly, fmpz_poly] | None:

@@ -44,6 +44,10 @@ class Itinerary:
     def extend(self, depth: int) -> None:
         """Find symbols up to this depth, if more can be found."""
 
+    def work(self, depth: int) -> float:
+        """The likely cost of reaching this depth in high precision, from the symbols so far."""
+        return 0
+
     def closes_soon(self) -> bool:
         """Whether the symbols are known to repeat, after a look ahead if that is cheap."""
         return self.cycle is not None

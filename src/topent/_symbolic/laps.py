@@ -3,11 +3,14 @@
 from collections import Counter
 from itertools import accumulate
 
+from topent._symbolic.costs import check_images
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading
 
 # An end of an interval: an itinerary, and a number of steps along it.
 _End = tuple[Itinerary, int]
+# The images of this iterate, and of twice this, show how their number grows.
+_TRIAL_STEPS = 64
 
 
 def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) -> list[int]:
@@ -21,7 +24,7 @@ def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) ->
     # two ends of their image under f^(k+1).
     whole = [1] * len(directions)
     partial: Counter[tuple[_End, _End]] = Counter()
-    laps = []
+    laps, early = [], 0
 
     def image(j: int, left: _End | None, right: _End | None) -> tuple[_End, _End] | None:
         """The image of the part of branch j between two ends; None is the branch's own end."""
@@ -36,6 +39,10 @@ def count_laps(kneading: Kneading, words: dict[Itinerary, list[int]], n: int) ->
             if count and (ends := image(j, None, None)):
                 partial[ends] += count
         laps.append(partial.total())
+        if k == _TRIAL_STEPS:
+            early = len(partial)
+        elif k == 2 * _TRIAL_STEPS:
+            check_images(len(partial), (len(partial) - early) / _TRIAL_STEPS, n)
         if k == n - 1:
             break
         # Each image is now split at the cuts. `steps` holds the differences of the next `whole`.

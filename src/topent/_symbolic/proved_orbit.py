@@ -11,7 +11,7 @@ from topent._exact.order import compare, proved_equal
 from topent._exact.polynomials import coefficients
 from topent._exact.zeros import zeros
 from topent._formula.calculus import numerator
-from topent._formula.tree import Expr, X, number
+from topent._formula.tree import Expr, X, number, postorder
 from topent._maps.branches import Partition
 from topent._symbolic.orbit import BallMap, Orbit, Span
 
@@ -53,6 +53,13 @@ class ProvedOrbit(Orbit[Expr]):
         self._partition, self._most_bits, self._persist = partition, most_bits, persist
         self.near_cut: int | None = None
         super().__init__(partition.limits, start, side, _FIRST_BITS)
+
+    def work(self, depth: int) -> float:
+        if self.cycle is not None or self.stuck or self._bits == _FIRST_BITS:
+            return 0
+        bits = min(self._most_bits, self._bits * depth / len(self.symbols))
+        nodes = len(postorder(self._partition.branches[self.symbols[-1]].trees[0]))
+        return float(depth * nodes * bits**1.5)
 
     def _ball_map(self) -> BallMap:
         return ball_map_of(self._partition, self._bits)

@@ -12,6 +12,7 @@ from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model, is_multimodal, require_multimodal
 from topent._maps.template import check_count
 from topent._maps.words import symbol_name
+from topent._symbolic.costs import check_orbits, check_recursion
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of, orbit_factory
 from topent._symbolic.laps import count_laps
@@ -53,11 +54,14 @@ def _minmax(model: Model, itinerary: Itinerary, n: int) -> list[MinMaxSymbol]:
 
 def _critical_minmax(model: Model, n: int) -> list[list[MinMaxSymbol]]:
     critical = kneading_of(model, bits_for(n)).turning_and_ends()[1:-1]
+    check_orbits(critical, n)
     return [_minmax(model, each, n) for each in critical]
 
 
 def _counts(model: Model, n: int) -> list[Counts]:
+    check_recursion(len(model.directions) - 1, n)
     itineraries = kneading_of(model, bits_for(n)).turning_and_ends()
+    check_orbits(itineraries, n)
     first, *turning, last = (iter(_minmax(model, each, n)) for each in itineraries)
     return list(islice(recursion(turning, (first, last)), n))
 
@@ -265,5 +269,6 @@ def lap_numbers(f: IntervalMap, n: int) -> list[int]:
             laps.append(step.laps + sum(step.s))
         return laps
     kneading = kneading_of(model, bits_for(n))
-    itineraries = (each for pair in kneading.images for each in pair or ())
+    itineraries = [each for pair in kneading.images for each in pair or ()]
+    check_orbits(itineraries, n)
     return count_laps(kneading, {each: decided_word(model, each, n - 1) for each in itineraries}, n)
