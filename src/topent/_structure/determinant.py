@@ -230,14 +230,14 @@ def _eliminated(rows: list[list[_Poly]], n: int) -> _Poly:
     """The matrix is the identity at t = 0, so every pivot has a reciprocal."""
     determinant = rows[0][0].truncate(1)
     while rows:
-        pivot, *top = rows.pop(0)
-        determinant = determinant.mul_low(pivot, n)
+        first = rows.pop(0)
+        determinant = determinant.mul_low(first[0], n)
         if rows:
-            inverse = _reciprocal(pivot, n)
-            top = [entry.mul_low(inverse, n) for entry in top]
+            inverse = _reciprocal(first[0], n)
+            top = [entry.mul_low(inverse, n) for entry in first[1:]]
             rows = [
-                [a - lead.mul_low(b, n) for a, b in zip(rest, top, strict=True)]
-                for lead, *rest in rows
+                [a - row[0].mul_low(b, n) for a, b in zip(row[1:], top, strict=True)]
+                for row in rows
             ]
     return determinant
 
