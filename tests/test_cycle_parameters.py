@@ -207,6 +207,29 @@ def test_a_pitchfork_on_the_circle():
     assert values(CIRCLE.format(0, "a"), (0, 1), "2.5:3.3", period=2, multiplier=1) == close(pi)
 
 
+@pytest.mark.parametrize(
+    ("formula", "on", "span"),
+    [
+        ("mod(x + a - sin(4 pi x)/(4 pi), 1)", (0, "1/2"), "0.6:0.9"),
+        ("x + a - sin(2 pi x)/(2 pi) - floor(x)", (0, 1), "2.5:3.5"),
+    ],
+)
+def test_a_formula_that_leaves_its_interval_is_no_circle_map(formula, on, span):
+    with pytest.raises(InputError, match="invariant"):
+        solve(formula, on, params={"a": span}, period=2)
+
+
+def test_a_tiny_multiplier_is_not_superstable():
+    [solution] = found("a sin(x)", (0, "pi"), "2:3.1", period=3, multiplier="1e-40").solutions
+    assert solution.word == "period 3"
+
+
+def test_a_degenerate_end_leaves_the_rest_of_the_range_decided():
+    result = solve("1 - a x^2", params={"a": "0:2"}, period=3)
+    assert [each.word for each in result.solutions] == ["RLC"]
+    assert "[0, 0.000" in result.notes[0]
+
+
 def test_escape_leaves_the_cycles_that_stay():
     """The 2-cycle has the multiplier 4 + 2a - a^2. At RLC the critical value is 0.957968..."""
     escape = {"allow_escape": True}

@@ -1,4 +1,4 @@
-"""A sample of the campaigns for orbits and range, and that their checks can fail."""
+"""A sample of the campaigns for orbits, range and solve, and that their checks can fail."""
 
 import subprocess
 import sys
@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 
 import topent
-from campaign import orbit_maps, orbits, range_families, ranges, runner
+from campaign import orbit_maps, orbits, range_families, ranges, runner, solve, solve_families
 from campaign.checks import shortfalls
 
-FUNCTIONS = {orbits: "periodic_orbits", ranges: "entropy_range"}
-SAMPLES = {orbits: 3, ranges: 1}
+FUNCTIONS = {orbits: "periodic_orbits", ranges: "entropy_range", solve: "solve"}
+SAMPLES = {orbits: 3, ranges: 1, solve: 2}
 KINDS = [(command, kind) for command in FUNCTIONS for kind in command.KINDS]
 
 
@@ -25,7 +25,7 @@ def check(command, kind, turn=0):
 def test_a_sample_of_each_kind(command, kind):
     counts = sum((check(command, kind, turn) for turn in range(SAMPLES[command])), Counter())
     # The oracle's own sharpness is a matter of luck in so small a sample.
-    floors = [floor for floor in command.FLOORS if floor[0] != "sharp"]
+    floors = [floor for floor in command.FLOORS if floor[0] not in ("sharp", "confirmed")]
     assert shortfalls(counts, floors) == []
 
 
@@ -78,10 +78,34 @@ def test_wrong_ranges_are_found(monkeypatch, alter, fault):
 
 
 @pytest.mark.parametrize(
+    ("alter", "fault"),
+    [
+        (lambda r: replace(r, solutions=r.solutions[:-1]), "lacks"),
+        (lambda r: replace(r, solutions=r.solutions + r.solutions[-1:]), "listed twice"),
+        (last("solutions", decimal_lower="0.123", decimal_upper="0.123"), "no such solution"),
+        (last("solutions", word="RRC"), "the word"),
+    ],
+)
+def test_wrong_solutions_are_found(monkeypatch, alter, fault):
+    with pytest.raises(AssertionError, match=fault):
+        check_altered(monkeypatch, solve, solve_families.quadratic, alter)
+
+
+def test_a_wrong_crossing_is_found(monkeypatch):
+    def alter(found):
+        return last("solutions", rising=not found.solutions[-1].rising)(found)
+
+    with pytest.raises(AssertionError, match="the level"):
+        check_altered(monkeypatch, solve, solve_families.level, alter)
+
+
+@pytest.mark.parametrize(
     ("command", "kind", "changes", "floor"),
     [
         (orbits, orbit_maps.quadratic, {"orbits": (), "status": "not-converged"}, "complete"),
         (ranges, range_families.line_mod_1, {"status": "not-converged"}, "converged"),
+        (solve, solve_families.quadratic, {"solutions": (), "complete": False}, "complete"),
+        (solve, solve_families.level, {"solutions": ()}, "crossed"),
     ],
 )
 def test_giving_up_misses_a_floor(monkeypatch, command, kind, changes, floor):

@@ -6,7 +6,17 @@ from typing import NamedTuple
 from topent._exact.balls import sharp_ball
 from topent._exact.identities import is_zero
 from topent._formula.operations import conditions_in, may_jump
-from topent._formula.tree import PI, ZERO, Expr, X, apply, parameters, postorder, substitute
+from topent._formula.tree import (
+    PI,
+    ZERO,
+    Expr,
+    X,
+    apply,
+    parameter,
+    parameters,
+    postorder,
+    substitute,
+)
 from topent._maps.template import Template
 
 
@@ -23,7 +33,17 @@ def lift_of(template: Template) -> Lift | None:
     tree, ends = template.tree, template.ends
     if tree is None or not template.is_bounded or parameters(*ends):
         return None
-    return _lift(tree, ends[1] - ends[0])
+    return _lift(tree, ends[1] - ends[0]) if _is_reduced(tree, *ends) else None
+
+
+@lru_cache(maxsize=64)
+def _is_reduced(tree: Expr, low: Expr, high: Expr) -> bool:
+    """Whether the tree is low + mod(g - low, length) for some g, and so keeps to the interval."""
+    floors = [node for node in postorder(tree) if node.op == "floor" and node.has_x]
+    if not floors:
+        return False
+    defect = tree - low - (high - low) * (floors[-1].args[0] - floors[-1])
+    return is_zero(defect.at(parameter("any point")))
 
 
 @lru_cache(maxsize=64)

@@ -73,8 +73,9 @@ def search(
                     prove(int(own.word[0]), Box(_hull(own.x), _hull(own.p)))
                     is_open[cluster] = False
                 if is_open[cluster[0]] and (room := room - len(cluster)) < 0:
-                    _give_up(own, found)
-                    is_open[cluster] = False
+                    crowd = cluster[_crowd(own.p)]
+                    _give_up(boxes.take(crowd), found)
+                    is_open[crowd] = False
         boxes = _divided(boxes.take(is_open), shares[:, is_open])
     for cluster in _clusters(boxes, np.arange(len(boxes.word))):
         _give_up(boxes.take(cluster), found)
@@ -83,6 +84,13 @@ def search(
 def _give_up(boxes: Boxes, found: Roots) -> None:
     low, high = found.family.range
     found.unresolved.append((max(exact(boxes.p.min()), low), min(exact(boxes.p.max()), high)))
+
+
+def _crowd(p: Span) -> NDArray[np.bool_]:
+    """Most of these stretches, if they crowd round one parameter; or else all of them."""
+    low, high = np.quantile(p[0], 0.1), np.quantile(p[1], 0.9)
+    is_crowded = 4 * (high - low) < p.max() - p.min()
+    return np.asarray(((low <= p[1]) & (p[0] <= high)) | ~is_crowded)
 
 
 def _hull(span: Span) -> arb:
@@ -133,9 +141,9 @@ def centre(x: Span) -> Span:
 
 
 def share(part: Span, *wholes: Span) -> Floats:
-    """One width as a share of the greatest of the others; NaN if the part is empty or unbounded."""
+    """One width as a share of the greatest of the others; NaN if it is empty, or any is infinite."""
     width, whole = part[1] - part[0], np.max([each[1] - each[0] for each in wholes], axis=0)
-    return np.where(np.isfinite(width) & (width >= 0), width / whole, np.nan)
+    return np.where(np.isfinite(width + whole) & (width >= 0), width / whole, np.nan)
 
 
 def emptied(x: Span, is_kept: NDArray[np.bool_]) -> Span:

@@ -65,6 +65,7 @@ def cycle_in(family: OneParameterFamily, wanted: WantedCycle, box: Box) -> Solve
         [each.values for each in points],
         word=f"rotation {turns}/{period}" if family.lift and family.lift.degree == 1 else None,
         turning_points=int(bool(critical and critical.turns)),
+        is_superstable=wanted.multiplier is ZERO,
     )
 
 

@@ -33,6 +33,8 @@ class Solved(NamedTuple):
     branches: Sequence[int] = ()
     # How many turning points the cycle is proved to pass through.
     turning_points: int = 0
+    # If not, it has a multiplier other than 0, and passes through no turning point.
+    is_superstable: bool = True
 
 
 class Root(NamedTuple):
@@ -136,20 +138,15 @@ class Roots:
     def _word(self, solved: Solved, maps: Maps | None) -> str | None:
         """The cycle's itinerary, or None if that is not the one that was asked for."""
         points = solved.points
-        if maps is None or self.family.lift:
-            if solved.branches:
-                raise UnprovedError("the map's branches are not known at the solution")
-            return f"period {len(points)}"
-        zones = [as_ball(maps.edges[:, k + 1, 0]) for k in range(maps.cuts)]
+        zones = [as_ball(maps.edges[:, k + 1, 0]) for k in range(maps.cuts)] if maps else []
         places = [sum((point > zone) + (not point < zone) for zone in zones) for point in points]
         hits = sum(place % 2 for place in places)
-        if solved.branches:
-            if any(
-                abs(place - 2 * j) > 1 for place, j in zip(places, solved.branches, strict=True)
-            ):
-                return None
-            if hits:
-                raise UnprovedError("the cycle passes too close to a turning point")
+        if maps is None or self.family.lift or (hits and not solved.is_superstable):
+            if solved.branches:
+                raise UnprovedError("the cycle's branches are not known")
+            return f"period {len(points)}"
+        if solved.branches and places != [2 * j for j in solved.branches]:
+            return None
         self.has_near_hit |= hits > max(1, solved.turning_points)
         if hits:
             first = max(n for n, place in enumerate(places) if place % 2) + 1
