@@ -6,7 +6,7 @@ import pytest
 
 from campaign import data
 from topent import IntervalMap, entropy
-from topent._maps.bands import bands_of
+from topent._maps.fitting.bands import bands_of
 from topent._methods.towers import entropy_bracket
 
 

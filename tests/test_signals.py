@@ -9,8 +9,8 @@ from scipy.integrate import odeint
 from scipy.signal import lfilter
 
 from topent import InputError, IntervalMap, entropy
-from topent._maps.maxima import successive_maxima
-from topent._maps.series_kinds import is_sampled_flow
+from topent._maps.fitting.maxima import successive_maxima
+from topent._maps.fitting.series_kinds import is_sampled_flow
 
 FLOWS = {
     "lorenz": (

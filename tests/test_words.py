@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from topent import InputError, IntervalMap, entropy
 from topent._errors import LimitError
 from topent._maps.points import permutation_map
-from topent._maps.words import read_words
+from topent._maps.words.kneading import read_words
 
 SPELLINGS = {
     "RLLRC": ["RL^2RC", "RL²RC", "RL^{2}RC", "RL**2RC", "$R\\,L^2\\,R\\,C$.", "10^{2}1C", "10²1C"],

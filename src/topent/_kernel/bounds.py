@@ -23,7 +23,7 @@ from topent._kernel.forms import Family
 from topent._kernel.vector.code import Code, larger, where
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.template import Template
 
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.

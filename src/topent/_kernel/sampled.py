@@ -17,8 +17,14 @@ from topent._kernel.entropy.orbits import LEAST_REACH, OUTER, Nudges, Points, ad
 from topent._kernel.entropy.schedule import Advice
 from topent._kernel.entropy.words import Words, first_cycle
 from topent._kernel.entropy.zero import is_one_to_one
-from topent._maps.callables import Floats
-from topent._maps.sampling import EPSILON, Indices, escape_tolerance, limit_error, sample_maps
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import (
+    EPSILON,
+    Indices,
+    escape_tolerance,
+    limit_error,
+    sample_maps,
+)
 from topent._maps.template import Template
 
 # The maps that are sampled at once, and the samples of each: 8 MB for each array of values.

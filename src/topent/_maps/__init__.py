@@ -2,13 +2,10 @@
 
 `interval_map.IntervalMap` reads its arguments into a `template.Template` (`definitions`,
 `families`, `points`). `analysis.analyse` finds an interval if none was given (`invariant`), and
-then the branches: by proof (`branches`) or, failing that, from samples (`sampling`, `pullback`).
-The result is a `model.Model`, which `parts.Parts` holds for the rest of the library.
-`transformations` makes new maps from old.
+then the branches: by proof (`branches`) or, failing that, from samples. The result is a
+`model.Model`, which `parts.Parts` holds for the rest of the library. `transformations` makes new
+maps from old, and `circles` tells which are maps of the circle.
 
-- A Python function (`callables`) is replaced by its traced formula (`traced`) if the two agree
-  (`agreement`).
-- Kneading words are read by `word_text`, and checked by `words`. They are a model as they stand.
-- Data go to `measured`, which cleans and checks them (`outliers`, `maxima`, `series_kinds`,
-  `scatter`). `fitting` then makes a template (`regression`, `noisy_cuts`) and its error `bands`.
+Three packages serve maps that come without a formula: Python `functions`, kneading `words`, and
+`fitting` to data.
 """

@@ -70,8 +70,8 @@ def _model_of(template: Template, low: Expr, high: Expr) -> PointModel:
         except UnprovedError as error:
             reason = f"{error}, so the map was sampled, which can miss a narrow feature"
             template = replace(template, landmarks=_cuts_of_stages(template, low, high))
-    from topent._maps.pullback import sampling_nodes
-    from topent._maps.sampling import sample_branches
+    from topent._maps.functions.pullback import sampling_nodes
+    from topent._maps.functions.sampling import sample_branches
 
     nodes = sampling_nodes(template, approximate(low), approximate(high))
     return sample_branches(partial(template, values={}), nodes, unproved(reason))

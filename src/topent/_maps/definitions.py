@@ -19,7 +19,7 @@ from topent._maps.families import FAMILIES
 from topent._maps.template import Template, as_list, bind_constant
 
 if TYPE_CHECKING:
-    from topent._maps.callables import Opaque
+    from topent._maps.functions.callables import Opaque
 
 _INFINITY = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|\\infty|oo|∞)\s*", re.IGNORECASE)
 
@@ -205,7 +205,7 @@ def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
 
 
 def _read_function(function: Callable[..., object], names: Collection[str]) -> Opaque:
-    from topent._maps.callables import Opaque, accepted_names
+    from topent._maps.functions.callables import Opaque, accepted_names
 
     return Opaque(function, {name: parameter(name) for name in accepted_names(function, names)})
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Literal, Self, overload
 from topent._errors import InputError, public
 from topent._maps.analysis import as_float
 from topent._maps.definitions import read_definition
+from topent._maps.functions.traced import build, derive
 from topent._maps.parts import Parts
 from topent._maps.points import connect_the_dots, permutation_map
 from topent._maps.template import Template
-from topent._maps.traced import build, derive
 from topent._maps.transformations import anchored, composed, followed_by, iterated
-from topent._maps.words import read_words
+from topent._maps.words.kneading import read_words
 
 if TYPE_CHECKING:
     import numpy as np
@@ -213,7 +213,7 @@ class IntervalMap:
         >>> round(f.turning_points[0], 2)
         0.5
         """
-        from topent._maps.measured import fit_pairs
+        from topent._maps.fitting.measured import fit_pairs
 
         return cls._of(Parts.of_fit(fit_pairs(x, y, modality)))
 
@@ -257,7 +257,7 @@ class IntervalMap:
         >>> round(IntervalMap.from_series(z)(0.5), 3)
         0.975
         """
-        from topent._maps.measured import fit_series
+        from topent._maps.fitting.measured import fit_series
 
         return cls._of(Parts.of_fit(fit_series(z, modality, maxima=maxima)))
 

@@ -23,7 +23,7 @@ from topent._formula.calculus import derivative, factors, numerator
 from topent._formula.operations import domain_of
 from topent._formula.tree import ZERO, Expr, is_infinite, number, outside_arms
 from topent._maps.branches import Partition, find_branches
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.model import PROVED, Standing, unproved
 from topent._maps.template import Template
 

@@ -13,10 +13,10 @@ from topent._formula.tree import Expr
 from topent._maps.analysis import Analysis, analyse
 from topent._maps.model import Model, unproved
 from topent._maps.template import Template
-from topent._maps.words import KneadingWords
+from topent._maps.words.kneading import KneadingWords
 
 if TYPE_CHECKING:
-    from topent._maps.fitting import Fit
+    from topent._maps.fitting.fit import Fit
 
 # An end of the interval whose formula is longer than this is shown by its digits.
 _LONGEST_END = 40

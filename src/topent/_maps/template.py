@@ -13,7 +13,7 @@ from topent._exact.pieces import settle
 from topent._formula.tree import INFINITY, Expr, X, apply, bind, parameters
 
 if TYPE_CHECKING:
-    from topent._maps.callables import Floats, Opaque
+    from topent._maps.functions.callables import Floats, Opaque
 
 _Item = TypeVar("_Item")
 

@@ -16,7 +16,7 @@ from topent._maps.parts import Parts
 from topent._maps.template import Template
 
 if TYPE_CHECKING:
-    from topent._maps.callables import Opaque
+    from topent._maps.functions.callables import Opaque
 
 
 def followed_by(first: Parts, second: Template) -> Parts:
@@ -101,7 +101,7 @@ def anchored(parts: Parts) -> Parts:
     if template.tree is not None:
         stage = apply("where", X - low, left, apply("where", high - X, right, template.tree))
     else:
-        from topent._maps.callables import extended
+        from topent._maps.functions.callables import extended
 
         stage = extended(lambda x: template(x, {}), low, high, left, right)
     wider = Template(

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from topent._maps.words import KneadingWords, continuations
+from topent._maps.words.kneading import KneadingWords, continuations
 from topent._methods.search import Bounds, Search
 from topent._symbolic.kneading import kneading_of
 

@@ -20,7 +20,7 @@ from topent._methods.series import minimal_polynomial, series_bounds
 from topent._methods.units import Unit, unit_of
 
 if TYPE_CHECKING:
-    from topent._maps.fitting import Fit
+    from topent._maps.fitting.fit import Fit
 
 METHODS = ("auto", "certified", "series", "minmax-2014", "minmax-2012")
 # A fitted map is known too roughly for more bits or symbols to be of use.

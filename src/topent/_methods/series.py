@@ -12,7 +12,7 @@ from topent._exact.balls import precision
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
 from topent._maps.model import Model
-from topent._maps.words import KneadingWords
+from topent._maps.words.kneading import KneadingWords
 from topent._methods.continuations import over_continuations
 from topent._methods.search import GUARD_BITS, Bounds, Search
 from topent._methods.zero import has_plainly_zero_entropy

@@ -16,7 +16,7 @@ from topent._maps.branches import Partition
 from topent._maps.model import Model
 
 if TYPE_CHECKING:
-    from topent._maps.sampling import SampledPartition
+    from topent._maps.functions.sampling import SampledPartition
 
 _Point = TypeVar("_Point")
 

@@ -18,9 +18,9 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr, number, parameters
 from topent._maps.analysis import analyse
 from topent._maps.branches import as_self_map, find_branches
-from topent._maps.callables import Floats
 from topent._maps.definitions import Definition, in_turn, read_definition
-from topent._maps.family_agreement import MEMBERS, family_disagreement
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.family_agreement import MEMBERS, family_disagreement
 from topent._maps.invariant import on_natural_domain
 from topent._maps.model import Model
 from topent._maps.template import Template

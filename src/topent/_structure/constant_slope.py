@@ -25,7 +25,7 @@ from topent._structure.coordinate import BITS, Coordinate, find_coordinate
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from topent._maps.callables import Floats
+    from topent._maps.functions.callables import Floats
     from topent._structure.semiconjugacy import Semiconjugacy
 
 # The corners are asked for as many decimals as an entropy is by default.

@@ -7,7 +7,7 @@ wrote goes through `text`.
 import re
 from collections.abc import Iterable, Sequence
 
-from topent._maps.words import symbol_name
+from topent._maps.words.kneading import symbol_name
 
 
 def text(words: object) -> str:

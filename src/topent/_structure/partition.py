@@ -13,7 +13,7 @@ from topent._formula.tree import Expr
 from topent._maps.analysis import as_float
 from topent._maps.branches import Branch, Partition
 from topent._maps.model import Model, PointModel
-from topent._maps.words import KneadingWords, continued
+from topent._maps.words.kneading import KneadingWords, continued
 from topent._symbolic.covering import covering, ranks
 from topent._symbolic.germs import Germs, critical_germs
 from topent._symbolic.itinerary import Itinerary
@@ -23,7 +23,7 @@ from topent._symbolic.proved_orbit import ball_map_of
 from topent._symbolic.sequences import bits_for
 
 if TYPE_CHECKING:
-    from topent._maps.sampling import SampledPartition
+    from topent._maps.functions.sampling import SampledPartition
 
 _Value = TypeVar("_Value")
 

@@ -14,8 +14,8 @@ from topent._errors import InputError
 from topent._exact.balls import approximate
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
-from topent._maps.callables import Floats
-from topent._maps.sampling import Indices
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import Indices
 
 _NUMERALS = re.compile(r"\s*[-+]?[\d.]+(e[-+]?\d+)?(\s+[-+]?[\d.]+(e[-+]?\d+)?)*\s*", re.I)
 

@@ -14,8 +14,8 @@ import numpy as np
 import xarray as xr
 
 from topent._errors import InputError
-from topent._maps.callables import accepted_names
 from topent._maps.definitions import read_template
+from topent._maps.functions.callables import accepted_names
 from topent._maps.template import Template
 from topent._sweeps.csv_grid import shape_of
 from topent._sweeps.job import Columns

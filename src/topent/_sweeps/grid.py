@@ -9,7 +9,7 @@ import numpy as np
 
 from topent import _limits
 from topent._errors import LimitError
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._sweeps.axes import Axis
 
 # The values of one axis that are held at once.

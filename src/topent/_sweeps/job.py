@@ -17,7 +17,7 @@ from topent._formula.operations import SWITCHES
 from topent._formula.tree import ONE, Expr, X, parameters, postorder
 from topent._kernel import BOUNDED, ESCAPES, UNSETTLED, Bounds, at_points, by_sampling, enclose
 from topent._maps.analysis import analyse
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.template import Template
 from topent._methods.rounding import outward
 from topent._methods.series import series_bounds

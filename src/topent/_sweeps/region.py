@@ -11,7 +11,7 @@ from topent._exact.pieces import settle
 from topent._formula.arrays import evaluate
 from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr, bind, postorder
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 
 def read_condition(text: object, known: Mapping[str, Expr]) -> Expr:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from topent._formula.tree import Expr
-from topent._maps.callables import Floats
-from topent._maps.family_agreement import MEMBERS, family_disagreement
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.family_agreement import MEMBERS, family_disagreement
 from topent._maps.template import Template
 from topent._sweeps.grid import Grid
 from topent._sweeps.region import inside

@@ -13,9 +13,9 @@ from threading import Event
 
 import numpy as np
 
-from topent._maps.agreement import spread
-from topent._maps.callables import Floats
-from topent._maps.sampling import Indices
+from topent._maps.functions.agreement import spread
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import Indices
 from topent._sweeps.domains import on_natural_domains
 from topent._sweeps.grid import Chunk
 from topent._sweeps.job import Columns, Job, cleared

@@ -9,7 +9,7 @@ which each turning point is a symbol too. `Itinerary.of_word` converts.
 
 from collections.abc import Sequence
 
-from topent._maps.words import Word, first_visit
+from topent._maps.words.kneading import Word, first_visit
 
 
 class Itinerary:

@@ -11,7 +11,7 @@ from topent._formula.tree import Expr
 from topent._maps.analysis import as_float
 from topent._maps.branches import Partition
 from topent._maps.model import Model, PointModel
-from topent._maps.words import KneadingWords, continued
+from topent._maps.words.kneading import KneadingWords, continued
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.proved_orbit import ProvedOrbit
 
@@ -68,7 +68,7 @@ def orbit_factory(
     """
     if isinstance(model, Partition):
         return lambda start, side: ProvedOrbit(model, to_constant(start), side, most_bits, persist)
-    from topent._maps.sampling import SampledPartition
+    from topent._maps.functions.sampling import SampledPartition
     from topent._symbolic.rounded_orbit import RoundedOrbit
 
     assert isinstance(model, SampledPartition)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
-from topent._maps.words import symbol_name
+from topent._maps.words.kneading import symbol_name
 from topent._symbolic.itinerary import Itinerary
 
 # Counts are scaled down by this many bits at a time, so that it is seldom done.

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 from flint import arb
 
-from topent._maps.sampling import EPSILON, SampledPartition, escape_tolerance
+from topent._maps.functions.sampling import EPSILON, SampledPartition, escape_tolerance
 from topent._symbolic.orbit import BallMap, Orbit
 
 # A little more than a double has, so that the balls add no error of their own.

@@ -11,7 +11,7 @@ from topent._formula.foreign import to_constant
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model, is_multimodal, require_multimodal
 from topent._maps.template import check_count
-from topent._maps.words import symbol_name
+from topent._maps.words.kneading import symbol_name
 from topent._symbolic.costs import check_orbits, check_recursion
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of, orbit_factory

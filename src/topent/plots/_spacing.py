@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # The labels of more values than this would run into each other.
 _MOST_LISTED = 12

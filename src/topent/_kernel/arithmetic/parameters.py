@@ -9,7 +9,7 @@ from topent._kernel.arithmetic.spans import Span, pairs
 from topent._kernel.vector.code import Code, Mask, Real
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 
 def in_doubles(low: Floats, high: Floats) -> Span:

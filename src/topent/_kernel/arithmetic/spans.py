@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from topent._kernel.arithmetic.intervals import TINY
 from topent._kernel.vector.pairs import PAIR
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # NumPy's types cannot say "all doubles or all pairs", so the element is left open.
 Numbers: TypeAlias = NDArray[Any]

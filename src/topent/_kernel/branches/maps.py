@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent._kernel.arithmetic.spans import Span, hull, meet
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 Lanes: TypeAlias = NDArray[np.intp]
 _Element = TypeVar("_Element", bound=np.generic)

@@ -17,7 +17,7 @@ from topent._kernel.branches.known_zeros import are_equal
 from topent._kernel.branches.leading_terms import HIGHEST_ORDER, limit_of
 from topent._kernel.branches.rows import Edges, Rows
 from topent._kernel.vector.pairs import PAIR
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # The widths that are tried, as shares of the row; or of the edge's size, if the row is far longer.
 _WIDTHS = 0.23, 0.03, 1e-3, 1e-6

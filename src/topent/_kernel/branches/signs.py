@@ -20,7 +20,7 @@ from topent._kernel.branches.rows import Rows, SignParts
 from topent._kernel.vector.code import Code, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # An infinite end is enclosed by the numbers beyond this.
 FAR = 2.0**60

@@ -20,7 +20,7 @@ from topent._kernel.branches.signs import FAR
 from topent._kernel.vector.code import Code, larger, where
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 
 class Survey(NamedTuple):

@@ -18,7 +18,7 @@ from topent._kernel.entropy.traps import close, trapping_periods
 from topent._kernel.entropy.trials import Judged, judge
 from topent._kernel.entropy.words import Words
 from topent._kernel.entropy.zero import has_zero_entropy
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # The first trial avoids the middle of the bracket, where the root of a full map can be.
 _OFF_CENTRE = 0.47

@@ -19,7 +19,7 @@ from topent._kernel.entropy.words import few
 from topent._kernel.vector.code import Code, Index, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Call, Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 _MOST_STEPS = 40
 

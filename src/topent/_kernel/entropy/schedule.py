@@ -15,7 +15,7 @@ from topent._kernel.entropy.deepening import Goal, deepen, in_batches
 from topent._kernel.entropy.one_pass import Effort
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # Each pass, and the depth at which the lanes that it leaves without a root are tried for cycles.
 # Most maps need only the first.

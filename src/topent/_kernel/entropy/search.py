@@ -13,7 +13,7 @@ from topent._kernel.entropy.words import Packed, Words, few, is_new
 from topent._kernel.vector.code import Code, Mask, Number, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # Enough to bisect down to the last bit of a double.
 _MOST_TRIALS = 60

@@ -11,7 +11,7 @@ from topent._kernel.entropy.words import Words, few
 from topent._kernel.vector.code import Code, Real, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program, Workspace
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # The orbit of an end of the interval, which bounds nothing.
 _NONE = -1

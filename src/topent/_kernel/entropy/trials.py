@@ -11,7 +11,7 @@ from topent._kernel.vector.code import Code, Index, Real, where
 from topent._kernel.vector.memory import Array, Scratch
 from topent._kernel.vector.pairs import Pair
 from topent._kernel.vector.programs import Program, Workspace
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 _Count = TypeVar("_Count", int, Index)
 

@@ -13,7 +13,7 @@ from topent._kernel.arithmetic.spans import Flags
 from topent._kernel.vector.code import Code, Index, Position, Real, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # [orbit, step, lane]
 Words: TypeAlias = NDArray[np.int16]

@@ -9,7 +9,7 @@ from topent._kernel.branches.signs import FAR
 from topent._kernel.entropy.orbits import Follower, Nudges, Points
 from topent._kernel.entropy.trials import judge
 from topent._kernel.entropy.words import Words, first_cycle, is_new
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import Kneading, anchored_ends
 from topent._symbolic.markov import CoveringGraph

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from topent._errors import InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
 from topent._kernel import BOUNDED, ESCAPES, Box, at_points, in_doubles, over_boxes
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.template import Template
 from topent._methods.rounding import outward
 from topent._methods.series import series_bounds

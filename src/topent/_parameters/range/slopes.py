@@ -9,7 +9,7 @@ from topent._formula.calculus import derivative
 from topent._formula.operations import conditions_in
 from topent._formula.tree import X, apply
 from topent._kernel import Box, enclose
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.template import Template
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from topent._errors import UnprovedError
 from topent._exact.balls import precision
 from topent._kernel import Span, halfway
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._methods.rounding import exact
 from topent._parameters.progress import Report
 from topent._parameters.solve.newton import WORKING_BITS, Box
@@ -141,7 +141,7 @@ def centre(x: Span) -> Span:
 
 
 def share(part: Span, *wholes: Span) -> Floats:
-    """One width as a share of the greatest of the others; NaN if it is empty, or any is infinite."""
+    """One width as a share of the greatest of the others; NaN if it is empty or infinite."""
     width, whole = part[1] - part[0], np.max([each[1] - each[0] for each in wholes], axis=0)
     return np.where(np.isfinite(width + whole) & (width >= 0), width / whole, np.nan)
 

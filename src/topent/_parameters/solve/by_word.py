@@ -5,8 +5,8 @@ from contextlib import suppress
 from topent._errors import InputError
 from topent._formula.tree import ONE, ZERO, Expr
 from topent._maps.template import check_count
-from topent._maps.word_text import read_symbols
-from topent._maps.words import Word, read_words
+from topent._maps.words.kneading import Word, read_words
+from topent._maps.words.text import read_symbols
 from topent._parameters.progress import Report
 from topent._parameters.solve.critical import Target, critical_orbits
 from topent._parameters.solve.cycles import WantedCycle

@@ -14,7 +14,7 @@ from flint import fmpq
 from topent._errors import UnprovedError
 from topent._exact.balls import edges, precision
 from topent._kernel import INNER, OUTER, FormulaFollower, Span, starts
-from topent._maps.words import Word
+from topent._maps.words.kneading import Word
 from topent._parameters.progress import Report
 from topent._parameters.solve.family import Stretch, as_ball, as_span, quartered
 from topent._parameters.solve.local import CriticalOrbit, NearHitError, branch_symbols

@@ -9,7 +9,7 @@ from flint import arb
 from topent._errors import UnprovedError
 from topent._exact.order import ball_sign
 from topent._formula.tree import Expr, X
-from topent._maps.words import Word
+from topent._maps.words.kneading import Word
 from topent._parameters.solve.family import OneParameterFamily
 from topent._parameters.solve.jets import Jet, Unknowns
 from topent._parameters.solve.newton import Box, System, only_solution, require_unique

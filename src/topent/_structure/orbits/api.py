@@ -13,7 +13,7 @@ from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model
 from topent._maps.parts import Parts
 from topent._maps.template import check_count
-from topent._maps.words import KneadingWords
+from topent._maps.words.kneading import KneadingWords
 from topent._methods.result import status_of
 from topent._structure.orbits.domain import on_whole_domain
 from topent._structure.orbits.proved import Listing

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from topent import _limits
 from topent._errors import LimitError
 from topent._maps.model import Model
-from topent._maps.words import first_visit
+from topent._maps.words.kneading import first_visit
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.kneading import kneading_of
 from topent._symbolic.sequences import bits_for, decided_word

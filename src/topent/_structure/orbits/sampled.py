@@ -7,9 +7,9 @@ import numpy as np
 
 from topent._errors import UndecidedError
 from topent._exact.balls import approximate
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import Indices
 from topent._maps.model import PointModel
-from topent._maps.sampling import Indices
 from topent._maps.template import Template
 from topent._structure.orbits.domain import before_clamps
 from topent._structure.orbits.necklaces import HofbauerTower

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from topent._maps.words import KneadingWords
+from topent._maps.words.kneading import KneadingWords
 from topent._structure.orbits.necklaces import HofbauerTower
 from topent._structure.orbits.result import PeriodicOrbit, spell
 

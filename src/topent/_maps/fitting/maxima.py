@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander
 
 from topent._errors import InputError
-from topent._maps.callables import Floats
-from topent._maps.sampling import Indices
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import Indices
 
 # A fit needs ten distinct pairs, so a little over that many maxima.
 _FEWEST_MAXIMA = 12

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 
 def scatter_of(x: Floats, y: Floats) -> float:

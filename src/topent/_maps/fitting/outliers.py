@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 Flags = NDArray[np.bool_]
 

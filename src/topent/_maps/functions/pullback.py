@@ -11,8 +11,8 @@ import numpy as np
 
 from topent._exact.balls import approximate
 from topent._exact.zeros import check_cut_count
-from topent._maps.callables import Floats
-from topent._maps.sampling import FEWEST_CELLS, sample_maps
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import FEWEST_CELLS, sample_maps
 from topent._maps.template import Template
 
 # For each stage alone. A stage has far fewer cuts than the whole, so needs fewer samples.

@@ -9,11 +9,11 @@ from topent._errors import InputError, LimitError, UnprovedError
 from topent._formula.arrays import evaluate
 from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr
-from topent._maps.agreement import difference, disagreement, spread
 from topent._maps.analysis import analyse
-from topent._maps.callables import Floats
+from topent._maps.functions.agreement import difference, disagreement, spread
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.traced import refused
 from topent._maps.template import Template
-from topent._maps.traced import refused
 
 # The members of a family that are compared, at one x each. That costs one call on arrays.
 MEMBERS = 8192

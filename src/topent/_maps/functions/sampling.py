@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from topent._errors import UndefinedError
 from topent._exact.zeros import check_cut_count
 from topent._maps.branches import escape_error
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.model import Standing
 
 Indices: TypeAlias = NDArray[np.intp]

@@ -15,7 +15,7 @@ from topent._errors import InputError
 from topent._exact.zeros import check_cut_count
 from topent._maps.model import PROVED, Standing
 from topent._maps.template import as_list
-from topent._maps.word_text import C, is_bare_pattern, read_symbols
+from topent._maps.words.text import C, is_bare_pattern, read_symbols
 
 # A note spells out a word of up to this many letters, which fits on a line.
 _LONGEST_SPELLED = 60

@@ -18,7 +18,7 @@ def build(definition: Definition, make: Callable[..., Parts], *maps: Parts) -> P
     """
     if definition.traced is None:
         return derive(partial(_with_template, make, definition.sampled), *maps)
-    from topent._maps.agreement import disagreement
+    from topent._maps.functions.agreement import disagreement
 
     again = partial(_sample, definition, make, maps)
 

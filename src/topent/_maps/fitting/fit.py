@@ -11,11 +11,16 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from topent._formula.foreign import to_constant
-from topent._maps.bands import Band, bands_of, interpolation_error
-from topent._maps.callables import Floats
-from topent._maps.noisy_cuts import blurred_jumps, jumps, persistent_extremes, place_extremes
+from topent._maps.fitting.bands import Band, bands_of, interpolation_error
+from topent._maps.fitting.noisy_cuts import (
+    blurred_jumps,
+    jumps,
+    persistent_extremes,
+    place_extremes,
+)
+from topent._maps.fitting.regression import regress, turning_points
+from topent._maps.functions.callables import Floats
 from topent._maps.points import broken_line
-from topent._maps.regression import regress, turning_points
 from topent._maps.template import Template
 
 # Of more points than this, an even share is used, which keeps the cost linear.

@@ -11,7 +11,7 @@ from topent._exact.balls import approximate
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._maps.analysis import Analysis, as_float
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 from topent._maps.template import Template
 
 # The numbers of points that are compared: all over the interval, in each branch, and far outside.

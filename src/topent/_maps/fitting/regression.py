@@ -13,9 +13,9 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
 
-from topent._maps.callables import Floats
-from topent._maps.noisy_cuts import persistent_extremes, place_extremes
-from topent._maps.sampling import Indices
+from topent._maps.fitting.noisy_cuts import persistent_extremes, place_extremes
+from topent._maps.functions.callables import Floats
+from topent._maps.functions.sampling import Indices
 
 # A curve is held by its values at this many points, about as far apart as the least noise.
 _GRID = 1200

@@ -3,7 +3,7 @@
 import numpy as np
 
 from topent._errors import InputError
-from topent._maps.callables import Floats
+from topent._maps.functions.callables import Floats
 
 # A step is a jump only if it is this many times what the slopes beside it would give.
 _STEEPER = 5

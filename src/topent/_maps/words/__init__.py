@@ -1,0 +1,1 @@
+"""Maps that are known only by their kneading words: read by `text`, and checked by `kneading`."""
