@@ -128,7 +128,7 @@ class BranchAndBound:
         self._best_floor, self._best_ceiling = math.inf, 0.0
         first = {name: ends[0] for name, ends in inner.items()}
         self._least, self._greatest = Witness(known.upper, first), Witness(known.lower, first)
-        self._count = self._rounds = self._escape_count = self._exact_count = 0
+        self._count = self._spent = self._rounds = self._escape_count = self._exact_count = 0
         self._publish()
 
     def advance(self) -> bool:
@@ -138,10 +138,12 @@ class BranchAndBound:
             self._try_points(np.array(list(corners)).T, DEPTH)
             self._publish()
         is_cut = self._choose()
-        if not is_cut.any() or self._count >= BOXES or self._rounds >= ROUNDS:
+        if not is_cut.any() or self._spent >= BOXES or self._rounds >= ROUNDS:
             return False
         depth = min(_USUAL_DEPTH, _FIRST_DEPTH << self._rounds)
         parts = self._cut(self._boxes.take(is_cut))
+        # A box that gets more symbols takes as much more of the budget.
+        self._spent += int(np.where(parts.upper < _FAINT, DEPTH // _USUAL_DEPTH, 1).sum())
         self._bound(parts, depth)
         if is_stalled := self._is_stalled(parts):
             self._sharpen(parts, depth)
