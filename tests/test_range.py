@@ -106,6 +106,13 @@ def test_a_plateau_may_shrink_to_a_smooth_peak():
     assert found.maximum.lower <= math.log(2) <= found.maximum.upper
 
 
+def test_a_search_that_makes_no_progress_ends(monkeypatch):
+    monkeypatch.setattr("topent._parameters.range.extremes._PATIENCE", 2000)
+    found = entropy_range("lorenz", params={"a": "1.2:1.4", "b": "1.217:1.22"}, tol=0.01)
+    assert found.status == "not-converged"
+    assert found.boxes < 20_000
+
+
 def test_the_search_ends_where_cutting_cannot_help():
     found = entropy_range("logistic", params={"r": "3.56995:3.6"})
     assert found.status == "not-converged"

@@ -28,6 +28,8 @@ from topent._parameters.reading import self_map
 
 # The budgets of boxes and of rounds, which docs/range.md states.
 BOXES, ROUNDS = 1 << 19, 200
+# The search also ends if this many boxes bring neither bracket down to this share of its width.
+_PATIENCE, _PROGRESS = BOXES // 4, 0.75
 # The boxes that may be cut only to rule out an escape. Where maps touch an end along a whole side,
 # no number of cuts does.
 _ESCAPE_BOXES = 1 << 11
@@ -129,6 +131,8 @@ class BranchAndBound:
         first = {name: ends[0] for name, ends in inner.items()}
         self._least, self._greatest = Witness(known.upper, first), Witness(known.lower, first)
         self._count = self._spent = self._rounds = self._escape_count = self._exact_count = 0
+        # The brackets' widths when they last made progress, and the budget that was spent by then.
+        self._widths, self._spent_at_progress = np.full(2, np.inf), 0
         self._publish()
 
     def advance(self) -> bool:
@@ -138,7 +142,8 @@ class BranchAndBound:
             self._try_points(np.array(list(corners)).T, DEPTH)
             self._publish()
         is_cut = self._choose()
-        if not is_cut.any() or self._spent >= BOXES or self._rounds >= ROUNDS:
+        budget = min(BOXES, self._spent_at_progress + _PATIENCE)
+        if not is_cut.any() or self._spent >= budget or self._rounds >= ROUNDS:
             return False
         depth = min(_USUAL_DEPTH, _FIRST_DEPTH << self._rounds)
         parts = self._cut(self._boxes.take(is_cut))
@@ -167,6 +172,9 @@ class BranchAndBound:
         self.reached = Reached(
             floor, self._least, self._greatest, ceiling, float(overshoot.max()), self._count
         )
+        widths = np.array([self._least.bound - floor, ceiling - self._greatest.bound])
+        if (widths < _PROGRESS * self._widths).any():
+            self._widths, self._spent_at_progress = widths, self._spent
 
     def _is_stalled(self, parts: _Boxes) -> bool:
         """Whether the new boxes leave an open bracket nearly as wide as it was."""
