@@ -43,7 +43,7 @@ def interval_map(case):
     if case.words:
         return topent.IntervalMap.from_kneading(list(case.words), shape="+")
     if case.function:
-        return topent.IntervalMap(case.function, case.on, trace=case.trace)
+        return topent.IntervalMap(case.function, case.on, trace=case.trace, **case.options)
     f = _formula(case.formula, case)
     return f.then(_formula(case.then, case)) if case.then else f
 

@@ -24,6 +24,8 @@ class Case(NamedTuple):
     allow_escape: bool = False
     then: str | None = None
     function: Callable | None = None
+    # The options of `IntervalMap` that say how to call the function.
+    options: dict | None = None
     trace: bool = True
     words: tuple[str, ...] = ()
     # False for poles and unbounded intervals, which cannot be sampled.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from campaign.conventions import CONVENTIONS
 from campaign.families import (
     HALF,
     cubic,
@@ -211,29 +212,46 @@ def composed_spike(random):
 
 
 def traced_function(random):
+    case = _function_of_x_and_p(random)
+    function, options = CONVENTIONS[random.integers(len(CONVENTIONS))](case.function, case.p)
+    return case._replace(function=function, options=options)
+
+
+def _function_of_x_and_p(random):
     match random.integers(5):
         case 0:
             p, r = _draw(random, 3.6, 4)
-            return Case("p*x*(1 - x)", p, oracle=logistic(r), function=lambda x: p * x * (1 - x))
+            return Case("p*x*(1 - x)", p, oracle=logistic(r), function=lambda x, p: p * x * (1 - x))
         case 1:
             p, s = _draw(random, 1.2, 2)
 
-            def by_cases(x):
+            def by_cases(x, p):
                 return p * x if x < 0.5 else p * (1 - x)
 
-            return Case("p*min(x, 1 - x)", p, oracle=tent(s), function=by_cases)
+            def by_index(x, p):
+                return p * [x, 1 - x][int(x >= 0.5)]
+
+            function = (by_cases, by_index)[random.integers(2)]
+            return Case("p*min(x, 1 - x)", p, oracle=tent(s), function=function)
         case 2:
             p, r = _draw(random, 0.88, 1)
             return Case(
-                "p*sin(pi*x)", p, oracle=sine(r), function=lambda x: p * math.sin(math.pi * x)
+                "p*sin(pi*x)", p, oracle=sine(r), function=lambda x, p: p * math.sin(math.pi * x)
             )
         case 3:
             (p, s), (q, a) = _draw(random, 1.2, 3), _draw(random, 0, 0.9)
-            m = line_mod_1(s, a)
-            return Case(f"mod(p*x + {q}, 1)", p, oracle=m, function=lambda x: (p * x + q) % 1)
+
+            def by_a_loop(x, p):
+                y = p * x + q
+                while y >= 1:
+                    y -= 1
+                return y
+
+            function = (by_a_loop, lambda x, p: (p * x + q) % 1)[random.integers(2)]
+            return Case(f"mod(p*x + {q}, 1)", p, oracle=line_mod_1(s, a), function=function)
     p, r = _draw(random, 2.8, 3.6)
     case = Case("x*exp(p*(1 - x))", p, on=("0", "10"), oracle=ricker(r))
-    return case._replace(function=lambda x: x * np.exp(p * (1 - x)))
+    return case._replace(function=lambda x, p: x * np.exp(p * (1 - x)))
 
 
 def sampled_function(random):

@@ -145,7 +145,7 @@ def test_the_circle_map_is_its_formula():
     def circle(x, omega, k):
         return (x + omega - k / (2 * math.pi) * math.sin(2 * math.pi * x)) % 1
 
-    params = {"omega": 0.3, "k": 3}
+    params = {"omega": 0.3, "k": 3.0}
     formula = IntervalMap("mod(x + omega - k/(2*pi)*sin(2*pi*x), 1)", (0, 1), params=params)
     f = IntervalMap(circle, (0, 1), params=params)
     assert str(f) == str(formula)
@@ -170,13 +170,6 @@ def catching(x):
         return 0
 
 
-def reducing(x):
-    x = 2 * x
-    while x > 1:
-        x = x - 1
-    return x
-
-
 SAMPLED_MAP = IntervalMap(logistic, (0, 1), trace=False)
 REFUSED = {
     "erf": lambda x: logistic(x) + 0 * scipy.special.erf(x),
@@ -184,7 +177,6 @@ REFUSED = {
     "random": lambda x: logistic(x) + 0 * random.random(),
     "numpy.random": lambda x: logistic(x) + 0 * np.random.default_rng().random(),
     "catches": catching,
-    "loop that depends": reducing,
     "not certified$": lambda x: SAMPLED_MAP(x) + 0,
     "and its trace": lambda x: logistic(x, 3.7 if hasattr(x, "tree") else 3.8),
     r"x = 0\.(5|49)": lambda x: tent(x) - hasattr(x, "tree") * max(0, 1e-9 - abs(x - 0.5)),

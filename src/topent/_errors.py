@@ -34,6 +34,10 @@ class EscapeError(InputError):
     """A map leaves its interval."""
 
 
+class NotAMapError(InputError):
+    """A Python function's value depends on more than the point."""
+
+
 class LimitError(InputError):
     """The input is beyond one of the stated limits."""
 

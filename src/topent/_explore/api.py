@@ -24,6 +24,7 @@ def explore(
     turning_points: Iterable[object] | None = None,
     allow_escape: bool = False,
     trace: bool = True,
+    variable: str | None = None,
     port: int = 0,
     browser: bool = True,
     block: bool | None = None,
@@ -32,7 +33,7 @@ def explore(
 
     Parameters
     ----------
-    definition, on, then, iterate, turning_points, allow_escape, trace
+    definition, on, then, iterate, turning_points, allow_escape, trace, variable
         The family, as for `sweep`. With ``then``, a function must be one that can be traced.
     params
         One or two are ranges, "a:b" or (a, b). The rest are fixed.
@@ -88,6 +89,7 @@ def explore(
         turning_points=_items(turning_points, "a list of turning points"),
         allow_escape=allow_escape,
         trace=trace,
+        variable=variable,
     )
     explorer = Explorer(read_view(family, params), port)
     print(explorer.url, flush=True)

@@ -31,6 +31,7 @@ class Family:
     turning_points: tuple[object, ...] | None = None
     allow_escape: bool = False
     trace: bool = True
+    variable: str | None = None
 
     @property
     def is_text(self) -> bool:
@@ -52,6 +53,7 @@ class Family:
                 turning_points=self.turning_points,
                 allow_escape=self.allow_escape,
                 trace=self.trace,
+                variable=self.variable,
                 output=output,
             )
         return dataset.assign_attrs(notes=notes)
@@ -62,7 +64,9 @@ class Family:
         if None in formulas:
             return None
         on = tuple(json.loads(dataset.attrs["interval"]))
-        return replace(self, stages=tuple(formulas), on=on, fixed={}, turning_points=None)
+        return replace(
+            self, stages=tuple(formulas), on=on, fixed={}, turning_points=None, variable=None
+        )
 
     def composed(self) -> Family:
         """A recorded family as one formula. Only the whole composition need keep the interval."""
@@ -81,6 +85,7 @@ class Family:
             turning_points=self.turning_points,
             allow_escape=self.allow_escape,
             trace=self.trace,
+            variable=self.variable,
         )
         return f if self.iterate == 1 else f.iterate(self.iterate)
 

@@ -48,6 +48,14 @@ def to_tree(definition: object, known: Collection[str] = ()) -> Expr | None:
     return _numpy_polynomial(definition, known) if comes_from(definition, "numpy") else None
 
 
+def is_polynomial(definition: object) -> bool:
+    """Whether it is one of NumPy's or FLINT's, which can be called like a function."""
+    return isinstance(definition, fmpz_poly | fmpq_poly) or (
+        comes_from(definition, "numpy")
+        and any(kind.__name__ in ("poly1d", *RECURRENCES) for kind in type(definition).__mro__)
+    )
+
+
 def _numpy_polynomial(definition: Any, known: Collection[str]) -> Expr | None:
     """NumPy's classes are told by name, so that NumPy is not imported for a formula."""
     if type(definition).__name__ == "poly1d":

@@ -46,6 +46,18 @@ class Analysis(NamedTuple):
 
 def analyse(template: Template) -> Analysis:
     """The map's branches on its interval, which is found first if an end is missing."""
+    try:
+        return _analyse(template)
+    except InputError as error:
+        cause = next(filter(None, (each.last_error for each in template.functions)), None)
+        if cause is None or error.__cause__ or isinstance(error, EscapeError | LimitError):
+            raise
+        from topent._maps.functions.callables import described
+
+        raise type(error)(f"{error}; the function raised {described(cause)}") from cause
+
+
+def _analyse(template: Template) -> Analysis:
     if template.low is None or template.high is None:
         return _analyse_unbounded(template)
     if compare(template.low, template.high) >= 0:
@@ -61,7 +73,7 @@ def analyse(template: Template) -> Analysis:
 
 def _model_of(template: Template, low: Expr, high: Expr) -> PointModel:
     if (tree := template.tree) is None:
-        reason = next(stage.reason for stage in template.stages if not isinstance(stage, Expr))
+        reason = template.functions[0].reason
     else:
         if len(template.stages) > _FEW_STAGES:
             _refuse_early(template, approximate(low), approximate(high))

@@ -8,18 +8,20 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from topent._errors import InputError
-from topent._formula.foreign import to_constant, to_tree
+from topent._formula.foreign import is_polynomial, to_tree
 from topent._formula.grammar import Reading
 from topent._formula.names import canonical, did_you_mean
+from topent._formula.numerals import comes_from
 from topent._formula.parser import read_constant, read_formula
 from topent._formula.printing import show
-from topent._formula.tree import Expr, parameter, parameters
-from topent._formula.vocabulary import RESERVED
+from topent._formula.tree import Expr, parameters
 from topent._maps.families import FAMILIES
-from topent._maps.template import Template, as_list, bind_constant
+from topent._maps.parameters import Parameters, read_parameters, read_value
+from topent._maps.slips import slips_in
+from topent._maps.template import Template, as_list
 
 if TYPE_CHECKING:
-    from topent._maps.functions.callables import Opaque
+    from topent._maps.functions.callables import Floats, Opaque
 
 _INFINITY = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|\\infty|oo|∞)\s*", re.IGNORECASE)
 
@@ -51,9 +53,11 @@ def read_template(
     params: Mapping[str, object] | None = None,
     swept: Collection[str] = (),
     turning_points: Iterable[object] | None = None,
+    variable: str | None = None,
 ) -> Template:
     """As `read_definition`, with any Python function left as it is."""
-    return read_definition(definitions, on, params, swept, turning_points, trace=False).sampled
+    given = definitions, on, params, swept, turning_points
+    return read_definition(*given, trace=False, variable=variable).sampled
 
 
 def in_turn(definition: object, then: object) -> list[object]:
@@ -71,16 +75,21 @@ def read_definition(
     turning_points: Iterable[object] | None = None,
     *,
     trace: bool,
+    variable: str | None = None,
+    members: Callable[[], Mapping[str, Floats]] = dict,
 ) -> Definition:
     """Read the maps of a composition, their interval and their parameters.
 
-    The ``swept`` parameters have no value, and stay open in the template.
+    The ``swept`` parameters have no value, and stay open in the template. ``members`` gives some of
+    their values, which show how often a function's loops may run.
     """
-    params = dict(params or {})
-    names = [*params, *swept]
-    given = _read_given(params, names)
+    given = read_parameters(params or {}, swept, for_function=any(map(is_function, definitions)))
+    names = given.names
     spelled_out = [_spell_out_family(definition, names) for definition in definitions]
-    stages = [_read_stage(definition, names) for definition in spelled_out]
+    stages = [_read_stage(definition, given, variable) for definition in spelled_out]
+    functions = [stage for stage in stages if not isinstance(stage, Expr)]
+    if variable is not None and variable not in (each.call.state for each in functions):
+        raise InputError(f"variable={variable!r} is not an argument of a Python function here")
     readings = [read_formula(text, names) for text in spelled_out if isinstance(text, str)]
     if on is None and isinstance(definitions[0], str):
         family = FAMILIES.get(_family_name(definitions[0]))
@@ -90,77 +99,51 @@ def read_definition(
     points = None
     if turning_points is not None:
         turning_points = as_list(turning_points)
-        points = tuple(_read("a turning point", p, names) for p in turning_points)
-    for value in (*params.values(), *(ends or ()), *(turning_points or ())):
+        points = tuple(read_value("a turning point", p, names) for p in turning_points)
+    for value in (*given.texts, *(ends or ()), *(turning_points or ())):
         if isinstance(value, str) and not _INFINITY.fullmatch(value):
             readings.append(read_constant(value, names))
     notes = tuple(dict.fromkeys(note for reading in readings for note in reading.notes))
 
-    trees = [*given.values(), *(points or ()), *filter(None, (low, high))]
-    for stage in stages:
-        trees += [stage] if isinstance(stage, Expr) else stage.arguments.values()
-    if unused := [name for name in names if name not in parameters(*trees)]:
-        raise InputError(f"the parameter {unused[0]!r} is unused: the map does not mention it")
+    formulas = [stage for stage in stages if isinstance(stage, Expr)]
+    others = [*given.trees.values(), *(points or ()), *filter(None, (low, high))]
+    taken = {name for each in functions for name in (*each.arguments, *each.call.settings)}
+    given.check_used({*parameters(*formulas, *others), *taken})
 
-    values = _resolve(given)
+    def template(
+        stages: Sequence[Expr | Opaque], low: Expr | None, high: Expr | None, more: list[str]
+    ) -> Template:
+        description = "f(x) = " + ", then ".join(map(_describe, stages)) + given.description
+        open_ = Template(tuple(stages), low, high, description, points, notes=(*notes, *more))
+        return open_.at(given.values)
 
-    def template(stages: Sequence[Expr | Opaque], low: Expr | None, high: Expr | None) -> Template:
-        description = "f(x) = " + ", then ".join(map(_describe, stages))
-        description += "".join(f", {name} = {show(tree)}" for name, tree in given.items())
-        return Template(tuple(stages), low, high, description, points, notes=notes).at(values)
-
-    definition = Definition(template(stages, low, high))
-    if all(isinstance(stage, Expr) for stage in stages):
+    slips = [] if functions else slips_in(formulas, others, names, is_family=bool(swept))
+    definition = Definition(template(stages, low, high, slips))
+    if not functions:
         return definition
     if not trace:
         return definition.rejected("trace=False asks for that")
-    from topent._tracing import constants, paths, tracers
+    from topent._maps.functions.formulas import traced_stages
+    from topent._tracing.constants import read_double
+    from topent._tracing.tracers import UntraceableError
 
     try:
-        formulas = [
-            stage
-            if isinstance(stage, Expr)
-            else paths.trace(
-                stage.function, {k: values.get(k, v) for k, v in stage.arguments.items()}
-            )
-            for stage in stages
-        ]
-    except tracers.UntraceableError as error:
+        formulas, slips = traced_stages(stages, definition.sampled, given, others, members)
+    except UntraceableError as error:
         return definition.rejected(str(error))
     # An end such as 2*np.pi must be the same number as it is inside the function.
     exact_low, exact_high = (
-        constants.read_double(end) if tree and isinstance(end, float) else tree
+        read_double(end) if tree and isinstance(end, float) else tree
         for end, tree in zip(ends or (None, None), (low, high), strict=True)
     )
-    return Definition(definition.sampled, template(formulas, exact_low, exact_high))
+    return Definition(definition.sampled, template(formulas, exact_low, exact_high, slips))
 
 
-def read_parameters(params: Mapping[str, object], swept: Collection[str]) -> dict[str, Expr]:
-    """The fixed parameters' values, in terms of the swept ones alone."""
-    return _resolve(_read_given(params, [*params, *swept]))
-
-
-def _read_given(params: Mapping[str, object], names: list[str]) -> dict[str, Expr]:
-    _check_names(names)
-    return {name: _read(f"parameter {name!r}", value, names) for name, value in params.items()}
-
-
-def _check_names(names: list[str]) -> None:
-    for name in names:
-        is_word = isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*", name)
-        if not is_word or not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", canonical(name)):
-            raise InputError(f"{name!r} cannot name a parameter: use letters, then digits")
-        if canonical(name) in ("x", "pi") or canonical(name) in RESERVED:
-            raise InputError(f"{name!r} cannot name a parameter: it has a meaning already")
-    if len(set(map(canonical, names))) < len(names):
-        raise InputError(f"a parameter is given twice among {', '.join(names)}")
-
-
-def _read(what: str, value: object, names: Collection[str]) -> Expr:
-    try:
-        return to_constant(value, names)
-    except InputError as error:
-        raise type(error)(f"{what}: {error}") from None
+def is_function(definition: object) -> bool:
+    """A Python function, as opposed to a formula in any of its forms."""
+    if isinstance(definition, Expr) or not callable(definition) or comes_from(definition, "sympy"):
+        return False
+    return not is_polynomial(definition)
 
 
 def _family_name(text: str) -> str:
@@ -192,8 +175,8 @@ def _spell_out_family(definition: object, names: Collection[str]) -> object:
     return definition
 
 
-def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
-    tree = definition if isinstance(definition, Expr) else to_tree(definition, names)
+def _read_stage(definition: object, given: Parameters, variable: str | None) -> Expr | Opaque:
+    tree = definition if isinstance(definition, Expr) else to_tree(definition, given.names)
     if tree is not None:
         return tree
     if not callable(definition):
@@ -201,13 +184,13 @@ def _read_stage(definition: object, names: Collection[str]) -> Expr | Opaque:
             "a map is a formula, a family's name, a function, a SymPy expression or a NumPy "
             f"polynomial, not {type(definition).__name__}"
         )
-    return _read_function(definition, names)
+    from topent._maps.functions.callables import Opaque
+    from topent._maps.functions.calls import read_call
 
-
-def _read_function(function: Callable[..., object], names: Collection[str]) -> Opaque:
-    from topent._maps.functions.callables import Opaque, accepted_names
-
-    return Opaque(function, {name: parameter(name) for name in accepted_names(function, names)})
+    call, accepted = read_call(definition, given.every_name, variable)
+    settings = {name: given.settings[name] for name in accepted if name in given.settings}
+    arguments = {name: given.argument(name) for name in accepted if name not in settings}
+    return Opaque(call._replace(settings=settings), arguments)
 
 
 def _describe(stage: Expr | Opaque) -> str:
@@ -227,21 +210,9 @@ def _read_interval(
     def read(end: object, outward: int) -> Expr | None:
         spelled = _INFINITY.fullmatch(str(end)) if not isinstance(end, int | Expr) else None
         if spelled is None:
-            return _read("the interval's end", end, names)
+            return read_value("the interval's end", end, names)
         if (spelled[1] in ("-", "−")) != (outward < 0):
             raise InputError("the interval is reversed: its lower end must come first")
         return None
 
     return read(ends[0], -1), read(ends[1], 1)
-
-
-def _resolve(given: Mapping[str, Expr]) -> dict[str, Expr]:
-    """The parameters' values, where one may be written in terms of others."""
-    values: dict[str, Expr] = {}
-    while waiting := [name for name in given if name not in values]:
-        ready = [name for name in waiting if not set(parameters(given[name])) & set(waiting)]
-        if not ready:
-            raise InputError(f"the parameter {waiting[0]!r} is defined in terms of itself")
-        for name in ready:
-            values[name] = bind_constant(given[name], values)
-    return values

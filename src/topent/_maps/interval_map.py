@@ -27,21 +27,24 @@ class IntervalMap:
     Parameters
     ----------
     definition
-        A formula, the name of a family, a SymPy expression, a NumPy polynomial, or a function
-        called as ``f(x, **params)``. A function is traced into a formula, which is shown and
-        proved. One that cannot be traced is sampled, and `notes` says why.
+        A formula, the name of a family, a SymPy expression, a NumPy polynomial, or a Python
+        function. A function is traced into a formula, which is shown and proved. One that cannot
+        be traced is sampled, and `notes` says why.
     on
         The interval ``(a, b)``. If it is missing or unbounded, a family's own interval is used, or
         an invariant interval that carries all the entropy is sought.
     params
         The parameters' values. These and the ends are exact: ``3.8`` is 19/5, and a string such as
-        ``"1+sqrt(5)"`` may use other parameters.
+        ``"1+sqrt(5)"`` may use other parameters. Integers, flags and values that are not numbers
+        reach a function unchanged.
     turning_points
         Where a function turns or jumps, if sampling might miss that. They are checked.
     allow_escape
         Accept a map that leaves the interval, and study the points that never leave.
     trace
         If false, a function is only sampled, here and in this map's `then`.
+    variable
+        The name of the function's state argument, if ``params`` and its defaults leave a doubt.
 
     Raises
     ------
@@ -71,8 +74,11 @@ class IntervalMap:
         turning_points: Iterable[object] | None = None,
         allow_escape: bool = False,
         trace: bool = True,
+        variable: str | None = None,
     ) -> None:
-        read = read_definition([definition], on, params, (), turning_points, trace=trace)
+        read = read_definition(
+            [definition], on, params, (), turning_points, trace=trace, variable=variable
+        )
         self._parts = build(read.changed(Template.clamped) if allow_escape else read, Parts.of)
         self._trace = trace
 
@@ -262,13 +268,15 @@ class IntervalMap:
         return cls._of(Parts.of_fit(fit_series(z, modality, maxima=maxima)))
 
     @public
-    def then(self, other: object) -> IntervalMap:
+    def then(self, other: object, *, variable: str | None = None) -> IntervalMap:
         """This map followed by another.
 
         Parameters
         ----------
         other
             An `IntervalMap` whose interval holds this one's, or a definition as for a new map.
+        variable
+            The name of the state argument, if ``other`` is a function that leaves a doubt.
 
         Returns
         -------
@@ -281,9 +289,9 @@ class IntervalMap:
         0.5
         """
         if isinstance(other, IntervalMap):
-            return self._derived(derive(composed, self._parts, other._parts))
-        read = read_definition([other], trace=self._trace)
-        return self._derived(build(read, followed_by, self._parts))
+            return self._derived(derive(composed, parts_of(self), parts_of(other)))
+        read = read_definition([other], trace=self._trace, variable=variable)
+        return self._derived(build(read, followed_by, parts_of(self)))
 
     @public
     def iterate(self, n: int) -> IntervalMap:
@@ -304,7 +312,7 @@ class IntervalMap:
         >>> IntervalMap("tent", params={"s": 2}).iterate(2).turning_points
         (0.25, 0.5, 0.75)
         """
-        return self._derived(derive(partial(iterated, n=n), self._parts))
+        return self._derived(derive(partial(iterated, n=n), parts_of(self)))
 
     @public
     def anchored(self) -> IntervalMap:
@@ -332,7 +340,7 @@ class IntervalMap:
         >>> f.interval, f(-2), f(2)
         ((-2.0, 2.0), -2.0, -2.0)
         """
-        extension = derive(anchored, self._parts)
+        extension = derive(anchored, parts_of(self))
         return self if extension is self._parts else self._derived(extension)
 
     @overload
@@ -404,6 +412,8 @@ def parts_of(f: object) -> Parts:
     """What a map is made of. The rest of the library works on these, not on the map."""
     if not isinstance(f, IntervalMap):
         raise InputError(f"expected an IntervalMap, not {type(f).__name__}; use IntervalMap(f, on)")
+    if f._parts.given is not None:
+        f._parts.given.check_unchanged()
     return f._parts
 
 

@@ -12,6 +12,7 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr
 from topent._maps.analysis import Analysis, analyse
 from topent._maps.model import Model, unproved
+from topent._maps.slips import CONSTANT
 from topent._maps.template import Template
 from topent._maps.words.kneading import KneadingWords
 
@@ -52,12 +53,15 @@ class Parts:
         analysis = analysis or analyse(given)
         low, high = map(_brief, analysis.template.ends)
         description = f"{given.description} on [{low}, {high}]"
-        return cls(description, analysis.model, given.notes, given, analysis)
+        is_constant = _is_constant(analysis) and CONSTANT not in given.notes
+        return cls(
+            description, analysis.model, given.notes + (CONSTANT,) * is_constant, given, analysis
+        )
 
     @classmethod
     def of_fit(cls, fit: Fit) -> Parts:
         analysis = analyse(fit.template).doubting(unproved("the map is fitted to data"))
-        parts = replace(cls.of(fit.template, analysis), fit=fit)
+        parts = replace(cls.of(fit.template, analysis), fit=fit, readings=fit.template.notes)
         if analysis.model.cuts:
             return parts
         return replace(parts, readings=(*parts.readings, _MONOTONE))
@@ -80,6 +84,12 @@ class Parts:
     def template(self, action: str) -> Template:
         """The map as it was given. ``action`` is for the error, as in `analysed`."""
         return self.given or self.analysed(action).template
+
+
+def _is_constant(analysis: Analysis) -> bool:
+    """Samples take a flat branch for a rising one, so its two values are compared."""
+    (first, last), *others = analysis.model.limits
+    return not others and (analysis.model.directions[0] == 0 or first == last)
 
 
 def _brief(end: Expr) -> str:

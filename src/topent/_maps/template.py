@@ -37,10 +37,13 @@ class Template:
     @property
     def tree(self) -> Expr | None:
         """The whole map as one tree, unless a stage is opaque."""
-        trees = [stage for stage in self.stages if isinstance(stage, Expr)]
-        if len(trees) < len(self.stages):
+        if self.functions:
             return None
-        return reduce(lambda inner, outer: outer.at(inner), trees)
+        return reduce(lambda inner, outer: outer.at(inner), self.formulas)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        return [stage for stage in self.stages if isinstance(stage, Expr)]
 
     @property
     def ends(self) -> tuple[Expr, Expr]:
@@ -76,6 +79,15 @@ class Template:
         return replace(
             self, stages=stages, low=low, high=high, turning_points=points, landmarks=marks
         )
+
+    @property
+    def functions(self) -> list[Opaque]:
+        """The stages that can only be called."""
+        return [stage for stage in self.stages if not isinstance(stage, Expr)]
+
+    def check_unchanged(self) -> None:
+        for function in {id(each.call): each for each in self.functions}.values():
+            function.check_unchanged()
 
     def landmarks_of(self, stage: int) -> list[Expr]:
         """The points at which this stage is said to turn or jump."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,15 +19,20 @@ from topent._formula.printing import show
 from topent._formula.tree import Expr, number, parameters
 from topent._maps.analysis import analyse
 from topent._maps.branches import as_self_map, find_branches
-from topent._maps.definitions import Definition, in_turn, read_definition
+from topent._maps.definitions import Definition, in_turn, is_function, read_definition
 from topent._maps.functions.callables import Floats
 from topent._maps.functions.family_agreement import MEMBERS, family_disagreement
+from topent._maps.functions.ties import delicate_tests
 from topent._maps.invariant import on_natural_domain
 from topent._maps.model import Model
 from topent._maps.template import Template
 
 # A share of a range near its middle, but off the round numbers at which maps are often special.
 OFF_CENTRE = fmpq(503, 1021)
+_EXACT_TESTS = (
+    "the function tests or rounds a parameter; that is done here in exact arithmetic, which may go "
+    "the other way at a parameter where the test is a tie"
+)
 
 
 class Ranges(NamedTuple):
@@ -51,18 +57,26 @@ def read_ranges(
     then: object = None,
     iterate: int = 1,
     allow_escape: bool = False,
+    variable: str | None = None,
 ) -> Ranges:
     """A range is "a:b" or a pair, with a <= b. There is at least one."""
     if not isinstance(params, Mapping):
         raise InputError(f"params maps names to values, as in {{'r': '3:4'}}; not {params!r}")
+    definitions = in_turn(definition, then)
     given_ends = {name: _parts_of_range(value) for name, value in params.items()}
+    if any(map(is_function, definitions)):
+        # A function may take a list of its own.
+        lists = (name for name, value in params.items() if not isinstance(value, str))
+        given_ends |= {name: None for name in lists if len(given_ends[name] or ()) != 2}
     ends = {name: _read_range(name, own) for name, own in given_ends.items() if own is not None}
     if not ends:
         raise InputError(
             "no parameter has a range: give one as -p r=3:4 (in Python, params={'r': '3:4'})"
         )
     fixed = {name: value for name, value in params.items() if name not in ends}
-    read = read_definition(in_turn(definition, then), on, fixed, ends, trace=True)
+    read = read_definition(
+        definitions, on, fixed, ends, trace=True, variable=variable, members=partial(_members, ends)
+    )
     given = read.sampled
     if given.is_bounded and not parameters(*given.ends) and compare(*given.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
@@ -127,7 +141,8 @@ def _formula(definition: Definition, ends: Mapping[str, tuple[Expr, Expr]]) -> T
             definition.traced, definition.sampled, _members(ends), may_sample=False
         )
         if cause is None:
-            return definition.traced
+            notes = (_EXACT_TESTS,) if delicate_tests(definition.traced.formulas) else ()
+            return replace(definition.traced, notes=definition.traced.notes + notes)
         definition = definition.rejected(cause)
     for stage in definition.sampled.stages:
         if not isinstance(stage, Expr):

@@ -37,6 +37,7 @@ def sweep(
     turning_points: Iterable[object] | None = None,
     allow_escape: bool = False,
     trace: bool = True,
+    variable: str | None = None,
     output: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     workers: int | None = None,
@@ -46,7 +47,7 @@ def sweep(
 
     Parameters
     ----------
-    definition, on, turning_points, allow_escape, trace
+    definition, on, turning_points, allow_escape, trace, variable
         As for `IntervalMap`. The interval's ends may use the parameters. Only a function that
         cannot be traced needs a bounded interval.
     params
@@ -105,6 +106,7 @@ def sweep(
         turning_points=turning_points,
         allow_escape=allow_escape,
         trace=trace,
+        variable=variable,
     )
     return as_dataset(Run(plan, workers, client), output, overwrite)
 

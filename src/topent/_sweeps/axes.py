@@ -68,6 +68,16 @@ def is_axis(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
+def is_numeric(value: object) -> bool:
+    """Whether it is meant for an axis. A function may also take a list of names, or a matrix."""
+    if isinstance(value, str):
+        return any(map(str.isdigit, value))
+    try:
+        return np.asarray(value).astype(float).ndim == 1
+    except (TypeError, ValueError):
+        return False
+
+
 def _items(text: str) -> list[str] | None:
     """The items of a list, [a, b] or [1 2]. None for other text, such as the number [1 + a]."""
     brackets = re.fullmatch(r"\s*\[(.*)\]\s*", text, re.DOTALL)

@@ -14,11 +14,12 @@ import numpy as np
 import xarray as xr
 
 from topent._errors import InputError
-from topent._maps.definitions import read_template
-from topent._maps.functions.callables import accepted_names
+from topent._maps.definitions import is_function, read_template
+from topent._maps.functions.calls import read_call
 from topent._maps.template import Template
 from topent._sweeps.csv_grid import shape_of
 from topent._sweeps.job import Columns
+from topent._sweeps.literals import from_literal
 from topent._sweeps.locks import NETCDF_LOCK
 from topent._sweeps.plan import FORMAT_VERSION, Plan, variable_attributes
 from topent._sweeps.status import Status
@@ -156,14 +157,24 @@ def template_of(dataset: xr.Dataset, definition: object = None) -> Template:
         raise InputError("this sweep was of a Python function; pass that as `definition`")
     if "calls" not in dataset.attrs:  # Version 1.0.0 did not record them.
         return read_template([definition], on, {}, swept)
-    functions = list(definition) if isinstance(definition, list | tuple) else [definition]
+    functions: list[Any] = (
+        list(definition) if isinstance(definition, list | tuple) else [definition]
+    )
     calls = json.loads(dataset.attrs["calls"])
-    fixed: dict[str, str] = {}
+    fixed: dict[str, object] = {}
+    # Before version 1.2.0 the state came first, and every parameter was a number.
+    settings = json.loads(dataset.attrs.get("settings", "null")) or [("", {})] * len(calls)
     if len(functions) != (needed := 1 + max(number for number, _ in calls)):
         raise InputError(f"`definition` must list the {needed} sampled functions, in order")
-    for number, arguments in calls:
+    variable = None
+    for (number, arguments), (state, literals) in zip(calls, settings, strict=True):
         function = stages[stages.index(None)] = functions[number]
-        if callable(function):
-            taken = accepted_names(function, arguments)
-            fixed |= {name: arguments[name] for name in taken if name not in swept}
-    return read_template(stages, on, fixed, swept)
+        if is_function(function):
+            call, taken = read_call(function, [*arguments, *literals], state or None)
+            variable = variable or (state if state and call.state == state else None)
+            fixed |= {
+                name: arguments[name] if name in arguments else from_literal(name, literals[name])
+                for name in taken
+                if name not in swept
+            }
+    return read_template(stages, on, fixed, swept, variable=variable)

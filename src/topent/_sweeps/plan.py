@@ -5,7 +5,7 @@ import json
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,17 +14,19 @@ from topent._exact.order import compare
 from topent._formula.arrays import evaluate
 from topent._formula.printing import show
 from topent._formula.tree import Expr, parameter, parameters, postorder
-from topent._maps.definitions import Definition, read_definition, read_parameters
+from topent._maps.definitions import Definition, is_function, read_definition
+from topent._maps.parameters import read_parameters
 from topent._maps.template import Template
 from topent._methods.entropy import check_method, check_positive
 from topent._methods.units import unit_of
-from topent._sweeps.axes import is_axis, read_axis
+from topent._sweeps.axes import is_axis, is_numeric, read_axis
 from topent._sweeps.closures import closure_digest
 from topent._sweeps.grid import Grid
 from topent._sweeps.job import Job
+from topent._sweeps.literals import as_literal
 from topent._sweeps.region import read_condition
 from topent._sweeps.status import Status
-from topent._sweeps.traced import objection
+from topent._sweeps.traced import objection, some_points, try_out
 from topent._version import __version__
 
 FORMAT_VERSION = 1
@@ -74,11 +76,19 @@ class Plan:
             "topent_version": __version__,
             "format_version": FORMAT_VERSION,
             **({"calls": json.dumps(self._calls())} if None in stages else {}),
+            **({"settings": json.dumps(self._settings())} if None in stages else {}),
         }
+
+    def _settings(self) -> list[tuple[str, dict[str, str]]]:
+        """For each sampled stage, the name of its state, and what it was given unchanged."""
+        calls = (stage.call for stage in self.job.template.functions)
+        return [
+            (call.state, {k: as_literal(v) for k, v in call.settings.items()}) for call in calls
+        ]
 
     def _calls(self) -> list[tuple[int, dict[str, str]]]:
         """For each sampled stage, which of the functions it calls, and with what arguments."""
-        sampled = [stage for stage in self.job.template.stages if not isinstance(stage, Expr)]
+        sampled = self.job.template.functions
         functions = list(dict.fromkeys(id(stage.function) for stage in sampled))
         return [
             (functions.index(id(stage.function)), {k: show(v) for k, v in stage.arguments.items()})
@@ -112,7 +122,10 @@ class Plan:
             [
                 None
                 if isinstance(stage, Expr)
-                else (stage.function, {name: show(tree) for name, tree in stage.arguments.items()})
+                else (
+                    tuple(stage.call),
+                    {name: show(tree) for name, tree in stage.arguments.items()},
+                )
                 for stage in stages
             ]
         )
@@ -152,17 +165,25 @@ def make_plan(
     turning_points: Iterable[object] | None,
     allow_escape: bool,
     trace: bool = True,
+    variable: str | None = None,
 ) -> Plan:
     check_method(method, ("series", "certified"))
     check_positive(tol, "tol")
     unit = unit_of(base)
     if tol * min(1.0, float(unit)) < _FINEST_TOLERANCE * 0.999 or tol > 1:
         raise InputError(f"tol must be from {_FINEST_TOLERANCE} to 1, since a sweep stores doubles")
-    axes = {name: read_axis(name, value) for name, value in params.items() if is_axis(value)}
+    has_function = any(map(is_function, definitions))
+    axes = {
+        name: read_axis(name, value)
+        for name, value in params.items()
+        if is_axis(value) and (not has_function or is_numeric(value))
+    }
     fixed = {name: value for name, value in params.items() if name not in axes}
-    definition = read_definition(definitions, on, fixed, axes, turning_points, trace=trace)
+    members = partial(some_points, Grid(axes, _CHUNK_SIZES[method]), None)
+    given = definitions, on, fixed, axes, turning_points
+    definition = read_definition(*given, trace=trace, variable=variable, members=members)
     template = definition.sampled
-    for note in template.notes:
+    for note in (definition.traced or template).notes:
         logging.getLogger("topent").warning("%s", note)
     if not axes:
         raise InputError("nothing is swept: give a parameter a range a:b:n, or a list [a,b,c]")
@@ -171,7 +192,9 @@ def make_plan(
     if template.is_bounded and not parameters(*template.ends) and compare(*template.ends) >= 0:
         raise InputError("the interval is empty or reversed: its lower end must come first")
 
-    known = read_parameters(fixed, axes) | {name: parameter(name) for name in axes}
+    known = read_parameters(fixed, axes, for_function=has_function).values | {
+        name: parameter(name) for name in axes
+    }
     condition = None if where is None else read_condition(where, known)
     if allow_escape:
         definition = definition.changed(Template.clamped)
@@ -191,7 +214,7 @@ def _chosen(
         if cause is None:
             return traced
         definition = definition.rejected(cause)
-    if opaque := [stage for stage in definition.sampled.stages if not isinstance(stage, Expr)]:
+    if opaque := definition.sampled.functions:
         if method == "certified":
             raise InputError(
                 f"this Python function cannot be certified: {opaque[0].reason}; "
@@ -199,6 +222,7 @@ def _chosen(
             )
         if not definition.sampled.is_bounded:
             raise InputError(f"this sweep needs a bounded interval, on=(a, b): {opaque[0].reason}")
+        try_out(definition.sampled, grid, condition)
         if trace:
             logging.getLogger("topent").warning("%s", opaque[0].reason)
     return definition.sampled

@@ -104,5 +104,24 @@ class Constant(float):
     __abs__ = _operators(abs, lambda a: apply("abs", a))[0]
 
 
+def _whole_operators(operation: Callable[..., Any]) -> tuple[Any, Any]:
+    def forward(a: Any, b: Any) -> Any:
+        if not all(issubclass(type(each), int) for each in (a, b)):
+            return NotImplemented
+        result = operation(int(a), int(b))
+        return Whole(result) if isinstance(result, int) else remember(result, operation, a, b)
+
+    return forward, lambda self, other: forward(other, self)
+
+
+class Whole(int):
+    """An integer whose quotients are known exactly."""
+
+    __add__, __radd__ = _whole_operators(operator.add)
+    __sub__, __rsub__ = _whole_operators(operator.sub)
+    __mul__, __rmul__ = _whole_operators(operator.mul)
+    __truediv__, __rtruediv__ = _whole_operators(operator.truediv)
+
+
 def as_constant(value: float) -> float:
     return Constant(value, constant_tree(value)) if math.isfinite(value) else value

@@ -29,7 +29,7 @@ import numpy as np
 
 from topent._formula.foreign import to_tree
 from topent._formula.numerals import comes_from
-from topent._tracing.constants import as_constant
+from topent._tracing.constants import Whole, as_constant
 from topent._tracing.library import STAND_INS
 from topent._tracing.tracers import UntraceableError, formula_of, has_tracer, refusal
 
@@ -144,6 +144,8 @@ class Copier:
         match thing:
             case float():
                 return as_constant(thing)
+            case int() if type(thing) is int:
+                return Whole(thing)
             case None | str() | range() | numbers.Number() | enum.Enum() | np.generic():
                 return thing
             case np.ndarray() if thing.dtype != object:

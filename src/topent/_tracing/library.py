@@ -25,11 +25,27 @@ from topent._tracing.tracers import (
     UntraceableError,
     as_objects,
     check_double,
+    check_reduction,
     has_tracer,
     operate,
     refusal,
     tree_of,
 )
+
+
+def _as_plain(value: object) -> object:
+    """A buffer that no tracer was put in is one of doubles after all."""
+    return value.astype(float) if isinstance(value, np.ndarray) and value.dtype == object else value
+
+
+def _buffer(plain: Callable[..., Any]) -> Callable[..., object]:
+    """A new array of doubles must be able to hold tracers, if it is the size of the state."""
+
+    def make(*args: object, **options: object) -> object:
+        made = plain(*args, **options)
+        return as_objects(made) if made.shape == (1,) and made.dtype == np.float64 else made
+
+    return make
 
 
 class _Overload:
@@ -43,7 +59,7 @@ class _Overload:
     def __call__(self, *args: object, **options: object) -> object:
         if has_tracer([*args, *options.values()]):
             return self._traced(*args, **options)
-        result = self._plain(*args, **options)
+        result = self._plain(*map(_as_plain, args), **options)
         return remember(result, self._exact, *args) if self._exact and not options else result
 
     def reduce(self, values: Iterable[object]) -> object:
@@ -91,6 +107,7 @@ def _builtin_extreme(plain: Callable[..., object], *args: Any, **options: object
 
 def _reduction(combine: Callable[[list[object]], object]) -> Callable[..., object]:
     def reduced(values: object, axis: int | None = None) -> object:
+        check_reduction(values)
         array = as_objects(values)
         if axis is not None and array.ndim > 1:
             raise UntraceableError("it reduces an array of several dimensions")
@@ -162,6 +179,19 @@ def _round(a: Any, decimals: int = 0) -> Any:
     return round(a, decimals)
 
 
+def _position(knots: Any, value: Any, side: str = "left") -> Any:
+    """The number of knots before the value."""
+    return sum(value > knot if side == "left" else value >= knot for knot in knots)
+
+
+def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    return abs(a - b) <= atol + rtol * abs(b)
+
+
+def _joined(parts: Iterable[object]) -> object:
+    return as_objects([each for part in parts for each in as_objects(part).flat])
+
+
 _product = partial(reduce, operator.mul)
 _least, _greatest = (_reduction(partial(_extreme, op)) for op in ("min", "max"))
 _ON_TRACERS: dict[object, Callable[..., object]] = {
@@ -171,6 +201,15 @@ _ON_TRACERS: dict[object, Callable[..., object]] = {
     **dict.fromkeys((np.round, np.around), _round),
     **dict.fromkeys((np.modf, math.modf), _modf),
     np.copy: _array,
+    np.nan_to_num: lambda x, **_: _array(x),
+    np.squeeze: lambda a: as_objects(a).squeeze()[()],
+    **dict.fromkeys((np.atleast_1d, np.ravel), lambda a: _joined([a])),
+    **dict.fromkeys((np.hstack, np.concatenate), _joined),
+    np.stack: as_objects,
+    np.searchsorted: _position,
+    np.digitize: lambda x, bins, right=False: _position(bins, x, "left" if right else "right"),
+    np.isclose: _is_close,
+    np.size: lambda value: as_objects(value).size,
     np.sum: _reduction(partial(reduce, operator.add)),
     np.prod: _reduction(_product),
     np.any: _reduction(any),
@@ -208,6 +247,7 @@ STAND_INS: dict[int, object] = {
         id(getattr(builtins, name)): refusal(f"it calls {name}")
         for name in ("eval", "exec", "globals", "id", "input", "open", "print", "type", "vars")
     },
+    **{id(plain): _buffer(plain) for plain in (np.zeros, np.ones, np.empty)},
     id(math.fsum): lambda values: sum(values, as_constant(0.0)),
     id(min): partial(_builtin_extreme, min),
     id(max): partial(_builtin_extreme, max),

@@ -13,6 +13,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from topent._formula.operations import conditions_in
 from topent._formula.tree import HALF, ONE, ZERO, Expr, apply
 from topent._formula.vocabulary import (
     FUNCTIONS,
@@ -29,7 +30,11 @@ from topent._tracing.constants import constant_tree
 # These end a loop that would not stop on a tracer: the operations, and the tests, of one run.
 _MOST_STEPS = 50_000
 _MOST_DECISIONS = 64
+# The further tests on a path that no sample point takes. A point between the samples may take it.
+_MOST_STRAYS = 1
 
+# Whether a condition holds, at each of some sample points of the map.
+Holds: TypeAlias = Callable[[Expr], NDArray[np.bool_]]
 # The result of an operation: a tracer, or an array of them.
 Traced: TypeAlias = "Tracer | NDArray[np.object_]"
 
@@ -38,31 +43,46 @@ class UntraceableError(Exception):
     """The function does something that no tree can record. The message completes "since ..."."""
 
 
+class TooDeepError(UntraceableError):
+    """A run is too long, as it is in a loop that depends on x."""
+
+
 class Path:
     """One run of a function. Its first tests come out as ``forced``, and all later ones as true."""
 
-    def __init__(self, forced: list[bool]) -> None:
-        self.forced = forced
+    def __init__(self, forced: list[bool], holds: Holds | None) -> None:
+        self.forced, self._holds = forced, holds
         self.decisions: dict[Expr, bool] = {}
-        self.steps = 0
+        self.steps = self._strays = 0
+        # Which of the sample points come this way.
+        self._points = np.array(True)
+
+    @property
+    def is_taken(self) -> bool:
+        return bool(self._points.any())
 
     def decide(self, condition: Expr) -> bool:
         if condition.is_number:
             return condition is not ZERO
-        if condition not in self.decisions:
-            made = len(self.decisions)
-            if made == _MOST_DECISIONS:
-                raise UntraceableError("it has too many branches, or a loop that depends on x")
-            self.decisions[condition] = self.forced[made] if made < len(self.forced) else True
+        made, is_new = len(self.decisions), condition not in self.decisions
+        self._strays += not self.is_taken
+        if (is_new and made == _MOST_DECISIONS) or self._strays > _MOST_STRAYS:
+            raise TooDeepError("it has too many branches, or a loop that runs too long")
+        if is_new:
+            outcome = self.decisions[condition] = self.forced[made] if self.forced[made:] else True
+            if self._holds:
+                self._points = self._points & (self._holds(condition) == outcome)
         return self.decisions[condition]
 
     def step(self) -> None:
         self.steps += 1
         if self.steps > _MOST_STEPS:
-            raise UntraceableError(f"it takes more than {_MOST_STEPS:,} steps")
+            raise TooDeepError(f"it takes more than {_MOST_STEPS:,} steps")
 
 
 PATH: ContextVar[Path] = ContextVar("path")
+# Whether a sum or an extreme over the state itself may be taken for that of one number.
+MAY_REDUCE = ContextVar("may reduce", default=True)
 
 
 def tree_of(value: object) -> Expr:
@@ -77,12 +97,21 @@ def tree_of(value: object) -> Expr:
     return UNDEFINED if isinstance(value, float) and math.isnan(value) else constant_tree(value)
 
 
+class _Tracers(np.ndarray[Any, Any]):
+    """An array of tracers, which stands for one of doubles."""
+
+    def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
+        if not has_tracer(self):
+            return np.asarray(self).astype(dtype)
+        return operate(lambda tree: Tracer(tree).astype(dtype).tree, self)
+
+
 def as_objects(value: object) -> NDArray[np.object_]:
     """An array of the numbers and tracers in a nest of lists."""
     if isinstance(value, list | tuple):
-        return np.stack([as_objects(each) for each in value])
+        return np.stack([as_objects(each) for each in value]).view(_Tracers)
     if isinstance(value, np.ndarray):
-        return value.astype(object)
+        return np.array(value, object).view(_Tracers)
     box = np.empty((), object)
     box.fill(value)
     return box
@@ -118,6 +147,11 @@ def _round_to_even(a: Expr) -> Expr:
     return apply("floor", a / 2 + HALF / 2) - apply("floor", HALF / 2 - a / 2)
 
 
+def _has_value(a: Expr) -> Expr:
+    """1. If a may be undefined, it stays in the tree, so that the map is then undefined too."""
+    return comparison(apply("exp", a), ">", ZERO) if conditions_in(a) else ONE
+
+
 _LOGIC: dict[str, Callable[..., Expr]] = {
     "and": lambda a, b: choose(a, truth(b), ZERO),
     "or": lambda a, b: choose(a, ONE, truth(b)),
@@ -149,6 +183,9 @@ ELEMENTWISE: dict[str, Callable[..., Expr]] = {
     "copysign": lambda a, b: apply("where", b, -apply("abs", a), apply("abs", a)),
     "radians": lambda a: a * constant_tree(math.pi) / 180,
     "degrees": lambda a: a * 180 / constant_tree(math.pi),
+    "isfinite": _has_value,
+    "isnan": lambda a: _LOGIC["not"](_has_value(a)),
+    "isinf": lambda a: _LOGIC["not"](_has_value(a)),
     "less": _relation("<"),
     "less_equal": _relation("<="),
     "greater": _relation(">"),
@@ -177,9 +214,18 @@ def refusal(reason: str) -> Callable[..., NoReturn]:
     return refuse
 
 
+def check_reduction(values: object) -> None:
+    if isinstance(values, Tracer) and not MAY_REDUCE.get():
+        raise UntraceableError("it reduces its argument")
+
+
 def check_double(dtype: DTypeLike | None) -> None:
     if dtype is not None and np.dtype(dtype) != np.float64:
         raise UntraceableError(f"it converts a number to {np.dtype(dtype)}")
+
+
+def _is_no_limit(limit: object) -> bool:
+    return not has_tracer(limit) and limit in (None, math.inf, -math.inf)
 
 
 class Tracer:
@@ -209,16 +255,45 @@ class Tracer:
     __eq__, __ne__ = _method("equal"), _method("not_equal")
     __neg__, __abs__, __invert__ = _method("negative"), _method("absolute"), _method("invert")
     __floor__, __ceil__, __trunc__ = _method("floor"), _method("ceil"), _method("trunc")
-    __pos__ = copy = item = _method("positive")
+    __pos__ = copy = item = squeeze = _method("positive")
 
-    __float__ = __complex__ = __array__ = refusal("it passes a number to code that needs its value")
-    __int__ = __index__ = refusal("it counts or indexes with a number that varies")
-    __hash__ = refusal("it looks a number up in a table")
+    __float__ = __int__ = __complex__ = __array__ = refusal(
+        "it passes a number to code that needs its value"
+    )
     __repr__ = __str__ = __format__ = refusal("it turns a number into text")
     __iter__ = refusal("it loops over its argument")
 
     def __bool__(self) -> bool:
         return PATH.get().decide(self.tree)
+
+    def __index__(self) -> int:
+        """Each value of an index or a count is a path of its own."""
+        if is_condition(self.tree):
+            return int(bool(self))
+        whole = 0
+        while self < whole:
+            whole -= 1
+        while whole >= 0 and self >= whole + 1:
+            whole += 1
+        return whole
+
+    def __hash__(self) -> int:
+        if not is_condition(self.tree):
+            raise UntraceableError("it looks a number up in a table")
+        return int(bool(self))
+
+    def clip(self, min: object = None, max: object = None) -> Tracer:
+        tree = self.tree if _is_no_limit(min) else apply("max", self.tree, tree_of(min))
+        return Tracer(tree if _is_no_limit(max) else apply("min", tree, tree_of(max)))
+
+    def round(self, decimals: int = 0) -> Tracer:
+        return round(self, decimals)
+
+    def any(self) -> bool:
+        check_reduction(self)
+        return bool(self)
+
+    all = any
 
     def __divmod__(self, other: Tracer | float) -> tuple[Traced, Traced]:
         return self // other, self % other

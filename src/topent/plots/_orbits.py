@@ -7,7 +7,7 @@ import numpy as np
 
 from topent._formula.arrays import evaluate
 from topent._maps.functions.callables import Floats
-from topent._maps.functions.family_agreement import scattered_over
+from topent._maps.functions.points import scattered_over
 from topent._maps.template import Template
 
 # Orbits for each map, to meet its several attractors; the steps in which they settle; and the steps

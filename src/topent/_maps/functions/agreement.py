@@ -1,17 +1,17 @@
 """Whether a traced formula agrees with the Python function that it came from."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from topent._errors import InputError, UnprovedError
+from topent._errors import InputError, NotAMapError, UnprovedError
 from topent._exact.balls import approximate
 from topent._exact.pieces import settle
 from topent._formula.foreign import to_constant
 from topent._maps.analysis import Analysis, as_float
 from topent._maps.functions.callables import Floats
+from topent._maps.functions.points import spread
 from topent._maps.template import Template
 
 # The numbers of points that are compared: all over the interval, in each branch, and far outside.
@@ -26,11 +26,6 @@ _TOLERANCE, _SHIFT = 1e-11, 1e-14
 _GROSS_ROUNDING = 1e-6
 # Distances from each cut, as shares of the interval. The least is beyond _SHIFT.
 _BESIDE = 10.0 ** np.arange(-13, -1)
-
-
-def spread(count: int) -> Floats:
-    """Points that fill (0, 1) evenly, and keep off the simple fractions where maps are cut."""
-    return np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 % 1
 
 
 def disagreement(traced: Template, sampled: Template, analysis: Analysis) -> str | None:
@@ -70,8 +65,10 @@ def difference(
     """A description of the first point at which the two differ by more than rounding, or None."""
     try:
         actual = sampled(x, values)
-    except Exception as error:  # Sampling will meet it too, if it is inside the interval.
-        return f"it raised {type(error).__name__} when its formula was checked"
+    except NotAMapError:
+        raise
+    except InputError as error:  # Sampling will meet it too, if it is inside the interval.
+        return f"its formula could not be checked ({error})"
     near = np.array([traced(x + side * _SHIFT * size, values) for side in (0, -1, 1)])
     with np.errstate(all="ignore"):
         slack = _TOLERANCE * np.maximum(size, np.abs(actual))

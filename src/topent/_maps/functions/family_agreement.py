@@ -10,8 +10,9 @@ from topent._formula.arrays import evaluate
 from topent._formula.foreign import to_constant
 from topent._formula.tree import Expr
 from topent._maps.analysis import analyse
-from topent._maps.functions.agreement import difference, disagreement, spread
+from topent._maps.functions.agreement import difference, disagreement
 from topent._maps.functions.callables import Floats
+from topent._maps.functions.points import scattered_over, spread
 from topent._maps.functions.traced import refused
 from topent._maps.template import Template
 
@@ -28,10 +29,7 @@ def family_disagreement(
 
     If the caller ``may_sample``, a member that only sampling accepts is such a reason too.
     """
-    low, high = (evaluate(end, params=values) for end in sampled.ends)
-    x = scattered_over(low, high, spread(low.size))
-    size = np.maximum(abs(low), abs(high)) if sampled.is_bounded else np.maximum(1, abs(x))
-    if reason := difference(traced, sampled, x, values, size, not sampled.is_bounded):
+    if reason := difference_among(traced, sampled, values):
         return reason
     members = dict.fromkeys(zip(*(column.tolist() for column in values.values()), strict=True))
     for member in list(members)[:_ANALYSED]:
@@ -39,6 +37,16 @@ def family_disagreement(
         if reason := _disagreement_at(traced, sampled, at, may_sample):
             return reason
     return None
+
+
+def difference_among(
+    traced: Template, sampled: Template, values: Mapping[str, Floats]
+) -> str | None:
+    """The members are compared in doubles, at one x each."""
+    low, high = (evaluate(end, params=values) for end in sampled.ends)
+    x = scattered_over(low, high, spread(low.size))
+    size = np.maximum(abs(low), abs(high)) if sampled.is_bounded else np.maximum(1, abs(x))
+    return difference(traced, sampled, x, values, size, not sampled.is_bounded)
 
 
 def _disagreement_at(
@@ -56,15 +64,3 @@ def _disagreement_at(
                 analyse(sampled.at(at))
                 return refused(error)
     return None
-
-
-def scattered_over(low: Floats, high: Floats, shares: Floats) -> Floats:
-    """Points of the intervals for ``shares`` in (0, 1). Fewer lie towards an infinite end."""
-    with np.errstate(all="ignore"):
-        reach = np.tan(np.pi / 2 * shares)
-        has_low, has_high = np.isfinite(low), np.isfinite(high)
-        return np.select(
-            [has_low & has_high, has_low, has_high],
-            [low + (high - low) * shares, low + reach, high - reach],
-            np.tan(np.pi * (shares - 0.5)),
-        )

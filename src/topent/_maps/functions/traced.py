@@ -64,6 +64,7 @@ def _sample(
     definition: Definition, make: Callable[..., Parts], maps: tuple[Parts, ...], reason: str
 ) -> Parts:
     template = definition.rejected(reason).sampled
+    template.check_unchanged()
     return _from_samples(partial(_with_template, make, template), maps, reason)
 
 

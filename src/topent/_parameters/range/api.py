@@ -46,6 +46,7 @@ def entropy_range(
     then: object = None,
     iterate: int = 1,
     allow_escape: bool = False,
+    variable: str | None = None,
 ) -> EntropyRange:
     """Proved bounds on the least and the greatest entropy over a box of parameters.
 
@@ -61,7 +62,7 @@ def entropy_range(
         The width to reach for both brackets, at least 1e-12.
     base : number or str, optional
         The base of the logarithm: 2 gives bits.
-    then, iterate, allow_escape : optional
+    then, iterate, allow_escape, variable : optional
         As for `sweep`.
 
     Returns
@@ -105,7 +106,13 @@ def entropy_range(
         raise InputError(f"tol must be a number from {_FINEST_TOLERANCE:g} to 1, not {tol!r}")
     unit = unit_of(base)
     ranges = read_ranges(
-        definition, on, params, then=then, iterate=iterate, allow_escape=allow_escape
+        definition,
+        on,
+        params,
+        then=then,
+        iterate=iterate,
+        allow_escape=allow_escape,
+        variable=variable,
     )
     template = ranges.template
     if template.repeats > 1:

@@ -68,6 +68,7 @@ def solve(
     then: object = None,
     iterate: int = 1,
     allow_escape: bool = False,
+    variable: str | None = None,
 ) -> Solutions:
     """The values of one parameter at which a map has a given word, period or entropy.
 
@@ -95,7 +96,7 @@ def solve(
         Each interval is at most 10^-digits wide: by default 12, or 7 for the onset of chaos.
     base : number or str, optional
         The base of the logarithm in which `entropy` is given.
-    then, iterate, allow_escape : optional
+    then, iterate, allow_escape, variable : optional
         As for `sweep`.
 
     Returns
@@ -142,7 +143,13 @@ def solve(
     ('3.83187405528332', True)
     """
     ranges = read_ranges(
-        definition, on, params, then=then, iterate=iterate, allow_escape=allow_escape
+        definition,
+        on,
+        params,
+        then=then,
+        iterate=iterate,
+        allow_escape=allow_escape,
+        variable=variable,
     )
     question = Question(word, multiplier, period, entropy, start, digits, base)
     found, interrupted = answer(ranges, question)
