@@ -15,6 +15,8 @@ import numpy as np
 import topent
 
 SIZES = (300, 3000)
+# From about the shortest series that is accepted. These may be refused.
+SHORT_SIZES = (12, 25, 50, 100)
 NOISES = (0.0, 0.001, 0.003, 0.01, 0.02)
 # An observed orbit; pairs with noise in both columns; and pairs with noise in y alone.
 FORMS = ("series", "pairs", "exact x")
@@ -71,7 +73,8 @@ def _chaotic_orbit(kind, size, random):
 def attempt(case):
     kind, size, noise, form, seed = case
     random = np.random.default_rng([kind, size, NOISES.index(noise), FORMS.index(form), seed])
-    orbit, truth = _chaotic_orbit(KINDS[kind], size, random)
+    orbit, truth = _chaotic_orbit(KINDS[kind], max(size, SIZES[0]), random)
+    orbit = orbit[:size]
     first, second = orbit + noise * random.standard_normal((2, size))
     try:
         if form == "series":
@@ -88,20 +91,22 @@ def attempt(case):
     return Outcome(case, h.upper - h.lower, held, h.lower <= h.value <= h.upper <= most)
 
 
-def _answers(outcomes, size=None, noise=None):
-    chosen = [o for o in outcomes if size is None or o.case[1:3] == (size, noise)]
+def _answers(outcomes, size, noise=None):
+    chosen = [o for o in outcomes if o.case[1] == size and noise in (None, o.case[2])]
     return [o for o in chosen if o.width is not None]
 
 
 def shortfalls(outcomes):
     for o in outcomes:
-        if o.width is None and o.case[2] <= 0.01:
+        if o.width is None and o.case[1] in SIZES and o.case[2] <= 0.01:
             yield f"refused: {o.case}"
         if not o.is_sound:
             yield f"the value is outside its bracket, or the bracket over log(branches): {o.case}"
-    missed = [o.case for o in _answers(outcomes) if not o.held]
-    if len(missed) > (1 - LEAST_HELD) * len(_answers(outcomes)):
-        yield f"under {LEAST_HELD:.0%} of the brackets hold the truth; these do not: {missed}"
+    for size in sorted({o.case[1] for o in outcomes}):
+        answers = _answers(outcomes, size)
+        missed = [o.case for o in answers if not o.held]
+        if len(missed) > (1 - LEAST_HELD) * len(answers):
+            yield f"under {LEAST_HELD:.0%} of the brackets hold the truth; these do not: {missed}"
     widths = [o.width for o in _answers(outcomes, 3000, 0.01)]
     if widths and statistics.median(widths) > WIDEST_MEDIAN:
         yield f"the median width at 3,000 points and noise 0.01 is over {WIDEST_MEDIAN}"
@@ -113,15 +118,16 @@ def main(arguments):
         parser.add_argument(f"--{name}", type=int, default=default)
     args = parser.parse_args(arguments)
     seeds = range(args.seed, args.seed + args.runs)
-    cases = list(itertools.product(range(len(KINDS)), SIZES, NOISES, FORMS, seeds))
+    cases = list(itertools.product(range(len(KINDS)), SHORT_SIZES + SIZES, NOISES, FORMS, seeds))
     with loky.ProcessPoolExecutor(args.workers, env={"OPENBLAS_NUM_THREADS": "1"}) as pool:
         outcomes = list(pool.map(attempt, cases, chunksize=4))
     print("| Points | Noise | Answered | Held | Median width |\n|---|---|---|---|---|")
-    for size, noise in itertools.product(SIZES, NOISES):
+    for size, noise in [*((size, None) for size in SHORT_SIZES), *itertools.product(SIZES, NOISES)]:
         answers = _answers(outcomes, size, noise)
         width = statistics.median([o.width for o in answers] or [math.nan])
         held = sum(o.held for o in answers)
-        print(f"| {size:,} | {noise:g} | {len(answers)} | {held} | {width:.4f} |")
+        shown = "all" if noise is None else f"{noise:g}"
+        print(f"| {size:,} | {shown} | {len(answers)} | {held} | {width:.4f} |")
     missed = list(shortfalls(outcomes))
     for line in missed:
         print(line)

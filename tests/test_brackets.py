@@ -18,7 +18,8 @@ def observed(f, size, noise):
 
 def bracket(knots, error, slacks=()):
     errors = np.full((2, 2), error)
-    return entropy_bracket(bands_of(np.array(knots), np.array([0.0, 1.0]), errors, list(slacks)))
+    bands = bands_of(np.array(knots), np.array([0.0, 1.0]), errors, list(slacks))
+    return entropy_bracket(bands, 10_000)
 
 
 @pytest.mark.parametrize(
@@ -93,3 +94,34 @@ def test_a_steep_branch_with_few_points_is_kept():
     x, y = np.array([x, y]) + 0.005 * np.random.default_rng(0).standard_normal((2, len(x)))
     h = entropy(IntervalMap.from_samples(x, y))
     assert h.lower <= entropy(IntervalMap.from_points([0, 0.975, 1], [0.1, 1, 0])).value <= h.upper
+
+
+@pytest.mark.parametrize("size", [12, 40])
+def test_short_clean_series(size):
+    """They miss the ends of the interval, which carry much of the entropy."""
+    cases = itertools.product(range(len(data.KINDS)), [size], [0.0], ["series"], range(2))
+    assert all(data.attempt(case).held for case in cases)
+
+
+def _henon(a, b, size):
+    z = [0.1, 0.1]
+    for _ in range(size + 100):
+        z.append(1 - a * z[-1] ** 2 + b * z[-2])
+    return z[-size:]
+
+
+@pytest.mark.parametrize(("a", "b", "size"), [(1.6, 0.1, 1000), (1.6, 0.1, 50), (1.8, 0.02, 200)])
+def test_a_thin_second_dimension_is_noted(a, b, size):
+    assert "second dimension" in IntervalMap.from_series(_henon(a, b, size)).notes[1]
+
+
+def test_noise_on_an_orbit_is_no_second_dimension():
+    z = np.array(_henon(1.8, 0, 1000)) + np.random.default_rng(0).normal(0, 0.02, 1000)
+    assert not any("no curve" in note for note in IntervalMap.from_series(z).notes)
+
+
+def test_autoregressive_noise_is_noted():
+    z, random = [0.0], np.random.default_rng(0)
+    for _ in range(1000):
+        z.append(-0.995 * z[-1] + random.normal())
+    assert any("no curve explains" in note for note in IntervalMap.from_series(z).notes)

@@ -65,6 +65,14 @@ def at_least_1d(x):
     return np.squeeze(np.where(x < 0.5, 1.8 * x, 1.8 * (1 - x)))
 
 
+def along_an_orbit(x0, r=3.8, n=3):
+    x = np.zeros(n)
+    x[0] = x0
+    for i in range(1, n):
+        x[i] = r * x[i - 1] * (1 - x[i - 1])
+    return x[-1]
+
+
 class OutsideError(Exception):
     pass
 
@@ -136,6 +144,9 @@ PROVED = {
     "masks": (LOG(1.8), masked, {}),
     "at least 1-D": (LOG(1.8), at_least_1d, {}),
     "a least of two": (LOG(2), lambda x: 2 * np.min([x, 1 - x]) + 0 * x, {}),
+    "an orbit": (2 * H38, along_an_orbit, {}),
+    "stacked": (LOG(2), lambda x: 2 * np.min(np.vstack([x, 1 - x]), axis=0), {}),
+    "options": (H38, lambda x: np.multiply(3.8 * x, 1 - np.array(x, ndmin=1), dtype=float), {}),
     "messages": (H38, checked, {}),
     "a loop": (LOG(2.5), wrapped, {}),
     "two loops": (LOG(7.5), wrapped, {"slope": 7.5, "shift": -3.2}),

@@ -105,6 +105,7 @@ SERIES = {
     "LabVIEW": (LABVIEW + rows("{t:.6f}\t{z}"), Z, "heading"),
     "LabVIEW untimed": (LABVIEW + rows("\t{z}"), Z, "heading"),
     "Mathematica": ("z = {" + rows("{z}`16.*^0,")[:-2] + "};", Z, ""),
+    "Mathematica, in a column": (rows("{z}*^0"), Z, ""),
     "Mathematica timed": ("{" + rows("{{{n}, {z}}},")[:-2] + "}", Z, ""),
     "NumPy printed": (str(np.array(Z)), Z, ""),
     "JSON": (json.dumps(Z, indent=1), Z, ""),

@@ -75,8 +75,6 @@ def _bracketed_rows(text: str) -> Iterator[list[str]]:
     text = re.sub(r"Missing\[[^][]*\]|\bNull\b", "NaN", re.sub(r"\\\r?\n", "", text))
     # A leading `name =`, and NumPy's np.float64(...).
     text = re.sub(r"np\.\w+\d\(([^()]*)\)", r"\1", text[text.find("=", 0, 80) + 1 :])
-    # Mathematica's marks of precision, and its exponents.
-    text = re.sub(r"`+[\d.]*", "", text).replace("*^", "e").replace("*10^", "e")
     outside = re.sub(r"(np\.)?array", "", _INNERMOST.sub("", text))
     if stray := re.search(r"[^][{}(),\s]{1,40}", outside):
         raise InputError(f"{stray[0]!r} lies outside the rows of its list")

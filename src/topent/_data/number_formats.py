@@ -12,6 +12,8 @@ _MISSING = {"", "-", "--", "–", "—", "?", "."}
 _MISSING |= {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "indeterminate"}
 # Unicode's minus signs, and Fortran's exponent, as in 1.5D-3.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "d": "e", "D": "e"})
+# Mathematica writes 7.98*^-7 or 7.98*10^-7, and may mark the precision, as in 7.98`15.
+_TIMES_TEN, _PRECISION = re.compile(r"(?<=[\d.])\*(10)?\^"), re.compile(r"(?<=[\d.])`+[\d.]*")
 # A number with its thousands grouped, as in 1,234,567.8.
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}(?:(?P=mark)\d{3})*(?P<rest>[.,]\d*)?"
@@ -34,6 +36,7 @@ def to_number(cell: str, decimal: str | None) -> float | None:
     if is_missing(cell):
         return math.nan
     text = unicodedata.normalize("NFKC", cell).strip().translate(_PLAIN)
+    text = _TIMES_TEN.sub("e", _PRECISION.sub("", text))
     if grouped := _GROUPED.fullmatch(text):
         mark = grouped["mark"]
         is_lone = text.count(mark) == 1 and not grouped["rest"] and mark in ".,"

@@ -185,7 +185,7 @@ def _by_bands(model: Model, fit: "Fit", unit: Unit) -> _Finding:
 
     below, above, depth = series_bounds(model, _FIT_BITS, _FIT_DEPTH).bounds
     ceiling = math.log(len(model.directions))
-    least, most = (min(fit.repeats * h, ceiling) for h in entropy_bracket(fit.bands))
+    least, most = (min(fit.repeats * h, ceiling) for h in entropy_bracket(fit.bands, fit.count))
     fitted = min(max(float(below + above) / 2, least), most)
     lower, value, upper = (exact(h / float(unit)) for h in (least, fitted, most))
     note = f"the fit has entropy {float(value):.5f}; the bounds cover the maps that the data allow"

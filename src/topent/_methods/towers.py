@@ -21,32 +21,34 @@ _GRID = 2**17
 # The graph has room for this many intervals for each of its first few branches. That bounds the
 # time of the solves, and a tower that is cut off only widens the bracket.
 _INTERVALS_PER_BRANCH, _FEW_BRANCHES = 500, 8
-# The outer branches go on for this share of the interval, since data stop short of its ends.
-_MARGIN = 0.05
+# Data stop short of the interval's ends. So the outer branches go on for this share of it, and for
+# so many mean spacings of the points more. Out there, their slopes may be off by this share.
+_MARGIN, _UNSEEN_SPACINGS, _SLOPE_DOUBT = 0.05, 6, 0.5
 # A branch goes on with its slope over this share of it, since the last knots alone are noisy.
 _END_SHARE = 1 / 20
 # Bisection finds the entropy to about 1e-6, which is finer than any fit.
 _HALVINGS = 20
 
 
-def entropy_bracket(bands: Sequence[Band]) -> tuple[float, float]:
-    """In nats. The upper bound is at most the logarithm of the number of branches."""
+def entropy_bracket(bands: Sequence[Band], count: int) -> tuple[float, float]:
+    """In nats, for a fit to ``count`` points. It is at most the logarithm of the branches."""
     most = math.log(len(bands))
-    return _growth(_tower(bands, -1), most)[0], _growth(_tower(bands, 1), most)[1]
+    reach = _MARGIN + _UNSEEN_SPACINGS / count
+    return _growth(_tower(bands, -1, reach), most)[0], _growth(_tower(bands, 1, reach), most)[1]
 
 
-def _extended(band: Band, x: Floats) -> Floats:
-    """The branch's values, going straight on beyond its ends."""
+def _beyond(band: Band, x: Floats) -> Floats:
+    """How far the branch moves on beyond its ends, if it goes straight."""
     first, last = band.x[0], band.x[-1]
     step = (last - first) * _END_SHARE
     a, b, c, d = np.interp([first, first + step, last - step, last], band.x, band.y)
     beyond = (b - a) * np.minimum(x - first, 0) + (d - c) * np.maximum(x - last, 0)
-    return np.asarray(np.interp(x, band.x, band.y) + beyond / step)
+    return np.asarray(beyond / step)
 
 
-def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
+def _tower(bands: Sequence[Band], push: int, reach: float) -> sparse.csr_array:
     """The graph of intervals, with images widened if ``push`` is 1 and narrowed if it is -1."""
-    margin = _MARGIN * (bands[-1].x[-1] - bands[0].x[0]) * (push > 0)
+    margin = reach * (bands[-1].x[-1] - bands[0].x[0]) * (push > 0)
     low, high = bands[0].x[0] - margin, bands[-1].x[-1] + margin
     cell = (high - low) / _GRID
     spans, bottoms, tops = [], [], []
@@ -55,8 +57,12 @@ def _tower(bands: Sequence[Band], push: int) -> sparse.csr_array:
         b = round((band.x[-1] + push * band.slack[1] - low) / cell)
         b = _GRID if band is bands[-1] else b
         x = low + cell * np.arange(a, max(a, b) + 1)
-        y = (_extended(band, x) - low) / cell
-        below, above = (np.interp(x, band.places, error) / cell + 1 for error in band.errors)
+        seen = np.interp(x, band.x, band.y)
+        beyond = _beyond(band, x)
+        y, doubt = (seen + beyond - low) / cell, _SLOPE_DOUBT * abs(beyond)
+        below, above = (
+            (np.interp(x, band.places, each) + doubt) / cell + 1 for each in band.errors
+        )
         order = slice(None, None, 1 if y[-1] >= y[0] else -1)
         # The map is monotone here, so a bound at one point holds on one side of it too.
         floor = np.maximum.accumulate((y - below)[order])

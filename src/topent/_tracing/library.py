@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from topent._formula.tree import Expr, apply
 from topent._formula.vocabulary import UNDEFINED, cases, choose
@@ -32,6 +32,8 @@ from topent._tracing.tracers import (
     tree_of,
 )
 
+_LARGEST_BUFFER = 128
+
 
 def _as_plain(value: object) -> object:
     """A buffer that no tracer was put in is one of doubles after all."""
@@ -39,11 +41,13 @@ def _as_plain(value: object) -> object:
 
 
 def _buffer(plain: Callable[..., Any]) -> Callable[..., object]:
-    """A new array of doubles must be able to hold tracers, if it is the size of the state."""
+    """A new array of doubles must be able to hold tracers, if it is small enough for an orbit."""
 
     def make(*args: object, **options: object) -> object:
         made = plain(*args, **options)
-        return as_objects(made) if made.shape == (1,) and made.dtype == np.float64 else made
+        return (
+            as_objects(made) if made.size <= _LARGEST_BUFFER and made.dtype == np.float64 else made
+        )
 
     return make
 
@@ -67,7 +71,11 @@ class _Overload:
 
 
 def _elementwise(plain: Callable[..., object], build: Callable[..., Expr]) -> _Overload:
-    return _Overload(plain, partial(operate, build), build)
+    def traced(*operands: object, dtype: DTypeLike | None = None) -> Traced:
+        check_double(dtype)
+        return operate(build, *operands)
+
+    return _Overload(plain, traced, build)
 
 
 class _Conversion(type):
@@ -109,16 +117,20 @@ def _reduction(combine: Callable[[list[object]], object]) -> Callable[..., objec
     def reduced(values: object, axis: int | None = None) -> object:
         check_reduction(values)
         array = as_objects(values)
-        if axis is not None and array.ndim > 1:
+        if axis is not None and array.ndim > 1 and array.shape[axis] < array.size:
             raise UntraceableError("it reduces an array of several dimensions")
         return combine(list(array.flat))
 
     return reduced
 
 
-def _array(values: object, dtype: DTypeLike | None = None, copy: bool | None = None) -> object:
+def _array(
+    values: object, dtype: DTypeLike | None = None, copy: bool | None = None, ndmin: int = 0
+) -> object:
     check_double(dtype)
-    return values.copy() if isinstance(values, Tracer) else as_objects(values)
+    if isinstance(values, Tracer) and not ndmin:
+        return values.copy()
+    return as_objects(np.array(as_objects(values), ndmin=ndmin))
 
 
 def _full_like(model: object, fill_value: object, dtype: DTypeLike | None = None) -> Traced:
@@ -188,7 +200,7 @@ def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return abs(a - b) <= atol + rtol * abs(b)
 
 
-def _joined(parts: Iterable[object]) -> object:
+def _joined(parts: Iterable[object]) -> NDArray[np.object_]:
     return as_objects([each for part in parts for each in as_objects(part).flat])
 
 
@@ -206,6 +218,7 @@ _ON_TRACERS: dict[object, Callable[..., object]] = {
     **dict.fromkeys((np.atleast_1d, np.ravel), lambda a: _joined([a])),
     **dict.fromkeys((np.hstack, np.concatenate), _joined),
     np.stack: as_objects,
+    np.vstack: lambda rows: _joined(rows).reshape(len(rows), -1),
     np.searchsorted: _position,
     np.digitize: lambda x, bins, right=False: _position(bins, x, "left" if right else "right"),
     np.isclose: _is_close,

@@ -41,12 +41,13 @@ _NEGLIGIBLE_SCATTER = 5e-4
 @dataclass(frozen=True)
 class Fit:
     """``x`` and ``y`` are the data, thinned for drawing. ``template`` is the fitted map applied
-    ``repeats`` times, and ``bands`` are those of the fitted map itself."""
+    ``repeats`` times, and ``bands`` are those of the fitted map itself, from ``count`` pairs."""
 
     x: Floats
     y: Floats
     template: Template
     bands: tuple[Band, ...]
+    count: int
     notes: tuple[str, ...] = ()
     repeats: int = 1
 
@@ -71,7 +72,7 @@ def fit_curve(
         knots, bands = _through_noise(x, y, modality, is_series=series is not None)
     else:
         knots, bands = _through_points(*_distinct(x, y), scatter, modality)
-    return Fit(x, y, _template(_self_map(knots), description), bands)
+    return Fit(x, y, _template(_self_map(knots), description), bands, len(x))
 
 
 def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,12 @@ from topent._maps.fitting.fit import Fit, fit_curve
 from topent._maps.fitting.maxima import successive_maxima
 from topent._maps.fitting.outliers import Flags, far_values, stray_pairs, stray_values
 from topent._maps.fitting.scatter import scatter_of
-from topent._maps.fitting.series_kinds import has_memory, is_sampled_flow, period_of
+from topent._maps.fitting.series_kinds import (
+    has_memory,
+    has_second_dimension,
+    is_sampled_flow,
+    period_of,
+)
 from topent._maps.functions.callables import Floats
 from topent._maps.template import check_count
 
@@ -23,6 +28,8 @@ _FEWEST_POINTS = 10
 _MOST_SCATTER = 0.2
 # A series shows whether its scatter hides a second dimension. If not, more is taken for noise.
 _MOST_NOISE = 0.4
+# Scatter under this share of the spread hardly moves the entropy, whatever its cause.
+_FAINT = 0.002
 # Scatter of this share of the step from x to y means that x foretells nothing of that step.
 _DRIFT = 0.7
 # The scatter about a straight line must be this many times that about a curve, to show a bend.
@@ -193,9 +200,30 @@ def _fit(x: Floats, y: Floats, modality: int | None, orbit: Floats | None) -> Fi
             raise
         raise InputError(f"{periodic}; {error}") from None
     fit = fit_curve(x, y, scatter, modality, orbit)
-    if period is None:
-        return fit
-    return replace(fit, notes=(f"{periodic}: the map's entropy may be higher", *fit.notes))
+    notes = [] if period is None else [f"{periodic}: the map's entropy may be higher"]
+    if orbit is not None and scatter > _FAINT * y.std():
+        notes += _doubts(x, y, scatter, orbit, is_monotone=len(fit.bands) == 1)
+    return replace(fit, notes=(*notes, *fit.notes))
+
+
+def _doubts(x: Floats, y: Floats, scatter: float, orbit: Floats, *, is_monotone: bool) -> list[str]:
+    """Notes on scatter that is not noise added to the orbit of a map."""
+    if is_monotone or not _is_bent(x, y, scatter):
+        return [
+            "no curve explains the series: an orbit of this fit would settle, so what keeps the "
+            "series moving is noise or a second dimension, and the entropy says nothing of that"
+        ]
+    if has_second_dimension(orbit, scatter):
+        return [
+            "no curve explains the series: its scatter follows from the value before, so it has a "
+            "second dimension, and the bounds need not hold its entropy"
+        ]
+    return []
+
+
+def _is_bent(x: Floats, y: Floats, scatter: float) -> bool:
+    """Linear noise has scatter too, but about a straight line."""
+    return bool(y.std() * np.sqrt(max(0, 1 - np.corrcoef(x, y)[0, 1] ** 2)) > _BENT * scatter)
 
 
 def _sorted_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -226,11 +254,9 @@ def _check_curve(x: Floats, y: Floats, scatter: float, orbit: Floats | None) -> 
     bulk = np.quantile(np.abs(np.diff(y)), 0.95) / (1.96 * np.sqrt(2))
     if min(scatter, bulk) <= _MOST_SCATTER * spread:
         return
-    if orbit is not None and scatter <= _MOST_NOISE * spread and not has_memory(orbit):
-        # Linear noise has such scatter too, but about a straight line.
-        about_line = spread * np.sqrt(1 - np.corrcoef(x, y)[0, 1] ** 2)
-        if about_line > _BENT * scatter:
-            return
+    is_noise = orbit is not None and scatter <= _MOST_NOISE * spread and not has_memory(orbit)
+    if is_noise and _is_bent(x, y, scatter):
+        return
     is_smooth = orbit is not None and np.corrcoef(x, y)[0, 1] > _SMOOTH
     hint = f"; if they sample an oscillation, use {_MAXIMA}" if is_smooth else ""
     raise InputError(

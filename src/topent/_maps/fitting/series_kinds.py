@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from topent._maps.fitting.scatter import scatter_of
+from topent._maps.fitting.scatter import misses, scatter_of
 from topent._maps.functions.callables import Floats
 
 # A long series is tested on a random sample, which keeps the cost fixed: of triples for momentum,
@@ -27,6 +27,9 @@ _DECIDED = 0.25
 _MOMENTUM, _SIGNIFICANT = 0.4, 4
 # With memory, two values foretell the next with under this share of the error that one leaves.
 _MEMORY = 0.6
+# The past explains the misses if it correlates with them by this much. A miss of so many times the
+# scatter is a jump or a corner, and does not count.
+_EXPLAINED, _STRAY = 0.8, 5
 
 
 def _triples(series: Floats, lag: int, most: int = _MOST_TRIPLES) -> Floats:
@@ -95,12 +98,31 @@ def has_memory(series: Floats) -> bool:
     past, now, following = _triples(series, 1, _MEMORY_TRIPLES)
     if len(now) < _FEWEST_VALUES:
         return True  # Memory cannot be ruled out.
+    return _two_step_error(past, now, following) < _MEMORY * _rms(np.diff(following))
+
+
+def has_second_dimension(series: Floats, scatter: float) -> bool:
+    """Whether the value before explains the scatter about a curve, however small that is."""
+    past, now, following = _triples(series, 1, _MEMORY_TRIPLES)
+    if len(now) < _FEWEST_VALUES:
+        return False
+    if _two_step_error(past, now, following) < _MEMORY * math.sqrt(2) * scatter:
+        return True
+    # Neighbours are too far apart to show a thin layer, but its misses follow those of the past.
+    before, after = misses(now, past), misses(now, following)
+    is_usual = abs(after) < _STRAY * scatter
+    before, after = before[is_usual], after[is_usual]
+    return bool(abs(before @ after) > _EXPLAINED * np.linalg.norm(before) * np.linalg.norm(after))
+
+
+def _two_step_error(past: Floats, now: Floats, following: Floats) -> float:
+    """The error in foretelling each value by what followed the most similar two."""
     # The past counts for less, since the present is the better guide to the next value.
     points = np.column_stack([past / 2, now])
     nearest = KDTree(points).query(points, 2)[1]
     # Among equal points, a point need not be listed as its own nearest.
     other = np.where(nearest[:, 1] == np.arange(len(now)), nearest[:, 0], nearest[:, 1])
-    return _rms(following[other] - following) < _MEMORY * _rms(np.diff(following))
+    return _rms(following[other] - following)
 
 
 def period_of(series: Floats, scatter: float) -> int | None:
