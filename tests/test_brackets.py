@@ -103,6 +103,11 @@ def test_short_clean_series(size):
     assert all(data.attempt(case).held for case in cases)
 
 
+@pytest.mark.parametrize("case", [(25, 0.001, "series", 0), (25, 0.003, "pairs", 2)])
+def test_a_jump_that_a_stiff_spline_would_miss(case):
+    assert data.attempt((data.KINDS.index(data.jumping), *case)).held
+
+
 def _henon(a, b, size):
     z = [0.1, 0.1]
     for _ in range(size + 100):

@@ -30,12 +30,16 @@ _MOST_POINTS = 20_000
 _KNOTS, _FEWEST_KNOTS = 150, 8
 # With this many points, extremes are sought in medians of three, so one bad point makes none.
 _AMPLE_POINTS = 200
+# With fewer than this, no turning point is ever sure, so the doubtful ones are kept.
+_FEW_POINTS = 30
 # In nearly exact data, a swing or a jump counts if it is over both this many times the scatter,
 # and this share of the range of y. The whole range of 20,000 normal errors is about 8 deviations.
 _SWING_SCATTERS, _SWING_SHARE = 12, 1e-4
 _JUMP_SCATTERS, _JUMP_SHARE = 8, 0.1
 # Below this share of the range of y, scatter does less harm than smoothing a cusp would.
 _NEGLIGIBLE_SCATTER = 5e-4
+# A curve is wrong if a quarter of the points miss it by this many times their scatter.
+_BAD_MISS = 3
 
 
 @dataclass(frozen=True)
@@ -68,11 +72,17 @@ def fit_curve(
     description = f"a map fitted to {len(x):,} pairs with scatter {scatter:.2g}"
     kept = np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).round().astype(int)
     x, y = x[kept], y[kept]
-    if scatter > _NEGLIGIBLE_SCATTER * np.ptp(y) > 0:
+    if is_noisy := scatter > _NEGLIGIBLE_SCATTER * np.ptp(y) > 0:
         knots, bands = _through_noise(x, y, modality, is_series=series is not None)
-    else:
+    # Few points allow only a stiff spline, which may miss a jump and most of the points with it.
+    is_few = len(x) < _AMPLE_POINTS and modality is None
+    if not is_noisy or (is_few and _typical_miss(x, y, knots) > _BAD_MISS * scatter):
         knots, bands = _through_points(*_distinct(x, y), scatter, modality)
     return Fit(x, y, _template(_self_map(knots), description), bands, len(x))
+
+
+def _typical_miss(x: Floats, y: Floats, knots: Floats) -> float:
+    return float(np.quantile(abs(np.interp(x, *knots) - y), 0.75))
 
 
 def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -116,7 +126,8 @@ def _through_noise(
     # A turning point too faint to report may still be real, so the bands allow for it.
     middle = line(doubtful=modality is None)
     errors = np.array([[-1], [1]]) * (limits - np.interp(grid, *middle))
-    return line(doubtful=False), bands_of(middle, grid, errors.clip(min=0), slacks)
+    best = middle if len(x) < _FEW_POINTS else line(doubtful=False)
+    return best, bands_of(middle, grid, errors.clip(min=0), slacks)
 
 
 def _joined(pieces: list[Floats], places: list[float]) -> Floats:

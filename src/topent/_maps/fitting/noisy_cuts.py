@@ -71,6 +71,9 @@ def jumps(x: Floats, y: Floats, least: float) -> list[int]:
     before, after, steps, gaps = slopes[:-4], slopes[4:], steps[3:-3], gaps[3:-3]
     is_steep = np.abs(steps) > _STEEPER * gaps * np.maximum(np.abs(before), np.abs(after))
     is_jump = is_steep & (np.abs(steps) > least) & (gaps < _WIDE_GAP * (x[-1] - x[0]))
+    # One point makes no branch, so of two such steps in a row only the larger is a jump.
+    sizes = np.pad(np.abs(steps) * is_jump, 1)
+    is_jump &= (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])
     # Three steps were left out at the start, and the index is that of the point after the step.
     return [int(i) + 4 for i in np.flatnonzero(is_jump)]
 
