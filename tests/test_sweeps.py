@@ -85,8 +85,9 @@ def test_an_error_in_a_python_function_reaches_the_caller():
             raise KeyError("mine")
         return r * x * (1 - x)
 
-    with pytest.raises(KeyError, match="mine"):
+    with pytest.raises(InputError, match="mine") as caught:
         sweep(function, (0, 1), params={"r": [3.58]}, trace=False)
+    assert isinstance(caught.value.__cause__, KeyError)
 
 
 @pytest.mark.parametrize("method", ["series", "certified"])
