@@ -1,6 +1,7 @@
 """Kneading words and permutations, as people paste them."""
 
 import math
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -106,3 +107,38 @@ def test_the_golden_word_doubled():
     h = entropy(IntervalMap.from_kneading("RC*RLC"))
     assert h.certified
     assert h.value == pytest.approx(math.log((1 + 5**0.5) / 2) / 2, abs=1e-12)
+
+
+@pytest.mark.parametrize("shape", "+-")
+def test_exactly_one_rotation_of_a_cycle_is_taken_as_it_stands(shape):
+    for block in ("".join(p) for n in range(1, 8) for p in product("LR", repeat=n)):
+        rotations = {block[i:] + block[:i] for i in range(len(block))}
+        read = [read_words(f"({each})", shape) for each in rotations]
+        assert len({tuple(map(each.words[0].at, range(14))) for each in read}) == 1
+        assert sum(not each.notes for each in read) == 1
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ([r"\overline{001}"], ["(RLL)"]),
+        (["L(LRL)"], ["(RLL)"]),
+        (["(CRL)"], ["RLC"]),
+        (["(LCRLCR)"], ["RLC"]),
+        (["(c1 I3 I1)", "(I1)"], ["I3 I1 c1", "(I1)"]),
+    ],
+)
+def test_a_cycle_is_rotated_with_a_note(typed, meant):
+    read = read_words(typed, "+")
+    assert read.words == read_words(meant, "+").words
+    assert "rotated" in read.notes[0]
+
+
+@pytest.mark.parametrize("text", ["LL(RL)", "LRL", "CRL", "(LCRR)"])
+def test_only_an_admissible_cycle_is_rotated(text):
+    with pytest.raises(InputError, match="not admissible"):
+        read_words(text, None)
+
+
+def test_solve_takes_a_rotated_cycle(command):
+    assert "3.83187405528" in command("solve logistic -p r=3:4 --word (CRL)").out

@@ -50,7 +50,8 @@ def add_map_arguments(parser: ArgumentParser, *, fits: bool = True) -> None:
     add(
         "--kneading", action="append", metavar="WORD", help='as "RL(R)"; one for each turning point'
     )
-    add("--shape", choices=("+", "-"), help="+ if the first turning point is a maximum")
+    summary = "+ if the first turning point is a maximum; lorenz for the two sides of a jump"
+    add("--shape", choices=("+", "-", "lorenz"), help=summary)
     fit = partial(_shown, is_taken=fits)
     add("--data", metavar="FILE", help=fit("pairs x, f(x) to fit; - is standard input"))
     add("--series", metavar="FILE", help=fit("one orbit to fit; - is standard input"))

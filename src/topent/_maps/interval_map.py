@@ -15,6 +15,7 @@ from topent._maps.points import connect_the_dots, permutation_map
 from topent._maps.template import Template
 from topent._maps.transformations import anchored, composed, followed_by, iterated
 from topent._maps.words.kneading import read_words
+from topent._maps.words.lorenz import read_lorenz_words
 
 if TYPE_CHECKING:
     import numpy as np
@@ -153,16 +154,19 @@ class IntervalMap:
     def from_kneading(
         cls, words: str | Iterable[str | Iterable[str]], *, shape: str | None = None
     ) -> Self:
-        """Any continuous map with these kneading words.
+        """Any continuous map, or any Lorenz map, with these kneading words.
 
         Parameters
         ----------
         words
             One word, or one for each turning point. A word is in L, C, R [1]_ or in I1, c1, I2, ...
-            It starts at the critical value, and a repeating tail goes in parentheses.
+            It starts at the critical value, and a repeating tail goes in parentheses. A periodic
+            word may start anywhere on its cycle.
         shape
             ``"+"`` if the first turning point is a maximum, and ``"-"`` if it is a minimum. For one
-            word it may be left out, and is then ``"+"``.
+            word it may be left out, and is then ``"+"``. With ``"lorenz"`` the map has two rising
+            branches, and the two words are the itineraries of the two sides of its jump. Each
+            begins with its own symbol, 0 or L on the left and 1 or R on the right.
 
         Returns
         -------
@@ -185,8 +189,11 @@ class IntervalMap:
         --------
         >>> IntervalMap.from_kneading("RL(R)")
         <IntervalMap: a map of shape + with kneading I2 I1 (I2)>
+        >>> IntervalMap.from_kneading(["(011)", "(100)"], shape="lorenz")
+        <IntervalMap: a Lorenz map with kneading (011); (100)>
         """
-        return cls._of(Parts.of_words(read_words(words, shape)))
+        read = read_lorenz_words(words) if shape == "lorenz" else read_words(words, shape)
+        return cls._of(Parts.of_words(read))
 
     @classmethod
     @public

@@ -30,7 +30,7 @@ def unproved(reason: str) -> Standing:
 
 
 class Model(Protocol):
-    """A map as its branches: `Partition`, `SampledPartition` or `KneadingWords`."""
+    """A map's branches: `Partition`, `SampledPartition`, `KneadingWords` or `LorenzWords`."""
 
     @property
     def standing(self) -> Standing:

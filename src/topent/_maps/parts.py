@@ -15,6 +15,7 @@ from topent._maps.model import Model, unproved
 from topent._maps.slips import CONSTANT
 from topent._maps.template import Template
 from topent._maps.words.kneading import KneadingWords
+from topent._maps.words.lorenz import LorenzWords
 
 if TYPE_CHECKING:
     from topent._maps.fitting.fit import Fit
@@ -67,9 +68,8 @@ class Parts:
         return replace(parts, readings=(*parts.readings, _MONOTONE))
 
     @classmethod
-    def of_words(cls, words: KneadingWords) -> Parts:
-        shape, listed = "+" if words.directions[0] > 0 else "-", "; ".join(map(str, words.words))
-        return cls(f"a map of shape {shape} with kneading {listed}", words, words.notes)
+    def of_words(cls, words: KneadingWords | LorenzWords) -> Parts:
+        return cls(str(words), words, words.notes)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from topent._maps.words.kneading import KneadingWords, continuations
+from topent._maps.words.kneading import KneadingWords
+from topent._maps.words.lorenz import LorenzWords
 from topent._methods.search import Bounds, Search
 from topent._symbolic.kneading import kneading_of
 
@@ -13,11 +14,13 @@ _NARROWER = 100
 
 
 class _Case(NamedTuple):
-    words: KneadingWords
+    words: KneadingWords | LorenzWords
     bounds: Bounds
 
 
-def over_continuations(words: KneadingWords, first: Bounds, goal: int, max_depth: int) -> Bounds:
+def over_continuations(
+    words: KneadingWords | LorenzWords, first: Bounds, goal: int, max_depth: int
+) -> Bounds:
     """Every map with these words is in one of the cases, so the outermost bounds hold for all."""
     cases, spent = [_Case(words, first)], 0
     while True:
@@ -30,7 +33,7 @@ def over_continuations(words: KneadingWords, first: Bounds, goal: int, max_depth
         spent += size * (2 * len(words.words) + 1)
         if spent > _SYMBOLS or (upper - lower) * _NARROWER <= hull.upper - hull.lower:
             return hull
-        longer = continuations(widest.words)
+        longer = widest.words.continuations()
         if not longer:
             return hull
         cases.remove(widest)

@@ -13,6 +13,7 @@ from topent._formula.tree import Expr
 from topent._maps.branches import Partition
 from topent._maps.model import Model
 from topent._maps.words.kneading import KneadingWords
+from topent._maps.words.lorenz import LorenzWords
 from topent._methods.continuations import over_continuations
 from topent._methods.search import GUARD_BITS, Bounds, Search
 from topent._methods.zero import has_plainly_zero_entropy
@@ -87,7 +88,9 @@ def _refined(model: Model, search: Search, bounds: Bounds, budget: _Budget) -> O
 
 
 @_refined.register
-def _(model: KneadingWords, search: Search, bounds: Bounds, budget: _Budget) -> Outcome:
+def _(
+    model: KneadingWords | LorenzWords, search: Search, bounds: Bounds, budget: _Budget
+) -> Outcome:
     if obstacle := _depth_obstacle(search, bounds, budget):
         return Outcome(bounds, search, obstacle)
     obstacle = "the bounds cover every continuation of the word; give more of it, or its tail"

@@ -14,6 +14,7 @@ from topent._exact.polynomials import coefficients
 from topent._formula.tree import Expr
 from topent._maps.branches import Partition
 from topent._maps.model import Model
+from topent._maps.words.lorenz import LorenzWords
 
 if TYPE_CHECKING:
     from topent._maps.functions.sampling import SampledPartition
@@ -27,9 +28,9 @@ _ROUNDING = 1e-13
 @singledispatch
 def has_plainly_zero_entropy(model: Model) -> bool:
     """Whether the map has jumps and is one-to-one, or is proved never to stretch."""
-    if not any(model.jumps):
+    if not any(model.jumps) or isinstance(model, LorenzWords):
         return False
-    # Kneading words have no jumps, and an exact map has its own rule below.
+    # Words have no values to compare, and an exact map has its own rule below.
     sampled = cast("SampledPartition", model)
     rounding = _ROUNDING * (sampled.high - sampled.low)
 

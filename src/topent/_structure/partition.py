@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import partial, singledispatch
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
 from topent._errors import LimitError, UnprovedError
 from topent._exact.balls import ball, precision
@@ -14,6 +14,7 @@ from topent._maps.analysis import as_float
 from topent._maps.branches import Branch, Partition
 from topent._maps.model import Model, PointModel
 from topent._maps.words.kneading import KneadingWords, continued
+from topent._maps.words.lorenz import LorenzWords
 from topent._symbolic.covering import covering, ranks
 from topent._symbolic.germs import Germs, critical_germs
 from topent._symbolic.itinerary import Itinerary
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from topent._maps.functions.sampling import SampledPartition
 
 _Value = TypeVar("_Value")
+# From a branch, one of its ends and that end's orbit, to where the orbit is at each of its symbols.
+_Positions: TypeAlias = Callable[[int, int, Itinerary], Sequence[float | None]]
 
 # The height of an irrational point grows too fast for it to be followed further.
 _IRRATIONAL_STEPS = 64
@@ -70,7 +73,14 @@ def _(model: KneadingWords, kneading: Kneading) -> MarkovPartition:
     return _between_words(model)
 
 
-def _source(model: PointModel, j: int, end: int) -> str:
+@markov_partition.register
+def _(model: LorenzWords, kneading: Kneading) -> MarkovPartition:
+    return _between_germs(
+        model, kneading, [None], lambda j, end, orbit: [None] * len(orbit.symbols)
+    )
+
+
+def _source(model: Model, j: int, end: int) -> str:
     """The name of the cut at an end of branch j, with its side if the map jumps there."""
     return f"c{j + end}{'+-'[end] if model.jumps[j + end - 1] else ''}"
 
@@ -157,18 +167,23 @@ def _between_words(model: KneadingWords) -> MarkovPartition:
 
 
 def _between_itineraries(
-    model: PointModel, kneading: Kneading, positions: Callable[[int, int, Itinerary], list[float]]
+    model: PointModel, kneading: Kneading, positions: _Positions
 ) -> MarkovPartition:
-    """Germs with one itinerary count as one point.
-
-    ``positions`` says where the orbit of an end of a branch is at each of its symbols, for display.
-    """
+    """Germs with one itinerary count as one point."""
     notes = (
         "the cells lie between itineraries: each point stands for all that share its itinerary",
     )
     if not model.cuts:
         ends = [OrbitPoint(0, "a", as_float(model.low)), OrbitPoint(0, "b", as_float(model.high))]
         return MarkovPartition(ends, [range(abs(model.directions[0]))], notes)
+    cuts = [as_float(cut) for cut in model.cuts]
+    return _between_germs(model, kneading, cuts, positions)._replace(notes=notes)
+
+
+def _between_germs(
+    model: Model, kneading: Kneading, cuts: Sequence[float | None], positions: _Positions
+) -> MarkovPartition:
+    """The partition by the critical germs. ``cuts`` and ``positions`` are only for display."""
     germs, start = critical_germs(kneading)
     origin = {kneading.image(*germ): germ for germ in reversed(kneading.at_cuts)}
     names = [
@@ -176,13 +191,9 @@ def _between_itineraries(
         for orbit in start
         for steps, x in enumerate(positions(*origin[orbit], orbit), 1)
     ]
-    names += [
-        OrbitPoint(0, f"c{j + end}", as_float(model.cuts[j + end - 1]))
-        for j, end in kneading.at_cuts
-    ]
+    names += [OrbitPoint(0, f"c{j + end}", cuts[j + end - 1]) for j, end in kneading.at_cuts]
     table = germs.branch_of, germs.successor, list(kneading.directions)
-    covers = list(map(range, *covering(*table)))
-    return _without_gaps(names, ranks(*table), covers)._replace(notes=notes)
+    return _without_gaps(names, ranks(*table), list(map(range, *covering(*table))))
 
 
 def _known_points(

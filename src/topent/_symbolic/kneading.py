@@ -12,6 +12,7 @@ from topent._maps.analysis import as_float
 from topent._maps.branches import Partition
 from topent._maps.model import Model, PointModel
 from topent._maps.words.kneading import KneadingWords, continued
+from topent._maps.words.lorenz import LorenzWords
 from topent._symbolic.itinerary import Itinerary
 from topent._symbolic.proved_orbit import ProvedOrbit
 
@@ -79,6 +80,8 @@ def kneading_of(model: Model, most_bits: int, persist: bool = False) -> Kneading
     """The map's kneading data. `ProvedOrbit` explains ``most_bits`` and ``persist``."""
     if isinstance(model, KneadingWords):
         return _from_words(model)
+    if isinstance(model, LorenzWords):
+        return _from_lorenz_words(model)
     assert isinstance(model, PointModel)
     orbit = cache(orbit_factory(model, most_bits, persist))
     images = [
@@ -113,3 +116,13 @@ def _from_words(model: KneadingWords) -> Kneading:
     first, last = anchored_ends(directions)
     ends = [first, *critical, last]
     return Kneading(model.directions, [(ends[j], ends[j + 1]) for j in range(len(ends) - 1)])
+
+
+def _from_lorenz_words(model: LorenzWords) -> Kneading:
+    # Each word begins at the jump itself, and a rising branch keeps a germ's side.
+    left, right = (
+        Itinerary.of_word(word.shifted(), side, model.directions)
+        for word, side in zip(model.words, (-1, 1), strict=True)
+    )
+    first, last = anchored_ends(model.directions)
+    return Kneading(model.directions, [(first, left), (right, last)])

@@ -1,1 +1,4 @@
-"""Maps that are known only by their kneading words: read by `text`, and checked by `kneading`."""
+"""Maps that are known only by their words: read by `text`, and checked by `kneading` or `lorenz`.
+
+`rotations` finds where a periodic word should start.
+"""

@@ -15,6 +15,7 @@ from topent._errors import InputError
 from topent._exact.zeros import check_cut_count
 from topent._maps.model import PROVED, Standing
 from topent._maps.template import as_list
+from topent._maps.words.rotations import from_critical_value, period_of
 from topent._maps.words.text import C, is_bare_pattern, read_symbols
 
 # A note spells out a word of up to this many letters, which fits on a line.
@@ -43,6 +44,12 @@ class Word(NamedTuple):
         n = first_visit(n, len(self.places), self.cycle)
         return self.places[n] if n < len(self.places) else None
 
+    def shifted(self) -> "Word":
+        """The word of the point's image."""
+        if self.cycle == 0:
+            return Word((*self.places[1:], self.places[0]), 0)
+        return Word(self.places[1:], self.cycle and self.cycle - 1)
+
     def __str__(self) -> str:
         names = [symbol_name(place) for place in self.places]
         if self.cycle is not None:
@@ -70,20 +77,44 @@ class KneadingWords:
     def jumps(self) -> tuple[bool, ...]:
         return (False,) * len(self.words)
 
+    def __str__(self) -> str:
+        shape = "+" if self.directions[0] > 0 else "-"
+        return f"a map of shape {shape} with kneading {'; '.join(map(str, self.words))}"
+
+    def continuations(self) -> list["KneadingWords"]:
+        """The admissible ways to add a symbol to the shortest word that simply stops, if any."""
+        words = self.words
+        unfinished = [k for k, w in enumerate(words) if w.cycle is None and w.places[-1] % 2 == 0]
+        if not unfinished:
+            return []
+        k = min(unfinished, key=lambda k: len(words[k].places))
+        options = [
+            (*words[:k], Word((*words[k].places, place), None), *words[k + 1 :])
+            for place in range(2 * len(words) + 1)
+        ]
+        return [
+            replace(self, words=option)
+            for option in options
+            if not _breach([continued(option, i) for i in range(len(words))], self.directions)
+        ]
+
+
+def texts_of(words: str | Iterable[str | Iterable[str]]) -> list[str]:
+    listed = [words] if isinstance(words, str) else as_list(words, "kneading words")
+    return [word if isinstance(word, str) else " ".join(map(str, as_list(word))) for word in listed]
+
 
 def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) -> KneadingWords:
-    listed = [words] if isinstance(words, str) else as_list(words, "kneading words")
-    texts = [
-        word if isinstance(word, str) else " ".join(map(str, as_list(word))) for word in listed
-    ]
+    texts = texts_of(words)
     check_cut_count(len(texts))
     if not texts:
         raise InputError("give one kneading word for each turning point")
     if shape not in ("+", "-") and (shape is not None or len(texts) > 1):
-        raise InputError("the shape must be + (the first turning point is a maximum) or -")
+        raise InputError("the shape must be + (the first turning point is a maximum), - or lorenz")
     first = -1 if shape == "-" else 1
     directions = tuple(first * (-1) ** j for j in range(len(texts) + 1))
-    full = [_read_word(text, directions) for text in texts]
+    typed = [read_word(text, directions) for text in texts]
+    full = [_as_cycle(word, k, directions) for k, word in enumerate(typed)]
     kneading = KneadingWords(tuple(map(_until_hit, full)), directions, standing=PROVED)
     whole = [continued(kneading.words, k) for k in range(len(texts))]
     for text, given, implied in zip(texts, full, whole, strict=True):
@@ -99,7 +130,19 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
             f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
             f"f(c{i + 1}), or on it"
         )
-    return replace(kneading, notes=_table_reading(texts[0], kneading))
+    notes = [
+        f"the periodic word {text!r} is a cycle, and was rotated to start at the critical value"
+        for text, before, after in zip(texts, typed, full, strict=True)
+        if before != after
+    ]
+    return replace(kneading, notes=(*notes, *_table_reading(texts[0], kneading)))
+
+
+def _as_cycle(word: Word, k: int, directions: tuple[int, ...]) -> Word:
+    """Word k, rotated if it is periodic and starts at another point than the critical value."""
+    block = period_of(*word)
+    rotated = block and from_critical_value(block, k, directions)
+    return Word(rotated, 0) if rotated and rotated != block else word
 
 
 def _table_reading(text: str, kneading: KneadingWords) -> tuple[str, ...]:
@@ -118,25 +161,7 @@ def _table_reading(text: str, kneading: KneadingWords) -> tuple[str, ...]:
     )
 
 
-def continuations(kneading: KneadingWords) -> list[KneadingWords]:
-    """The admissible ways to add a symbol to the shortest word that simply stops, if one does."""
-    words, directions = kneading.words, kneading.directions
-    unfinished = [k for k, w in enumerate(words) if w.cycle is None and w.places[-1] % 2 == 0]
-    if not unfinished:
-        return []
-    k = min(unfinished, key=lambda k: len(words[k].places))
-    options = [
-        (*words[:k], Word((*words[k].places, place), None), *words[k + 1 :])
-        for place in range(2 * len(words) + 1)
-    ]
-    return [
-        replace(kneading, words=option)
-        for option in options
-        if not _breach([continued(option, i) for i in range(len(words))], directions)
-    ]
-
-
-def _read_word(text: str, directions: tuple[int, ...]) -> Word:
+def read_word(text: str, directions: tuple[int, ...]) -> Word:
     head, tail = read_symbols(text, directions)
     return Word(head + tail, len(head) if tail else None)
 

@@ -89,6 +89,7 @@ class _Reader:
     def __init__(self, text: str, directions: tuple[int, ...]) -> None:
         self._text, self._modality = text, len(directions) - 1
         self._falling = R if directions[0] > 0 else L
+        self._is_unimodal = sorted(directions) == [-1, 1]
         # A word whose first symbol is a digit is written in 0 and 1.
         self._is_binary = bool(re.match(r"(?:\\[a-zA-Z]+|\W)*[0-9]", text))
         # Reversed, so that the next token is the last.
@@ -158,7 +159,7 @@ class _Reader:
     def _multiplied(self, factors: list[Symbols]) -> Symbols:
         *outers, product = factors
         for head, tail in reversed(outers):
-            if self._modality > 1:
+            if not self._is_unimodal:
                 raise self._error("a star product is for one turning point")
             outer = head + tail
             if C in outer[:-1] or (tail and (head or outer[-1] != C)):

@@ -102,7 +102,10 @@ def _read(text: str, directions: tuple[int, ...]) -> Word:
             "repeating tail in parentheses (RL(R))"
         )
     if len(directions) == 2 and (head or hit is not None):
-        read_words(text, "+" if directions[0] > 0 else "-")  # Refuses an inadmissible word.
+        # This refuses an inadmissible word, and rotates a cycle to start at the critical value.
+        (word,) = read_words(text, "+" if directions[0] > 0 else "-").words
+        if hit is not None:
+            return word
     if hit is not None:
         return Word((head + tail)[: hit + 1], None)
     while head and head[-1] == tail[-1]:

@@ -7,13 +7,14 @@ from functools import singledispatch
 from typing import NamedTuple
 
 from topent import _limits
-from topent._errors import LimitError, public
+from topent._errors import InputError, LimitError, public
 from topent._maps.branches import Partition
 from topent._maps.interval_map import IntervalMap, parts_of
 from topent._maps.model import Model
 from topent._maps.parts import Parts
 from topent._maps.template import check_count
 from topent._maps.words.kneading import KneadingWords
+from topent._maps.words.lorenz import LorenzWords
 from topent._methods.result import status_of
 from topent._structure.orbits.domain import on_whole_domain
 from topent._structure.orbits.proved import Listing
@@ -116,6 +117,14 @@ def _find(model: Model, parts: Parts, n: int) -> _Finding:
 @_find.register
 def _(model: KneadingWords, parts: Parts, n: int) -> _Finding:
     return _Finding(forced_orbits(model, n), notes=[_FORCED])
+
+
+@_find.register
+def _(model: LorenzWords, parts: Parts, n: int) -> _Finding:
+    raise InputError(
+        "periodic orbits are not listed for the words of a Lorenz map, which leave open whether a "
+        "cycle lies beside the jump or at an end; give the map as a formula"
+    )
 
 
 @_find.register
