@@ -17,6 +17,9 @@ from topent._sweeps.job import Columns
 from topent._sweeps.plan import Plan
 
 OWNER, CLOSURE, DELIVERED = "fingerprint", ".topent-closure", "delivered"
+VERSION = ".topent-version"
+# These releases left no record of their version in the folder.
+_UNRECORDED = ("1.0.0", "1.1.0")
 NEW_OUTPUT, OLD_OUTPUT, _DRAFT = ".topent-output", ".topent-replaced", ".topent-draft"
 # The status, in a chunk under way, of a point that has no result yet.
 PENDING = -1
@@ -71,6 +74,11 @@ class Partial:
             raise InputError(f"{self.path} is in the way, and is not topent's; move it")
         return None
 
+    def version(self) -> str | None:
+        """The version of topent that began this very sweep here; None if it is another sweep."""
+        owner, versions = self.owner(), filter(None, (self.read(VERSION), *_UNRECORDED))
+        return next((each for each in versions if self._plan.fingerprint_in(each) == owner), None)
+
     def load(self, chunk: Chunk) -> Columns | None:
         """The chunk's results, if they are all there."""
         columns = self.begun(chunk)
@@ -97,7 +105,7 @@ class Partial:
         """Remove topent's own files. The fingerprint goes last, and only with the folder."""
         for chunk in filter(_is_chunk, list(self.path.iterdir())):
             chunk.unlink()
-        for name in (_DRAFT, NEW_OUTPUT, OLD_OUTPUT, CLOSURE, DELIVERED):
+        for name in (_DRAFT, NEW_OUTPUT, OLD_OUTPUT, CLOSURE, DELIVERED, VERSION):
             remove(self.path / name)
         if all(entry.name == OWNER for entry in self.path.iterdir()):
             remove(self.path / OWNER)

@@ -24,6 +24,7 @@ from topent._sweeps.partial import (
     OLD_OUTPUT,
     OWNER,
     PENDING,
+    VERSION,
     Partial,
     remove,
 )
@@ -145,6 +146,12 @@ class Store:
         if owner is not None and not self._owns_partial():
             if overwrite:
                 partial.discard()
+            elif owner != plan.fingerprint and (version := partial.version()):
+                raise InputError(
+                    f"{partial.path} holds this sweep, begun by topent {version}, and only that "
+                    f"version can finish it. Run it again with topent {version} to keep that work; "
+                    f"or choose another name to start afresh with topent {plan.job.version}"
+                )
             elif owner != plan.fingerprint or not self._reproduces(
                 [chunk for chunk in plan.grid.chunks() if partial.begun(chunk)], partial.begun
             ):
@@ -154,6 +161,7 @@ class Store:
         partial.path.mkdir(exist_ok=True)
         # Also when resuming: this is the check that the folder can be written to.
         partial.write(OWNER, plan.fingerprint)
+        partial.write(VERSION, plan.job.version)
         if plan.closure is not None:
             partial.write(CLOSURE, plan.closure)
 
