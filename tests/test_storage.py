@@ -13,6 +13,8 @@ import xarray as xr
 import topent
 from topent import InputError
 from topent._sweeps import job, partial, plan, writers
+from topent._sweeps.partial import OWNER, VERSION
+from topent._sweeps.plan import make_plan
 
 SUFFIXES = [".csv", ".nc", ".zarr"]
 PARAMS = {"v1": "0.5:1.1:7", "v2": "0:0.5:5"}
@@ -191,3 +193,20 @@ def test_progress_shows_on_a_terminal_only(tmp_path, executable):
     short = [*arguments[:4], "r=3.7:3.9:1500", "-o", tmp_path / "short.nc"]
     piped = subprocess.run(short, capture_output=True, text=True, check=True)
     assert piped.stderr == "topent: 1,500 converged\n"
+
+
+@pytest.mark.parametrize(("version", "is_recorded"), [("1.0.0", False), ("9.0.0", True)])
+def test_an_unfinished_sweep_names_the_version_that_can_finish_it(tmp_path, version, is_recorded):
+    options = {"method": "series", "tol": 1e-10, "base": 2, "where": None, "iterate": 1}
+    options |= {"turning_points": None, "allow_escape": False}
+    plan = make_plan(["logistic"], None, {"r": "3.5:4:5"}, **options)
+    folder = tmp_path / "s.nc.partial"
+    folder.mkdir()
+    (folder / OWNER).write_text(plan.fingerprint_in(version))
+    if is_recorded:
+        (folder / VERSION).write_text(version)
+    with pytest.raises(InputError, match=f"this sweep, begun by topent {version}") as refusal:
+        topent.sweep("logistic", params={"r": "3.5:4:5"}, output=tmp_path / "s.nc", **options)
+    assert "overwrite" not in str(refusal.value)
+    with pytest.raises(InputError, match=f"different, unfinished sweep, or else .* {version}"):
+        topent.sweep("logistic", params={"r": "3.5:4:6"}, output=tmp_path / "s.nc", **options)

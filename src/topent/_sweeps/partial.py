@@ -74,10 +74,15 @@ class Partial:
             raise InputError(f"{self.path} is in the way, and is not topent's; move it")
         return None
 
+    def writers(self) -> tuple[str, ...]:
+        """The versions of topent that may have written the chunks."""
+        recorded = self.read(VERSION)
+        return (recorded,) if recorded else _UNRECORDED
+
     def version(self) -> str | None:
         """The version of topent that began this very sweep here; None if it is another sweep."""
-        owner, versions = self.owner(), filter(None, (self.read(VERSION), *_UNRECORDED))
-        return next((each for each in versions if self._plan.fingerprint_in(each) == owner), None)
+        owner = self.owner()
+        return next((v for v in self.writers() if self._plan.fingerprint_in(v) == owner), None)
 
     def load(self, chunk: Chunk) -> Columns | None:
         """The chunk's results, if they are all there."""

@@ -156,7 +156,8 @@ class Store:
                 [chunk for chunk in plan.grid.chunks() if partial.begun(chunk)], partial.begun
             ):
                 raise InputError(
-                    f"{partial.path} holds a different, unfinished sweep; {_OVERWRITE}"
+                    f"{partial.path} holds a different, unfinished sweep{self._doubt()}; "
+                    f"{_OVERWRITE}"
                 )
         partial.path.mkdir(exist_ok=True)
         # Also when resuming: this is the check that the folder can be written to.
@@ -164,6 +165,15 @@ class Store:
         partial.write(VERSION, plan.job.version)
         if plan.closure is not None:
             partial.write(CLOSURE, plan.closure)
+
+    def _doubt(self) -> str:
+        """Another version may have read the same input in another way, as by sampling it."""
+        others = [each for each in self.partial.writers() if each != self._plan.job.version]
+        if not others:
+            return ""
+        return (
+            f", or else this one as topent {' or '.join(others)} read it, which can then finish it"
+        )
 
     def missing(self) -> list[Chunk]:
         return [chunk for chunk in self._plan.grid.chunks() if self.partial.load(chunk) is None]
