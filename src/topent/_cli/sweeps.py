@@ -15,6 +15,7 @@ from topent._cli.options import Commands, add_base
 from topent._cli.output import DONE
 from topent._cli.pictures import check_picture_path, save_picture
 from topent._errors import InputError
+from topent._formula.gaps import has_gap
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -95,6 +96,7 @@ def open_run(args: Namespace, *, is_drawn: bool) -> Iterator[Run]:
 
 
 def _sweep(args: Namespace) -> int:
+    from topent._sweeps.status import Status
     from topent._sweeps.writers import print_csv
 
     if args.plot is not None:
@@ -116,4 +118,8 @@ def _sweep(args: Namespace) -> int:
                 print_csv(run.plan, results, sys.stdout)
     counts = ", ".join(f"{count:,} {status.word}" for status, count in run.tally.items() if count)
     print(f"topent: {counts or f'{args.output} already holds this sweep'}", file=sys.stderr)
+    tree = run.plan.job.template.tree
+    if run.tally.get(Status.UNDEFINED) and tree and has_gap(tree):
+        advice = "if a gap between the cases is a hole, give the interval and use --allow-escape"
+        print(f"topent: {advice}", file=sys.stderr)
     return DONE

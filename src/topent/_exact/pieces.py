@@ -12,6 +12,7 @@ from topent._exact.asymptotics import domain_conditions
 from topent._exact.balls import approximate, edges, sharp_ball
 from topent._exact.order import between, compare, sign
 from topent._exact.zeros import LARGEST_FLOOR, integer_crossings, sign_inside, zeros
+from topent._formula.gaps import is_gap
 from topent._formula.operations import SWITCHES, domain_of, may_jump, switch_of
 from topent._formula.printing import show
 from topent._formula.tree import ONE, ZERO, Expr, apply, number, outside_arms, postorder, substitute
@@ -51,6 +52,8 @@ def pieces(tree: Expr, low: Expr, high: Expr) -> list[Piece]:
                 raise LimitError(f"the map has more than {_limits.PIECES:,} pieces, the limit")
         elif node.op in SWITCHES:
             work += [(part, set(settled)) for part in reversed(list(_resolve(piece, node)))]
+        elif is_gap(node, tree):
+            raise _gap_error(piece)
         else:
             parts = _check_domain(piece, node)
             work += [(part, settled | {node}) for part in reversed(parts)]
@@ -135,4 +138,12 @@ def _undefined(node: Expr, place: str) -> UndefinedError:
     return UndefinedError(
         f"the formula is not defined {place}, where {_excerpt(node)} has no finite real value; "
         "choose an interval within its domain"
+    )
+
+
+def _gap_error(piece: Piece) -> UndefinedError:
+    return UndefinedError(
+        f"the formula is not defined between {approximate(piece.low):g} and "
+        f"{approximate(piece.high):g}, where none of its cases holds. Add a case; or, if that gap "
+        "is a hole, give the interval and use --allow-escape (in Python, allow_escape=True)"
     )

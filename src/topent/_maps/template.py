@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from topent import _limits
 from topent._errors import InputError, LimitError
 from topent._exact.pieces import settle
+from topent._formula.gaps import has_gap, with_gaps_at
 from topent._formula.tree import INFINITY, Expr, X, apply, bind, parameters
 
 if TYPE_CHECKING:
@@ -114,7 +115,22 @@ class Template:
         clamp = apply("max", X, self.low) if self.low else X
         clamp = apply("min", clamp, self.high) if self.high else clamp
         description = f"{self.description}, on the points that never leave"
-        return self.then(Template((clamp,), None, None, ""), description=description)
+        return self._with_holes().then(Template((clamp,), None, None, ""), description=description)
+
+    def _with_holes(self) -> Template:
+        """The map with each gap between its cases sent out of the interval, so that it escapes."""
+        gapped = (k for k, s in enumerate(self.stages) if isinstance(s, Expr) and has_gap(s))
+        first, end = next(gapped, None), self.low or self.high
+        if first is None or end is None:
+            return self
+        # The later stages become part of this one, or they might bring the gap's points back.
+        tree = replace(self, stages=self.stages[first:]).tree
+        if tree is None:
+            return self
+        margin = self.high - self.low if self.low and self.high else 1 + apply("abs", end)
+        stage = with_gaps_at(tree, end - margin if self.low else end + margin)
+        marks = tuple(mark for mark in self.landmarks if mark[0] <= first)
+        return replace(self, stages=(*self.stages[:first], stage), landmarks=marks)
 
     def unclamped(self) -> Template:
         """A clamped map, or an iterate of one, without its clamps."""
