@@ -66,6 +66,33 @@ MEANINGS = {
     "def f(x):\n  if x < 0.5:\n    y = 2*x\n  else:\n    y = 2 - 2*x\n  return y": TENT,
     "function y = f(x, r)\n  % logistic\n  y = r*x.*(1-x);\nend": LOGISTIC,
     "function y = f(x)\nif x < 0.5\n y = 2*x;\nelse\n y = 2-2*x;\nend\nend": TENT,
+    "1 - {ax^2} - {x^2 + a}": 1 - a * x**2 - x**2 - a,
+    "{rx(1-x)}": LOGISTIC,
+    "{rx} - {rx^2}": LOGISTIC,
+    "x(1-x) - a[1-x]": (x - a) * (1 - x),
+    "4*sin x*(1-x) + a*sin x/x": 4 * np.sin(x) * (1 - x) + a * np.sin(x) / x,
+    "ln 40*x*(1-x) + cosh 2*x*(1-x)": (np.log(40) + np.cosh(2)) * x * (1 - x),
+    "x*ln 3/ln 2": x * np.log2(3),
+    "f(r, x) = r*x*(1-x)": LOGISTIC,
+    r"f\left(r; u\right) = ru(1-u)": LOGISTIC,
+    "f(t, y) = r*y*(1-y)": LOGISTIC,
+    "lambda r, u: r*u*(1-u)": LOGISTIC,
+    "@(r, u) r*u*(1-u)": LOGISTIC,
+    "f[r_][y_] := r y (1 - y)": LOGISTIC,
+    "y = f(u) = ru(1-u)": LOGISTIC,
+    "p_{t+1}=f(p_t)=r p_t(1-p_t)": LOGISTIC,
+    "function(r, u) { r*u*(1-u) }": LOGISTIC,
+    "f <- function(x, k = 3.8) {\n  g <- 1 - x\n  return(k*x*g)\n}": LOGISTIC,
+    "def f(r=3.8, x=0.5): return r*x*(1-x)": LOGISTIC,
+    "2x if x < 1/2, 2 - 2x otherwise": TENT,
+    "T(u) = 2u, for 0 ≤ u ≤ 1/2; min(2, 2 - 2u), for u ∈ (1/2, 1].": TENT,
+    "r*x[-1]*(1-x[-1])": LOGISTIC,
+    "r*pop[i-1]*(1-pop[i-1])": LOGISTIC,
+    "r[1]*u[1]*(1-u[1])": LOGISTIC,
+    "rx(t)(1-x(t))": LOGISTIC,
+    "1 - a*x(1)^2": 1 - a * x**2,
+    "def f(u):\n  x = u[0]\n  return r*x*(1-x)": LOGISTIC,
+    r"x(n+1) + x[a-1] + r(x) + \frac x{2}": x * (n + 1 + a - 1 + r + 0.5),
     "function f(x, r)\n  g = 1 - x\n  r*x*g\nend": LOGISTIC,
 }
 
@@ -86,7 +113,11 @@ def test_meanings(text):
         *("x + 0.333...", "(1-x).4", r"4x(1-x) \quad (2)", r"2\(x + 1\)", "x, 2", "x, x < 1"),
         r"\begin{cases} x < 1/2 & 2x \\ x > 1/2 & 2-2x \end{cases}",
         *(r"rx \quad 0 \le x \le 1", r"rx \quad (x > 0)", r"2x \quad 2 - 2x", r"rx \quad (a)"),
-        *("{x + a}", "1 - {ax}", "x - {x}", "{x^2}", "1 - {x^2 + a}"),
+        *("{x + a}", "1 - {ax}", "x - {x}", "{x^2}", "{x + x^2}", "{1/x}"),
+        *("2*sin x*2*pi", "sin pi*abs(x)", "x*ln 1/x", "x*exp 3*(1-x)", "sin 2*x*cos x"),
+        *("r Gamma[t] (1 - Gamma[t])", "sinc(t)*(1 - sinc(t))"),
+        *("f(x, e) = e*x", "f(r, u) = r*x", "function(x) { x <- x/2; if (x < 1) x else 1 }"),
+        *("2x if x < 0,5, 2 - 2x if x > 0,5", "2x if x < 1/2, 2 - 2x", "x if x < 1 and 2 if x > 1"),
         *("βx mod 1", "βθ mod 1", "bx_n mod 1"),
         "u = 1 - x; y = r*x",
         "y = r*x*(1-x); r = 3",
@@ -117,6 +148,10 @@ def test_refusals(text):
         ("ln 2 * x", "read as log(2)*x; otherwise write log(2*x)"),
         (r"-x \bmod 1", "-mod(a, b)"),
         ("1 - {x^2}", "fractional part"),
+        ("1 - {ax^2}", "fractional part"),
+        ("4*sin x*(1-x)", "otherwise write sin(x*(1 - x))"),
+        ("ln 40*x*(1-x)", "read as log(40)*x"),
+        ("r*x[0]*(1-x[0])", "index"),
     ],
 )
 def test_another_fair_reading_gets_a_note(text, words):
@@ -127,7 +162,7 @@ def test_another_fair_reading_gets_a_note(text, words):
 @pytest.mark.parametrize(
     ("text", "readings"),
     [
-        ("ln 2*x", "log(2*x) or log(2)*x"),
+        ("sin 2*x", "sin(2*x) or sin(2)*x"),
         ("sin pi * x", "sin(pi*x) or sin(pi)*x"),
         ("sin x * pi", "sin(x*pi) or sin(x)*pi"),
         ("x exp r * (1 - x)", "exp(r*(1 - x)) or exp(r)*(1 - x)"),
@@ -138,6 +173,41 @@ def test_an_argument_that_may_run_on_is_refused_with_both_readings(text, reading
     with pytest.raises(InputError) as refusal:
         parse_map(text, VALUES)
     assert f"write {readings}," in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("x[0]*(1-x[1])", "x[0]*(1-x)", "x(1)*(1-x(2))", "u[i]*(1-u[i-1])", "r[0]*x*(1-r[1]*x)"),
+        *("x(0)*(1-x(0))", "x(k+1) mod 1", "x[n]*(1-x[n])", "x[i][0]", "x[:, 0]", "x[0, 1]"),
+        *("x[i][j]", "x(i, 1)", "x[2*i]", "x[len(x) - 1]", "x_0*(1-x_1)"),
+        *("x[idx]", "x{2}", "(r*x*(1-x))[0]", "r(2)*x", "x[1 + 1]", "x_n*(1-x_{n-1})"),
+        *("x(k+1) = r*x(k)*(1-x(1))", "x[k+1] = x[k]*x[k-1]", "g = u[0]; y = g*u[1]"),
+    ],
+)
+def test_an_index_is_never_a_factor_and_two_are_never_one(text):
+    with pytest.raises(InputError, match="index"):
+        parse_map(text, VALUES)
+
+
+@pytest.mark.parametrize("text", ["f(b, u) = b*u*(1-u)", "def f(b=3.8, u=0.5): return b*u*(1-u)"])
+def test_two_open_arguments_are_refused_with_a_way_to_choose(text):
+    with pytest.raises(InputError, match=r"could be b or u.*-p"):
+        parse_map(text)
+    assert parse_map(text, ["b"]) is parse_map("b*x*(1-x)", ["b"])
+
+
+@pytest.mark.parametrize(
+    ("text", "params", "h"),
+    [
+        ("1-{ax^2}, -1 <= x <= 1", {"a": 1.8}, 0.4906154841203077),
+        ("ln 40*x*(1-x), 0 <= x <= 1", {}, 0.3675155936689358),
+        ("c*x[-1]*np.exp(-x[-1])", {"c": 20}, 0.4450809490409577),
+        ("3x if 0 ≤ x ≤ 1/3, 2 − 3x if 1/3 < x ≤ 2/3, 3x − 2 if 2/3 < x ≤ 1", {}, math.log(3)),
+    ],
+)
+def test_entropies(text, params, h):
+    assert entropy(IntervalMap(text, params=params)).value == pytest.approx(h, abs=1e-12)
 
 
 @pytest.mark.parametrize("text", ["3.8[x(1-x)]", "(2*x)//1", "Sin[x]", r"\frac{x}{2}", CASES])

@@ -131,3 +131,16 @@ def factors(tree: Expr) -> list[Expr]:
     """Simpler trees whose zeros, taken together, are this one's, wherever it is defined."""
     nodes = postorder(tree, enter=lambda node: _vanishes_with(node) or ())
     return [node for node in nodes if _vanishes_with(node) is None]
+
+
+def is_linear(tree: Expr) -> bool:
+    """Whether the tree is written as a + b x, by sums and constant multiples alone."""
+
+    def keeps_linear(node: Expr) -> bool:
+        if node.op == "mul":
+            return not all(arg.has_x for arg in node.args)
+        if node.op == "div":
+            return not node.args[1].has_x
+        return node.op in ("x", "add", "sub", "neg")
+
+    return all(keeps_linear(node) for node in postorder(tree) if node.has_x)

@@ -10,11 +10,22 @@ from typing import NamedTuple, TypeAlias, cast
 from lark import Lark, Token, Transformer, v_args
 from lark.lexer import Lexer
 
-from topent._formula import vocabulary
-from topent._formula.calculus import multiplicands
+from topent._formula import run_on, vocabulary
+from topent._formula.calculus import is_linear
 from topent._formula.lexer import BRACKETS, Call, Lexeme
 from topent._formula.printing import show
-from topent._formula.tree import ONE, PI, ZERO, E, Expr, X, apply, node, postorder
+from topent._formula.tree import (
+    ONE,
+    ZERO,
+    E,
+    Expr,
+    X,
+    apply,
+    node,
+    parameter,
+    postorder,
+    substitute,
+)
 
 _GRAMMAR = r"""
 ?start: modular | modular COMMA chain -> restricted
@@ -79,6 +90,8 @@ class _BareCall(NamedTuple):
 
     function: Token
     argument: Expr
+    # The constant factors since the argument, which may be meant as part of it: sin x * 2 * pi.
+    passed: Expr = ONE
 
 
 class Phrase(NamedTuple):
@@ -140,12 +153,19 @@ def _hull(conditions: list[Phrase]) -> VariableBounds:
     return outermost("min", lows, highs), outermost("max", highs, lows)
 
 
+# Stands for a part of a tree. A user's names have no spaces.
+_MARK = parameter("the bracket")
+
+
 def _check_integer_part(other: Phrase, term: Phrase) -> None:
     """Refuse βx - [βx]. As mere brackets these would cancel: older papers mean the integer part."""
     last = term.parts[-1] if term.form == "product" else term
     if last.bracket != "[" or not last.tree.has_x or vocabulary.is_condition(last.tree):
         return
-    is_repeated = last.tree in postorder(other.tree)
+    # The rest must be a straight line in what is bracketed: x(1-x) - a[1-x] is no such thing.
+    rest = substitute(other.tree, {last.tree: _MARK})
+    is_repeated = _MARK in postorder(rest) and not rest.has_x
+    is_repeated = is_repeated and is_linear(substitute(rest, {_MARK: X}))
     is_shifted = (
         last.tree.op in ("add", "sub") and other.tree.has_x and other.tree in last.tree.args
     )
@@ -156,22 +176,29 @@ def _check_integer_part(other: Phrase, term: Phrase) -> None:
 
 
 def _check_run_on(
-    bare: _BareCall, token: Token, right: Expr, combine: Callable[[Expr, Expr], Expr]
+    bare: _BareCall, token: Token, right: Phrase, combine: Callable[[Expr, Expr], Expr]
 ) -> None:
-    """Refuse an operator after a bare call, unless it plainly ends the argument; then note that."""
-    inside = _call(bare.function, [combine(bare.argument, right)])
-    outside = combine(_call(bare.function, [bare.argument]), right)
-    # A dot, or a * between spaces, is wider than the space after the function's name.
-    is_wide = token.type == "TIMES" and token.value not in ("*", ".*")
-    # An argument with x is whole, and so is the coefficient ln 2.
-    # But sin pi * x and sin x * pi may well mean sin(pi*x).
-    is_logarithm = bare.function.value.name.lower() in ("ln", "log", "log2", "log10")
-    is_whole = PI not in multiplicands(right) if bare.argument.has_x else is_logarithm
-    if not (is_wide and is_whole):
+    """Refuse an operator after a bare call, unless it is likely to end the argument."""
+    # sin x * cos x is a product of two functions, but sin pi * abs(x) is in doubt.
+    following = right.parts[0] if right.form == "product" else right
+    call, argument = bare.function.value, bare.argument
+    if token.type != "TIMES":
+        ends = run_on.ends_at_division(call, argument, right.tree, by_function=right.form == "bare")
+    elif run_on.is_angle(call, argument):
+        ends = False
+    elif following.form in ("call", "bare"):
+        return
+    else:
+        ends = run_on.ends_at_times(call, argument, right.tree)
+    inside = _call(bare.function, [combine(bare.argument * bare.passed, _value(right))])
+    outside = combine(_call(bare.function, [bare.argument]) * bare.passed, right.tree)
+    if not ends:
         raise _ambiguous(_at(token), inside, outside)
-    _NOTES.get().append(
-        f"a function without brackets was read as {show(outside)}; otherwise write {show(inside)}"
-    )
+    if bare.passed is ONE:
+        _NOTES.get().append(
+            f"a function without brackets was read as {show(outside)}; "
+            f"otherwise write {show(inside)}"
+        )
 
 
 def _phrases(children: Iterable[object]) -> list[Phrase]:
@@ -348,11 +375,12 @@ class _Builder(Transformer[Token, Phrase]):
         return operand
 
     def multiply(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
-        # sin x * cos x is a product of two functions, but sin pi*x may be sin(pi*x).
-        following = right.parts[0] if right.form == "product" else right
-        if left.runs_on and following.form not in ("call", "bare"):
-            _check_run_on(left.runs_on, token, _value(right), mul)
-        return Phrase(_value(left) * _value(right), left.position, runs_on=right.runs_on)
+        runs_on = right.runs_on
+        if bare := left.runs_on:
+            _check_run_on(bare, token, right, mul)
+            if bare.argument.has_x and not right.tree.has_x:
+                runs_on = runs_on or bare._replace(passed=bare.passed * right.tree)
+        return Phrase(_value(left) * _value(right), left.position, runs_on=runs_on)
 
     def divide(self, left: Phrase, token: Token, right: Phrase) -> Phrase:
         def quotient(a: Expr, b: Expr) -> Expr:
@@ -364,8 +392,8 @@ class _Builder(Transformer[Token, Phrase]):
         if right.form == "product":
             early = quotient(top, right.parts[0].tree) * _product(right.parts[1:])
             raise _ambiguous(_at(token), quotient(top, bottom), early)
-        if left.runs_on:
-            _check_run_on(left.runs_on, token, bottom, quotient)
+        if left.runs_on and left.runs_on.passed is ONE:
+            _check_run_on(left.runs_on, token, right, quotient)
         return Phrase(quotient(top, bottom), left.position, runs_on=right.runs_on)
 
     def add(self, left: Phrase, _: Token, right: Phrase) -> Phrase:

@@ -21,6 +21,8 @@ class Call(NamedTuple):
     name: str
     subscript: Expr | None = None
     power: Expr = ONE
+    # For a function without brackets: see `run_on.leads_polynomial`.
+    leads_polynomial: bool = False
 
 
 class Lexeme(NamedTuple):
@@ -82,6 +84,7 @@ _WORD = (
 )
 _DIGITS = r"[0-9]+(?:\.[0-9]+)?"
 _BASE = rf"(?:[{LETTER}]|\\[A-Za-z]+|(?=[({{]))"
+NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
 OPERAND_ENDS = ("NUMBER", "WORD", "CLOSE", "END")
 
 # The first pattern that matches wins. A kind in lower case needs further work.
@@ -196,6 +199,8 @@ class _Scanner:
             match = _SCANNER.match(text, position)
             if match is None:
                 problem = f"{text[position]!r} has no meaning here"
+                if text[position] in "_₊₋":
+                    problem += "; an index such as n+1 needs a left side, as in x_{n+1} = ..."
                 raise formula_error(self.original, offset + position, problem)
             kind = str(match.lastgroup)
             # A parameter may be called log_r.
@@ -254,9 +259,6 @@ class _Scanner:
                 if self.brackets:
                     self.brackets[-1].compares = True
                 self._emit(kind, _RELATIONS.get(spelling, spelling), position)
-            case "TIMES" if self._is_spaced(spelling, position):
-                # The grammar tells ln 2 * x from ln 2*x by these spaces.
-                self._emit(kind, f" {spelling} ", position)
             case "MODULO" if not self._after_operand():
                 self._emit("WORD", "mod", position)
             case "bracketed_mod":

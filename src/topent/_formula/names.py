@@ -47,7 +47,7 @@ def is_function(spelling: str) -> bool:
     return name in FUNCTIONS and (spelling.isascii() or name not in HALF_TURNS)
 
 
-def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
+def readings_of(spelling: str, known: Collection[str]) -> list[list[str]]:
     """Up to two ways to write the word as known names in a row."""
     word = canonical(spelling)
     if word in known or is_function(spelling):
@@ -68,9 +68,13 @@ def _readings(spelling: str, known: Collection[str]) -> list[list[str]]:
     return ways[-1]
 
 
+def is_readable(spelling: str, known: Collection[str]) -> bool:
+    return bool(readings_of(spelling, known))
+
+
 def split_product(spelling: str, known: Collection[str]) -> list[str]:
     """The word as known names in a row: rx is r, then x."""
-    word, readings = canonical(spelling), _readings(spelling, known)
+    word, readings = canonical(spelling), readings_of(spelling, known)
     if not readings and word.lower() in UNSUPPORTED:
         raise InputError(
             f"unknown name {word!r} in the formula: topent has no such function; write it in "
@@ -82,6 +86,8 @@ def split_product(spelling: str, known: Collection[str]) -> list[str]:
     if not readings:
         hint = did_you_mean(word, [*known, *FUNCTIONS])
         stem = word[:-1] if word.endswith("x") and len(word) > 1 and not hint else word
+        if re.search(SUBSCRIPT, spelling):
+            hint += "; an index of the variable must be the same throughout"
         raise InputError(
             f"unknown name {word!r} in the formula{hint}; if {stem!r} is a parameter, give it a "
             f"value with -p {stem}=VALUE (in Python, params={{{stem!r}: VALUE}})"
@@ -99,7 +105,7 @@ def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
     """The name that, as the variable, lets every word be read; or else the likeliest one."""
     known = {*parameters, *CONSTANTS}
     spelled = {canonical(word): word for word in words}
-    unknown = sorted((word for word in spelled if not _readings(spelled[word], known)), key=len)
+    unknown = sorted((word for word in spelled if not is_readable(spelled[word], known)), key=len)
     uses = [canonical(word) for word in words]
 
     def is_one_name(word: str) -> bool:
@@ -114,7 +120,7 @@ def find_variable(words: Sequence[str], parameters: Collection[str]) -> str:
 
     letters = dict.fromkeys(unknown[0] if unknown else "")
     for candidate in ["x", *filter(is_one_name, unknown[:_MOST_CANDIDATES]), *letters]:
-        if all(_readings(spelled[word], {candidate, *known}) for word in unknown):
+        if all(is_readable(spelled[word], {candidate, *known}) for word in unknown):
             return candidate
     if any("x" in word for word in unknown):
         return "x"

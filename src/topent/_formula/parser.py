@@ -12,14 +12,23 @@ from topent._formula import names
 from topent._formula.characters import plain
 from topent._formula.grammar import UNBOUNDED, Misreading, Reading, build_tree
 from topent._formula.heading import without_delimiters
-from topent._formula.lexer import Call, Lexeme, formula_error, group_end, read_decimal, scan
+from topent._formula.indices import Indices
+from topent._formula.lexer import (
+    NOT_FINITE,
+    Call,
+    Lexeme,
+    formula_error,
+    group_end,
+    read_decimal,
+    scan,
+)
 from topent._formula.punctuation import punctuate, without_gaps
 from topent._formula.remarks import other_readings
+from topent._formula.run_on import leads_polynomial
 from topent._formula.statements import Program, read_program
 from topent._formula.tree import ONE, Expr, X, parameters, postorder
+from topent._formula.variable import variable_of
 from topent._formula.vocabulary import FUNCTIONS, UNDEFINED, cases
-
-_NOT_FINITE = ("nan", "inf", "infinity", "infty", "oo")
 
 
 def parse_map(text: str, known: Collection[str] = ()) -> Expr:
@@ -39,7 +48,9 @@ def read_formula(text: str, known: Collection[str] = ()) -> Reading:
 def read_constant(text: str, known: Collection[str] = ()) -> Reading:
     _check_length(text)
     meanings = names.meanings_of(known)
-    return _parse(text, scan(without_delimiters(plain(text)), text, meanings), meanings)
+    indices = Indices(text, meanings)
+    reading = _parse(text, without_delimiters(plain(text)), meanings, indices)
+    return reading._replace(notes=(*reading.notes, *indices.notes()))
 
 
 @lru_cache(maxsize=64)
@@ -48,14 +59,18 @@ def _read_formula(text: str, known: tuple[str, ...]) -> Reading:
     program = read_program(without_delimiters(plain(text)))
     meanings = names.meanings_of(known)
     given = set(map(names.canonical, known))
-    variable = names.canonical(_variable(text, program, given))
+    variable = names.canonical(variable_of(text, program, given))
     if variable in given:
         raise InputError(f"{variable!r} is the map's variable, so it cannot be a parameter too")
+    # An argument called e is not Euler's number, even if it has no value.
+    for name in set(map(names.canonical, program.arguments)) - given:
+        meanings.pop(name, None)
     meanings[variable] = X
     readings: list[Reading] = []
+    indices = Indices(text, meanings)
 
     def read(piece: str) -> Expr:
-        readings.append(_parse(text, scan(piece, text, meanings), meanings))
+        readings.append(_parse(text, piece, meanings, indices))
         return readings[-1].tree
 
     for name, piece in program.defaults:
@@ -65,32 +80,13 @@ def _read_formula(text: str, known: tuple[str, ...]) -> Reading:
         meanings[names.canonical(name)] = read(piece)
     rows = [(read(value), read(when) if when else ONE) for value, when in program.cases]
     tree = cases(rows, UNDEFINED)
+    notes = dict.fromkeys([*(note for each in readings for note in each.notes), *indices.notes()])
     if program.assignments and not tree.has_x:
         raise InputError("the last statement must give the map, but it does not use the variable")
     if parameters(tree) and not tree.has_x:
         raise InputError("the formula has no variable: every name in it is given as a parameter")
     _check_used(program, meanings, tree)
-    notes = dict.fromkeys(note for reading in readings for note in reading.notes)
     return Reading(tree, readings[-1].domain if len(rows) == 1 else UNBOUNDED, tuple(notes))
-
-
-def _variable(text: str, program: Program, given: set[str]) -> str:
-    """The name of the map's variable: as declared, or else as its words suggest."""
-    if program.arguments:
-        fixed = given | {names.canonical(name) for name, _ in program.defaults}
-        free = [name for name in program.arguments if names.canonical(name) not in fixed]
-        return "x" if "x" in free else (free or program.arguments)[0]
-    if program.variable is not None:
-        return program.variable
-    words: list[str] = []
-    defined = set(given)
-    for name, piece in [*program.assignments, *(("", value) for value, _ in program.cases)]:
-        used = [lexeme.text for lexeme in scan(piece, text, defined) if _is_name(lexeme)]
-        words += used
-        # In x = r*x the name was in use before it was assigned.
-        if names.canonical(name) not in map(names.canonical, words):
-            defined.add(names.canonical(name))
-    return names.find_variable(words, defined - {""})
 
 
 def _check_used(program: Program, meanings: dict[str, Expr], tree: Expr) -> None:
@@ -110,23 +106,20 @@ def _check_length(text: str) -> None:
         )
 
 
-def _is_name(lexeme: Lexeme) -> bool:
-    if lexeme.kind != "WORD":
-        return False
-    word = names.canonical(lexeme.text)
-    return word != "If" and word.lower() not in _NOT_FINITE and not re.fullmatch(r"log\d+", word)
-
-
-def _parse(text: str, lexemes: list[Lexeme], meanings: dict[str, Expr]) -> Reading:
+def _parse(text: str, piece: str, meanings: dict[str, Expr], indices: Indices) -> Reading:
     try:
-        lexemes = punctuate(lexemes)
+        lexemes = punctuate(indices.removed(scan(piece, text, meanings)))
         if not lexemes:
             raise InputError("the formula is empty")
         _check_commas(text, lexemes)
         resolved = [part for lexeme in lexemes for part in _resolve(lexeme, meanings)]
         tokens = list(_calls(without_gaps(resolved)))
         reading = build_tree(tokens)
-        notes = *reading.notes, *other_readings(text, tokens), *_other_splits(lexemes, meanings)
+        notes = (
+            *reading.notes,
+            *other_readings(text, tokens, reading.tree),
+            *_other_splits(lexemes, meanings),
+        )
         return reading._replace(notes=notes)
     except Misreading as error:
         raise formula_error(text, error.position, error.problem) from None
@@ -190,7 +183,7 @@ def _resolve(lexeme: Lexeme, meanings: dict[str, Expr]) -> Iterator[Lexeme]:
         yield lexeme
     elif (word := names.canonical(spelling := lexeme.text)) in meanings:
         yield Lexeme("NAME", meanings[word], position)
-    elif word.lower() in _NOT_FINITE:
+    elif word.lower() in NOT_FINITE:
         raise InputError(f"numbers must be finite, and {spelling} is not")
     elif word == "If":
         yield Lexeme("BARE", Call("where"), position)
@@ -223,4 +216,5 @@ def _calls(lexemes: list[Lexeme]) -> Iterator[Lexeme]:
             problem = "this is ambiguous: name the inverse function, or raise the whole call"
             raise Misreading(lexemes[i].position, problem)
         has_bracket = i < len(lexemes) and lexemes[i].kind == "OPEN"
+        call = call._replace(leads_polynomial=not has_bracket and leads_polynomial(lexemes, i - 1))
         yield Lexeme("CALL" if has_bracket else "BARE", call, lexeme.position)

@@ -32,9 +32,33 @@ def _is_mark(lexeme: Lexeme) -> bool:
     return lexeme.kind in ("COMMA", "STOP", "GAP", "IF") or lexeme.value in ("&", "&&")
 
 
+def _as_cases(lexemes: list[Lexeme]) -> list[Lexeme]:
+    """A list such as "2x if x < 1/2, 2 - 2x otherwise" as rows of cases; other text as it is."""
+    listed: list[Lexeme] = []
+    depth = conditions = 0
+    in_condition = False
+    for i, lexeme in enumerate(lexemes):
+        depth += (lexeme.kind in ("OPEN", "CASES")) - (lexeme.kind in ("CLOSE", "END"))
+        kind = "" if depth else lexeme.kind
+        if kind == "ELSE":
+            return lexemes
+        if kind in ("IF", "OTHERWISE"):
+            conditions, in_condition = conditions + 1, True
+        elif in_condition and kind and lexeme.value in (",", ";") and i + 1 < len(lexemes):
+            lexeme, in_condition = lexeme._replace(kind="ROW"), False
+        listed.append(lexeme)
+    if conditions < 2:
+        return lexemes
+    return [
+        Lexeme("CASES", "", listed[0].position),
+        *listed,
+        Lexeme("END", "", listed[-1].position),
+    ]
+
+
 def punctuate(lexemes: list[Lexeme]) -> list[Lexeme]:
     """The tokens with one WHEN in each row of cases, and without marks that only end a line."""
-    runs = [list(run) for _, run in groupby(lexemes, _is_mark)]
+    runs = [list(run) for _, run in groupby(_as_cases(lexemes), _is_mark)]
     levels = [_Level()]
     kept: list[Lexeme] = []
     for i, run in enumerate(runs):

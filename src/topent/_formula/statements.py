@@ -1,4 +1,4 @@
-"""Pasted code: one function of Python, MATLAB or Julia, or a few assignments.
+"""Pasted code: one function of Python, MATLAB, Julia or R, or a few assignments.
 
 Each piece is the whole text with the rest blanked out, so that errors can point into it.
 """
@@ -21,7 +21,8 @@ _IMPORT = (
 _COMMENT = r"#[ \t]+[A-Za-z]{2}(?!.*&).*"
 _HEADER = re.compile(
     rf"(?m)^\s*(?:def\s+\w+\s*\((?P<python>[^()]*)\)\s*(?:->[^:\n]*)?:"
-    rf"|function\s+(?:\[?\s*(?P<output>{_NAME})\s*\]?\s*=\s*)?\w+\s*\((?P<other>[^()]*)\))"
+    rf"|function\s+(?:\[?\s*(?P<output>{_NAME})\s*\]?\s*=\s*)?\w+\s*\((?P<other>[^()]*)\)"
+    rf"|(?:{_NAME}\s*(?:<-|=)\s*)?function\s*\((?P<unnamed>[^()]*)\)(?!\s*:?=))"
 )
 _ARGUMENT = re.compile(rf"\s*({_NAME})\s*(?::[^=]*)?(?:=(.+))?", re.DOTALL)
 _ASSIGNMENT = re.compile(rf"\s*({_NAME})\s*=(?![=>])")
@@ -33,7 +34,6 @@ class Program:
     """Pieces of text. ``defaults`` and ``assignments`` are (name, value), and ``cases`` are
     (value, condition). The first case whose condition holds, or is None, gives the map."""
 
-    variable: str | None = None
     arguments: list[str] = field(default_factory=list)
     defaults: list[tuple[str, str]] = field(default_factory=list)
     assignments: list[tuple[str, str]] = field(default_factory=list)
@@ -50,14 +50,14 @@ def read_program(text: str) -> Program:
     if steps and len(assigned) == len(steps) and "\\begin" not in code:
         keyword = _KEYWORD.match(last)
         is_return = keyword is not None and keyword[1] == "return"
-        body, variable = (_after(keyword), None) if keyword and is_return else remove_heading(last)
+        body, arguments = (_after(keyword), []) if keyword and is_return else remove_heading(last)
         # The last line is a statement of its own if it has a heading or uses the name just
         # assigned. Otherwise it continues a long formula.
         if body != last.rstrip() or re.search(rf"(?<!\w){assigned[-1][1]}(?!\w)", last):
             assignments = [(match[1], _after(match)) for match in assigned]
-            return Program(variable, assignments=assignments, cases=[(body, None)])
-    body, variable = remove_heading(code)
-    return Program(variable, cases=[(body, None)])
+            return Program(arguments, assignments=assignments, cases=[(body, None)])
+    body, arguments = remove_heading(code)
+    return Program(arguments, cases=[(body, None)])
 
 
 def _without(pattern: str, text: str) -> str:
@@ -97,7 +97,7 @@ def _read_function(text: str, header: re.Match[str]) -> Program:
         raise formula_error(text, 0, "nothing but imports may stand before the function")
 
     program = Program()
-    start, end = header.span("python" if is_python else "other")
+    start, end = max(map(header.span, ("python", "other", "unnamed")))
     for argument in _statements(blank(code[:end], 0, start), ",;"):
         match = _ARGUMENT.fullmatch(argument)
         if match is None:
@@ -107,6 +107,8 @@ def _read_function(text: str, header: re.Match[str]) -> Program:
             program.defaults.append((match[1], blank(argument, 0, match.start(2))))
 
     body = blank(code, 0, header.end())
+    if header["unnamed"] is not None:
+        body = _plain_body(body)
     statements = list(_statements(body, ";\n:" if is_python else ";\n,"))
     while statements and statements[-1].strip() in ("end", "endif", "endfunction"):
         statements.pop()
@@ -117,6 +119,13 @@ def _read_function(text: str, header: re.Match[str]) -> Program:
         raise _refusal(text, body)
     program.cases = _read_cases(text, statements, output)
     return program
+
+
+def _plain_body(body: str) -> str:
+    """The body of a function of R's without its braces, and with = for each <-."""
+    if block := re.fullmatch(r"\s*(\{).*(\})[\s;]*", body, re.DOTALL):
+        body = blank(blank(body, *block.span(1)), *block.span(2))
+    return body.replace("<-", "= ")
 
 
 def _read_cases(
