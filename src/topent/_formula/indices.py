@@ -121,7 +121,8 @@ class Indices:
         if step is None:
             return bool(re.fullmatch(r"[\d:]*,[\d:]+", inside))
         # A parameter may be called k or n too. Then x(k + 1) is a product, but x[k] is in doubt.
-        is_parameter = step[1] in _COUNTERS and not self.meanings[step[1]].has_x
+        value = self.meanings.get(step[1]) if step[1] in _COUNTERS else None
+        is_parameter = value is not None and not value.has_x
         return is_parameter and self.meanings[name].has_x and (is_square or not step[2])
 
     def notes(self) -> Iterator[str]:
@@ -130,8 +131,8 @@ class Indices:
             first = uses[0].subscript
             if other := next((use for use in uses if use.subscript != first), None):
                 problem = (
-                    f"{name}{first} and {name}{other.subscript} differ in their index, so they may be "
-                    f"two values; write {name} throughout if they are one, or * for a product"
+                    f"{name}{first} and {name}{other.subscript} differ in their index, so they "
+                    f"may be two values; write {name} throughout if not, or * for a product"
                 )
                 raise formula_error(self.text, other.position, problem)
             if first and not _is_plain(first, len(uses), self.meanings):
@@ -141,8 +142,8 @@ class Indices:
 
     def _in_doubt(self, name: str, use: _Use) -> InputError:
         problem = (
-            f"{name}{use.subscript} is ambiguous: write {name} alone if that is an index, or put in a "
-            "* for a product"
+            f"{name}{use.subscript} is ambiguous: write {name} alone if that is an index, or put "
+            "in a * for a product"
         )
         step = _STEP.fullmatch(use.subscript[1:-1])
         if step and step[1] not in self.meanings:
