@@ -121,6 +121,11 @@ def test_words_that_may_start_at_the_values_get_a_note():
     assert "its own side" in lorenz("(1)", "(0)").notes[0]
 
 
+@pytest.mark.parametrize("words", [("00", "10"), ("0", "(1)")])
+def test_a_branch_that_maps_into_itself_leaves_no_entropy(words):
+    assert entropy(lorenz(*words)).upper == 0
+
+
 def test_every_command_answers_or_refuses(command):
     words = "--kneading (011) --kneading (100) --shape lorenz --json"
     assert command(f"entropy {words}").json["minimal_polynomial"] == [1, -1, -1]

@@ -9,6 +9,8 @@ from topent._symbolic.kneading import kneading_of
 
 # The budget, in symbols over all the words that are tried. Each word costs a whole search.
 _SYMBOLS = 6000
+# A repeating word is followed this much further than the others. At h = 0 it would not stop.
+_DEPTH = 1024
 # A bound is left alone once its own case is this many times narrower than all the cases together.
 _NARROWER = 100
 
@@ -38,6 +40,6 @@ def over_continuations(
             return hull
         cases.remove(widest)
         for each in longer:
-            found = Search(kneading_of(each, 0), goal, max_depth).run()
+            found = Search(kneading_of(each, 0), goal, min(max_depth, _DEPTH + size)).run()
             bounds = found._replace(lower=max(lower, found.lower), upper=min(upper, found.upper))
             cases.append(_Case(each, bounds))

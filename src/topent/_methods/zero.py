@@ -28,9 +28,9 @@ _ROUNDING = 1e-13
 @singledispatch
 def has_plainly_zero_entropy(model: Model) -> bool:
     """Whether the map has jumps and is one-to-one, or is proved never to stretch."""
-    if not any(model.jumps) or isinstance(model, LorenzWords):
+    if not any(model.jumps):
         return False
-    # Words have no values to compare, and an exact map has its own rule below.
+    # Words with a jump, and exact maps, have their own rules below.
     sampled = cast("SampledPartition", model)
     rounding = _ROUNDING * (sampled.high - sampled.low)
 
@@ -38,6 +38,11 @@ def has_plainly_zero_entropy(model: Model) -> bool:
         return int(a > b + rounding) - int(a < b - rounding)
 
     return _is_one_to_one(sampled.limits, sampled.directions, order)
+
+
+@has_plainly_zero_entropy.register
+def _(model: LorenzWords) -> bool:
+    return model.keeps_a_branch
 
 
 @has_plainly_zero_entropy.register

@@ -37,6 +37,11 @@ class LorenzWords:
     def __str__(self) -> str:
         return f"a Lorenz map with kneading {'; '.join(map(_digits, self.words))}"
 
+    @property
+    def keeps_a_branch(self) -> bool:
+        """Whether a branch maps into itself, so that no itinerary changes its symbol twice."""
+        return any(word.at(1) == word.at(0) for word in self.words)
+
     def continuations(self) -> list["LorenzWords"]:
         """The admissible ways to add a symbol to the shorter word that simply stops, if any."""
         unfinished = [word for word in self.words if word.cycle is None]
@@ -68,9 +73,10 @@ def read_lorenz_words(words: str | Iterable[str | Iterable[str]]) -> LorenzWords
             raise InputError(fault)
         pair = rotated.pop()
         notes.append("a periodic word was read as a cycle, and rotated to start beside the jump")
-    if any(word.at(1) == word.at(0) for word in pair):
+    read = LorenzWords(pair, standing=PROVED)
+    if read.keeps_a_branch:
         notes.append(f"a side of the jump never leaves its branch, since {_OWN_SYMBOL}")
-    return LorenzWords(pair, tuple(notes), standing=PROVED)
+    return replace(read, notes=tuple(notes))
 
 
 def _digits(word: Word) -> str:
