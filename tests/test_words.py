@@ -142,3 +142,6 @@ def test_only_an_admissible_cycle_is_rotated(text):
 
 def test_solve_takes_a_rotated_cycle(command):
     assert "3.83187405528" in command("solve logistic -p r=3:4 --word (CRL)").out
+    cubic = ["solve", "cubic", "-p", "v1=0.6:1", "-p", "v2=0.1", "--json", "--word"]
+    rotated, plain = (command([*cubic, w]).json["solutions"] for w in ("(I2 c1 I3)", "I3 I2 c1"))
+    assert rotated == plain != []

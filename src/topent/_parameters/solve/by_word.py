@@ -6,6 +6,7 @@ from topent._errors import InputError
 from topent._formula.tree import ONE, ZERO, Expr
 from topent._maps.template import check_count
 from topent._maps.words.kneading import Word, read_words
+from topent._maps.words.rotations import from_critical_value, period_of
 from topent._maps.words.text import read_symbols
 from topent._parameters.progress import Report
 from topent._parameters.solve.critical import Target, critical_orbits
@@ -31,7 +32,8 @@ def by_word(
 ) -> Roots:
     """The parameters that have the word, or at which its cycle has the multiplier."""
     shapes = sample_shapes(family)
-    word, first = _read_for_any(text, shapes), turning_index(start, shapes[0])
+    first = turning_index(start, shapes[0])
+    word = _read_for_any(text, shapes, first)
     with collecting(family, bits) as found:
         if multiplier is None or multiplier is ZERO:
             critical_orbits(_target(text, word, first, multiplier), found, report)
@@ -75,23 +77,23 @@ def _with_multiplier(word: Word, multiplier: Expr, found: Roots, report: Report)
         cycles_with_words(wanted, own, multimodal, found, report, must_match=True)
 
 
-def _read_for_any(text: str, shapes: list[tuple[int, ...]]) -> Word:
+def _read_for_any(text: str, shapes: list[tuple[int, ...]], start: int | None) -> Word:
     """The family may turn over within the range, so a word need suit only one of its shapes."""
     refusals = []
     for directions in shapes:
         try:
-            return _read(text, directions)
+            return _read(text, directions, start)
         except InputError as error:
             refusals.append(error)
     advice, mirrored = "", text.translate(_MIRRORED)
     with suppress(InputError):
-        _read(mirrored, shapes[0])
+        _read(mirrored, shapes[0], start)
         extreme = "maximum" if shapes[0][0] > 0 else "minimum"
         advice = f"; this map has a {extreme}, so try the mirrored word, {mirrored}"
     raise type(refusals[0])(f"{refusals[0]}{advice}")
 
 
-def _read(text: str, directions: tuple[int, ...]) -> Word:
+def _read(text: str, directions: tuple[int, ...], start: int | None) -> Word:
     """The word up to its first turning point, or with its tail begun as early as possible."""
     head, tail = read_symbols(text, directions)
     check_count(len(head + tail), "the length of the word", _LONGEST_WORD)
@@ -102,10 +104,12 @@ def _read(text: str, directions: tuple[int, ...]) -> Word:
             "repeating tail in parentheses (RL(R))"
         )
     if len(directions) == 2 and (head or hit is not None):
-        # This refuses an inadmissible word, and rotates a cycle to start at the critical value.
-        (word,) = read_words(text, "+" if directions[0] > 0 else "-").words
-        if hit is not None:
-            return word
+        read_words(text, "+" if directions[0] > 0 else "-")  # Refuses an inadmissible word.
+    # A cycle through one turning point is that point's word, wherever it was begun.
+    block = period_of(head + tail, len(head) if tail else None) or ()
+    turning = [place // 2 for place in block if place % 2]
+    if len(turning) == 1 and start in (None, *turning):
+        return Word(from_critical_value(block, turning[0], directions), None)
     if hit is not None:
         return Word((head + tail)[: hit + 1], None)
     while head and head[-1] == tail[-1]:
