@@ -22,8 +22,10 @@ _GRID = 2**17
 # time of the solves, and a tower that is cut off only widens the bracket.
 _INTERVALS_PER_BRANCH, _FEW_BRANCHES = 500, 8
 # Data stop short of the interval's ends. So the outer branches go on for this share of it, and for
-# so many mean spacings of the points more. Out there, their slopes may be off by this share.
-_MARGIN, _UNSEEN_SPACINGS, _SLOPE_DOUBT = 0.05, 6, 0.5
+# so many mean spacings of the points more.
+_MARGIN, _UNSEEN_SPACINGS = 0.05, 6
+# Out there, their slopes may be off by this share, or by less with more than so many points.
+_SLOPE_DOUBT, _FEW_POINTS = 0.5, 100
 # A branch goes on with its slope over this share of it, since the last knots alone are noisy.
 _END_SHARE = 1 / 20
 # Bisection finds the entropy to about 1e-6, which is finer than any fit.
@@ -33,8 +35,7 @@ _HALVINGS = 20
 def entropy_bracket(bands: Sequence[Band], count: int) -> tuple[float, float]:
     """In nats, for a fit to ``count`` points. It is at most the logarithm of the branches."""
     most = math.log(len(bands))
-    reach = _MARGIN + _UNSEEN_SPACINGS / count
-    return _growth(_tower(bands, -1, reach), most)[0], _growth(_tower(bands, 1, reach), most)[1]
+    return _growth(_tower(bands, -1, count), most)[0], _growth(_tower(bands, 1, count), most)[1]
 
 
 def _beyond(band: Band, x: Floats) -> Floats:
@@ -46,8 +47,12 @@ def _beyond(band: Band, x: Floats) -> Floats:
     return np.asarray(beyond / step)
 
 
-def _tower(bands: Sequence[Band], push: int, reach: float) -> sparse.csr_array:
+def _tower(bands: Sequence[Band], push: int, count: int) -> sparse.csr_array:
     """The graph of intervals, with images widened if ``push`` is 1 and narrowed if it is -1."""
+    reach, slope_doubt = (
+        _MARGIN + _UNSEEN_SPACINGS / count,
+        _SLOPE_DOUBT * min(1, _FEW_POINTS / count),
+    )
     margin = reach * (bands[-1].x[-1] - bands[0].x[0]) * (push > 0)
     low, high = bands[0].x[0] - margin, bands[-1].x[-1] + margin
     cell = (high - low) / _GRID
@@ -59,7 +64,7 @@ def _tower(bands: Sequence[Band], push: int, reach: float) -> sparse.csr_array:
         x = low + cell * np.arange(a, max(a, b) + 1)
         seen = np.interp(x, band.x, band.y)
         beyond = _beyond(band, x)
-        y, doubt = (seen + beyond - low) / cell, _SLOPE_DOUBT * abs(beyond)
+        y, doubt = (seen + beyond - low) / cell, slope_doubt * abs(beyond)
         below, above = (
             (np.interp(x, band.places, each) + doubt) / cell + 1 for each in band.errors
         )
