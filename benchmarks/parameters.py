@@ -10,7 +10,6 @@ COMMANDS = (
     "solve logistic -p r=3:4 --word (RC)^{*7}",
     "solve logistic -p r=3:4 --word (RC)^{*10}",
     "solve logistic -p r=3:4 --word (RC)^{*7} --multiplier -1",
-    "solve logistic -p r=3:4 --word (RC)^{*10} --multiplier -1",
     "solve logistic -p r=3:4 --period 10 --multiplier 1",
     "range logistic -p r=3.7:3.8 --tol 1e-6",
 )
