@@ -248,3 +248,8 @@ def test_the_text_gives_the_interval(text):
 def test_the_echo(text, echo):
     assert show(parse_map(text)) == echo
     assert parse_map(echo) is parse_map(text)
+
+
+def test_a_first_argument_that_is_named_like_a_state_is_the_state():
+    f = IntervalMap("def f(u=0.3, r=3.8): return r*u*(1 - u)", (0, 1))
+    assert f(0.5) == pytest.approx(0.95)

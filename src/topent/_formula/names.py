@@ -34,6 +34,12 @@ def meanings_of(known: Collection[str]) -> dict[str, Expr]:
     return CONSTANTS | {canonical(name): parameter(name) for name in known}
 
 
+def likely_states(arguments: Collection[str]) -> list[str]:
+    """Those of a function's arguments whose names suit a state better than a parameter."""
+    state = r"([xyzu]|theta|phi|θ|state|pop|population)_?[0nt]?|N_?[0t]?|X0?"
+    return [name for name in arguments if re.fullmatch(state, name)]
+
+
 def did_you_mean(word: str, choices: Collection[str]) -> str:
     """A clause that suggests the closest choice, if any is close."""
     # A little stricter than difflib's default, which matches unrelated short names.

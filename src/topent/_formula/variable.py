@@ -42,7 +42,7 @@ def _reads(words: list[str], known: Collection[str]) -> bool:
 
 
 def _open_argument(program: Program, words: list[str], given: set[str], defined: set[str]) -> str:
-    """The argument that has no value; of several, the only one that is used, or else x."""
+    """The argument that has no value; of several, the only one used, or one named like a state."""
     defaults = {names.canonical(name) for name, _ in program.defaults}
     unset = [name for name in program.arguments if names.canonical(name) not in given]
     free = [name for name in unset if names.canonical(name) not in defaults] or unset
@@ -54,6 +54,8 @@ def _open_argument(program: Program, words: list[str], given: set[str], defined:
         return "x"
     if enough:
         return enough[0]
+    if defaults.issuperset(free) and names.likely_states(free) == free[:1]:
+        return free[0]
     raise InputError(
         f"the variable could be {' or '.join(free)}: give each of the others a value, as with "
         f"-p {free[-1]}=VALUE (in Python, params={{{free[-1]!r}: VALUE}})"

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from topent._errors import InputError
+from topent._formula.names import likely_states
 
 _Argument = inspect.Parameter
 _USUAL_STATE = re.compile(r"x_?(n|t|k|i|old|prev)?", re.IGNORECASE)
-_LIKELY_STATE = re.compile(r"([xyzu]|theta|phi|θ|state|pop|population)_?[0nt]?|N_?[0t]?|X0?")
 _HOW_TO_CHOOSE = 'name it, as in variable="{}", or give the others in params'
 
 
@@ -77,7 +77,7 @@ def _state_among(free: list[_Argument], named: Collection[str]) -> str:
     required = [a.name for a in free if a.default is a.empty]
     candidates = required or [a.name for a in free]
     usual = [name for name in candidates if _USUAL_STATE.fullmatch(name)]
-    likely = [name for name in candidates if _LIKELY_STATE.fullmatch(name)]
+    likely = likely_states(candidates)
     if len(usual) == 1:
         return usual[0]
     # If several are required, the caller goes on to ask for the values of the others.
