@@ -67,7 +67,8 @@ def test_slopes_need_a_bounded_interval_and_no_condition(formula, on):
 
 
 def corners(formula, on=(0, 1), **params):
-    return from_corners(*read_ranges(formula, on, params))
+    ranges = read_ranges(formula, on, params)
+    return from_corners(ranges.template, ranges.ends)
 
 
 def test_corners_prove_that_affine_families_stay():
