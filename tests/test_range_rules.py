@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from topent._parameters.range.corners import Known, from_corners
-from topent._parameters.range.plateaus import is_trapped
+from topent._parameters.range.extremes import BranchAndBound, Witness
+from topent._parameters.range.plateaus import _reaches_trap, _widened, is_trapped
 from topent._parameters.range.slopes import by_slopes
 from topent._parameters.reading import read_ranges
 
@@ -119,3 +120,52 @@ def test_monotone_circle_maps_have_the_entropy_of_their_degree(degree):
 )
 def test_other_maps_mod_1_get_no_bounds_from_their_corners(formula):
     assert corners(formula, p="0:1")[:2] == (0, math.inf)
+
+
+def test_a_reach_too_small_to_show_still_widens():
+    assert _widened(np.array([1.0, 1.0]), 1e-30).tolist() == [1 - 2.0**-53, 1 + 2.0**-52]
+
+
+def search(formula, known):
+    ranges = {"p": (1.0, 2.0)}
+    return BranchAndBound(family(formula, (0, 1)), ranges, ranges, known, 1e-3)
+
+
+def test_a_map_that_is_not_proved_to_stay_is_no_witness():
+    own = search("p*min(x, 1 - x)*(sin(1)^2 + cos(1)^2 + 1e-9000)", Known())
+    assert own._exactly({"p": 2.0}) == (0, math.inf)
+
+
+def test_the_cover_is_as_bad_as_its_worst_box():
+    own = search("p*x*(1 - x)", Known())
+    columns = np.array([[0.1, 0.2], [0.3, 0.4], [0, 0.5]])
+    own._boxes = type(own._boxes)(own._boxes.ends.repeat(2, -1), *columns)
+    own._publish()
+    assert (own.reached.floor, own.reached.ceiling, own.reached.overshoot) == (0.1, 0.4, 0.5)
+
+
+@pytest.mark.parametrize(("witness", "bound"), [("_least", 0.1), ("_greatest", 0.4)])
+def test_a_point_that_contradicts_the_boxes_is_a_fault(witness, bound):
+    own = search("p*x*(1 - x)", Known(0.2, 0.3))
+    setattr(own, witness, Witness(bound, {"p": 1.0}))
+    with pytest.raises(AssertionError, match="contradict"):
+        own._publish()
+
+
+def test_every_turning_point_must_be_trapped():
+    # 0 is always superstable. At 3.6 the other two turning points do not settle.
+    assert is_trapped(family("p*x^2*(1 - x^2)", (-1, 1)), around(1, 3.6)).tolist() == [True, False]
+
+
+def test_a_slope_within_the_roundings_of_1_does_not_contract():
+    tree, box = family("p*x", (-1, 1)).tree, around(0.5, 1 - 2.0**-45, radius=0)
+    x = np.zeros((2, 2))
+    assert _reaches_trap(tree, box, x, (x - 1, x + 1), np.full(2, 0.01)).tolist() == [True, False]
+
+
+def test_a_trap_needs_a_bounded_interval():
+    assert not is_trapped(family("p*exp(-x^2)", ("-inf", "inf")), around(0.1)).any()
+
+
+def test_one_condition_on_x_is_enough_to_refuse_the_slopes():
+    assert slopes("x/(p + 1) + 1/(x + 9)", (0, 1), 2) == (0, math.inf)
