@@ -770,3 +770,13 @@ def test_a_crossing_joins_opposite_sides_with_no_void_between(sides, count):
     found = Crossings(3, scan=[Probe(fmpq(n), Side[s]) for n, s in enumerate(sides.split())])
     _pair_up(found)
     assert len(found.crossings) == count
+
+
+def test_a_trap_keeps_off_every_turning_point_on_the_way():
+    orbit = CriticalOrbit(family("x^2 + a"), arb(0, 0.01), [arb(0), arb(5)], 0)
+    assert not orbit.is_trapped(2)
+
+
+def test_a_cycle_refused_for_one_word_still_counts_for_another():
+    tried = [solved_at(0.25, 2, branches=(j,), is_superstable=False) for j in (1, 0)]
+    assert len(finished(family(*LOGISTIC), *tried).roots) == 1
