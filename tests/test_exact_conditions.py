@@ -19,7 +19,7 @@ from topent._exact.radicals import annihilator
 from topent._exact.roots import IsolatedRoot, _newton
 from topent._exact.scales import Scale, W
 from topent._exact.value_bounds import bounds_on_line
-from topent._exact.zeros import _regular_end, zeros
+from topent._exact.zeros import _closed_form, _regular_end, zeros
 from topent._formula.foreign import to_constant
 from topent._formula.parser import parse_map
 from topent._formula.tree import INFINITY, ONE, ZERO, number, parameter
@@ -160,11 +160,12 @@ def test_a_constant_that_is_zero_is_zero_throughout():
     )
 
 
-def test_an_infinite_end_is_singular():
+def test_singular_points_are_poles_infinite_ends_and_if_asked_edges():
     assert is_singular(parse_map("x"), INFINITY)
     assert is_singular(parse_map("1/x"), ZERO)
     assert not is_singular(parse_map("1/x"), ONE)
     assert not is_singular(parse_map("sqrt(x)"), ZERO)
+    assert is_singular(parse_map("sqrt(x)"), ZERO, edges=True)
 
 
 @pytest.mark.parametrize(
@@ -301,3 +302,12 @@ def test_a_branch_has_its_limit_at_a_singular_point_and_encloses_it():
     assert compare(branch(third), third + 1) == 0
     with precision(128):
         assert branch.enclosure()(ball(third)).contains(ball(third + 1))
+
+
+def test_a_closed_form_is_proved_and_not_only_close():
+    near = to_constant("1/2 + 1e-100 pi")
+    assert _closed_form(near) is near
+
+
+def test_a_root_of_a_transcendental_equation_is_not_algebraic():
+    assert not is_algebraic(root("x - cos(x)", 0, 1).expr)

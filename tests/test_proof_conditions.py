@@ -11,7 +11,7 @@ import topent
 from topent._exact.balls import precision
 from topent._formula.foreign import to_constant
 from topent._maps.interval_map import parts_of
-from topent._methods.certificate import Verdict, verdict
+from topent._methods.certificate import Verdict, coordinate_bound, verdict
 from topent._methods.rounding import exact, outward
 from topent._methods.slopes import slope_bounds
 from topent._structure.orbits.search import FixedPointSearch
@@ -186,3 +186,7 @@ def test_a_bound_is_outside_both_as_a_double_and_as_printed(value):
 
 def test_slope_bounds_need_every_slope_to_be_finite():
     assert slope_bounds(partition_of("where(x < 1/4, 2sqrt(x), (1 - x)/0.75)"), 64) is None
+
+
+def test_the_bound_on_the_coordinate_is_rounded_up():
+    assert coordinate_bound([arb(1), arb(-2)], arb(0.25)).mid().fmpq() > fmpq(8, 3)

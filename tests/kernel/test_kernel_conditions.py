@@ -1,0 +1,247 @@
+"""Conditions of steps 9 to 12 that ordinary families never come near."""
+
+import itertools
+import math
+import operator
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from topent._formula.parser import parse_map
+from topent._kernel import FormulaFollower, find_branches, in_doubles
+from topent._kernel.arithmetic.balls import Ball
+from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.arithmetic.series import EXP
+from topent._kernel.branches.margins import _signed
+from topent._kernel.branches.rows import Edges
+from topent._kernel.branches.signs import _around
+from topent._kernel.entropy import traps
+from topent._kernel.forms import Family
+from topent._kernel.vector.programs import Program
+from topent._maps.definitions import read_template
+
+
+@Program
+def of_two_intervals(_, operation, given, found):
+    found[0], found[1] = operation(*(Interval(given[k, 0], given[k, 1]) for k in (0, 1)))
+
+
+OPERATIONS = {
+    "add": (operator.add, operator.add),
+    "mul": (operator.mul, operator.mul),
+    "reciprocal": (lambda a, _: a.reciprocal(), lambda a, _: 1 / a if a else None),
+    "square": (lambda a, _: a.square(), lambda a, _: a * a),
+    "min": (Interval.min, min),
+    "max": (Interval.max, max),
+    "switch": (lambda a, b: a.switch(b, b + 1), lambda a, b: b if a < 0 else b + 1),
+    "widened": (lambda a, b: a.widened(abs(b).high), operator.add),
+}
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_each_rule_for_intervals_holds_at_the_ends_and_beside_zero(name):
+    on_intervals, on_fractions = OPERATIONS[name]
+    spans = itertools.combinations_with_replacement([-3, -0.7, -0.1, 0, 0.1, 0.7, 3], 2)
+    cases = list(itertools.product(spans, repeat=2))
+    found = np.empty((2, len(cases)))
+    of_two_intervals(on_intervals, np.array(cases).transpose(1, 2, 0), out=(found,))
+    for case, (low, high) in zip(cases, found.T.tolist(), strict=True):
+        points = ([Fraction(x) for x in (a, b, -1e-9, 1e-9) if a <= x <= b] for a, b in case)
+        for value in itertools.starmap(on_fractions, itertools.product(*points)):
+            assert value is None or low <= value <= high, case
+
+
+@Program
+def of_a_ball(_, operation, relative, scale, given, found):
+    """The result's ends, found in both ways."""
+    result = operation(Ball(given[0], relative, given[1], scale))
+    found[0], found[1] = result.interval()
+    found[2], found[3] = (result.end(result.middle.like(push)) for push in (-1, 1))
+
+
+def unchanged(x):
+    return x
+
+
+@pytest.mark.parametrize(
+    ("on_balls", "on_fractions"),
+    [(unchanged, unchanged), (Ball.square, lambda x: x * x), (Ball.floor, math.floor)],
+    ids=["ends", "square", "floor"],
+)
+@pytest.mark.parametrize(("relative", "scale"), [(0, 1), (0, 3), (Fraction(1, 2), 1)])
+def test_a_ball_may_be_wide_or_far_narrower_than_a_rounding(
+    on_balls, on_fractions, relative, scale
+):
+    given = np.array(list(itertools.product([-3, 0.1, 1, 7], [1e-30, 1e-3, 5, 500]))).T
+    found = np.empty((4, given.shape[1]))
+    of_a_ball(on_balls, relative, scale, given, out=(found,))
+    for (middle, error), (a, b, c, d) in zip(given.T.tolist(), found.T.tolist(), strict=True):
+        radius = relative * abs(Fraction(middle)) + scale * Fraction(error)
+        for x in (Fraction(middle) - radius, Fraction(middle) + radius):
+            assert max(a, c) <= on_fractions(x) <= min(b, d)
+
+
+def test_a_series_says_nothing_of_a_ball_that_leaves_its_radius():
+    found = np.empty((4, 1))
+    of_a_ball(EXP.on_ball, 0, 1, np.array([[0.0], [5]]), out=(found,))
+    assert found[1] > math.exp(5)
+
+
+def test_a_point_in_the_enclosure_of_an_end_stands_for_all_of_it():
+    @Program
+    def around(_, x, start, end, found):
+        found[0], found[1] = _around(x[()], start, end)
+
+    start, end, found = np.array([[0.0], [2]]), np.array([[4.0], [6]]), np.empty((2, 3))
+    around(np.array([1.0, 3, 5]), start.repeat(3, 1), end.repeat(3, 1), out=(found,))
+    assert found.T.tolist() == [[0, 2], [3, 3], [4, 6]]
+
+
+@pytest.mark.parametrize(("text", "sign"), [("x + 1", 1), ("-x - 1", -1), ("x - 1e-9", 0)])
+def test_a_margin_needs_one_sign_all_the_way_from_the_edge(text, sign):
+    zero, one = np.zeros((2, 1)), np.ones((2, 1))
+    rows = Edges(1, (None, None)).whole(zero, one, {})
+    assert _signed(parse_map(text), frozenset(), rows, 0)[0] == sign
+
+
+def prepared(formula, on, *spans):
+    template = read_template([formula], on, {}, ["p"])
+    return template, {"p": in_doubles(*np.array(spans, float).T)}
+
+
+def surveyed(formula, on, *spans, **options):
+    template, box = prepared(formula, on, *spans)
+    return find_branches(template.tree, template.ends, box, **options)
+
+
+@pytest.mark.parametrize(
+    ("formula", "spans", "outcomes"),
+    [
+        ("asin(p*x)/2", [(0.5, 0.5), (2, 2)], ["bounded", "undefined"]),
+        ("acos(-p*x)/4", [(0.5, 0.5), (2, 2)], ["bounded", "undefined"]),
+        ("x*sqrt(p)", [(0.5, 0.5), (-1, -1), (-1, 1)], ["bounded", "undefined", "failed"]),
+        ("x*floor(p)/2", [(1.2, 1.8), (0.5, 1.5)], ["bounded", "failed"]),
+        ("x*abs(p)", [(0.5, 0.5), (-0.5, -0.5), (-1, 1)], ["bounded", "bounded", "failed"]),
+        # These floors are too large for doubles to count.
+        ("mod(x + p, 1)", [(0.5, 0.5), (2e15, 2e15)], ["bounded", "failed"]),
+        ("min(2x, p)", [(3, 3), (0.5, 0.5)], ["escapes", "bounded"]),
+        ("max(x, p*x)", [(0.5, 0.5), (2, 2)], ["bounded", "escapes"]),
+    ],
+)
+def test_each_lane_has_its_own_outcome(formula, spans, outcomes):
+    found = surveyed(formula, (0, 1), *spans)
+    lanes = [lane for maps in found.maps for lane in maps.lanes]
+    for lane, expected in enumerate(outcomes):
+        own = [name for name in ("failed", "undefined", "escapes") if getattr(found, name)[lane]]
+        assert own + ["bounded"] * lanes.count(lane) == [expected]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "p*x*(1 - x)",
+        "p*x",
+        "abs(p*x - 1/4)",
+        "abs(x - p)",
+        "min(x, p) - x/2",
+        "min(max(x - 1/4, p/9), 1/2) - max(x - 0.9, 0)",
+        "where(x < 1/2, -x, p)",
+        "(x - p)^3 - x/50",
+    ],
+)
+def test_the_branches_of_a_box_are_those_of_each_of_its_maps(formula):
+    spans = [(a, a + width) for a in (-1, -0.05, 0, 0.2, 0.45, 0.95, 1, 2) for width in (0, 0.1)]
+    template, _ = prepared(formula, (0, 1), *spans)
+    found, x = surveyed(formula, (0, 1), *spans, checks_escapes=False), np.linspace(0, 1, 200)
+    lanes = [lane for maps in found.maps for lane in maps.lanes]
+    assert sorted([*lanes, *np.flatnonzero(found.failed)]) == list(range(len(spans)))
+    assert len(lanes) > len(spans) / 2
+    for maps in found.maps:
+        for i, lane in enumerate(maps.lanes):
+            (low, high), ends = maps.edges[..., i], np.hstack([maps.first, maps.last])[..., i]
+            least, most = (each.reshape(2, -1) for each in ends)
+            for p in spans[lane]:
+                y, is_held = template(x, {"p": p}), np.zeros(len(x), bool)
+                for j, direction in enumerate(maps.directions[:, i]):
+                    inside = y[(high[j] < x) & (x < low[j + 1])]
+                    assert (np.diff(inside) * direction > -1e-12).all()
+                    fits = (least[:, j].min() - 1e-12 < y) & (y < most[:, j].max() + 1e-12)
+                    is_held |= (low[j] <= x) & (x <= high[j + 1]) & fits
+                assert is_held.all(), p
+
+
+@pytest.mark.parametrize(
+    ("first", "back", "slope", "keeps", "contracts"),
+    [
+        (0.51, (0.5, 0.51), (-0.5, 0.5), True, True),
+        (0.51, (0.5, 0.51), (-0.5, 0.5), False, False),
+        (0.51, (0.5, 0.51), (-1, 0.5), True, False),
+        (0.51, (0.5, 0.51), (-0.5, 1), True, False),
+        (0.51, (0.4, 0.51), (-0.5, 0.5), True, False),
+        (0.51, (0.5, 0.6), (-0.5, 0.5), True, False),
+        # The interval reaches the next edge.
+        (0.8, (0.5, 0.51), (-0.5, 0.5), True, False),
+        (0.2, (0.5, 0.51), (-0.5, 0.5), True, False),
+    ],
+)
+def test_each_condition_of_a_trap(monkeypatch, first, back, slope, keeps, contracts):
+    """The turning point 1/2 returns to ``first``, and an interval round both goes to ``back``."""
+    template, box = prepared("p*x*(1 - x)", (0, 1), (2, 2))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    images = iter(np.array([(first, first), back])[..., None])
+    rest = np.array(slope)[:, None], np.array([keeps])
+    monkeypatch.setattr(traps, "_after_one_period", lambda *_: (next(images), *rest))
+    follower = FormulaFollower(template.tree, box)
+    assert traps._contracts(follower, maps, 0, np.ones(1, int)) == contracts
+
+
+@pytest.mark.parametrize(
+    ("inner", "period"), [((2, 2), 2), ((2, 3), 0), ((3, 1), 0), ((2, 1), 0)], ids=str
+)
+def test_trapped_words_part_beside_their_own_cut(monkeypatch, inner, period):
+    """The outer word begins 2, 1, and the first cut is between the branches 1 and 2."""
+    template, box = prepared("p*x*(4x - 3)^2", (0, 1), (0.5, 0.5))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+
+    def follow(_, __, ___, sense, words):
+        words[...] = 1
+        words[0, :2, 0] = inner if sense > 0 else (2, 1)
+
+    monkeypatch.setattr(FormulaFollower, "follow", follow)
+    monkeypatch.setattr(traps, "_contracts", lambda *_: True)
+    assert traps.trapping_periods(FormulaFollower(template.tree, box), maps)[0] == period
+
+
+@pytest.mark.parametrize(
+    ("formula", "on", "is_confined", "is_circle_map"),
+    [
+        ("mod(x + p + sin(2 pi x)/9, 1)", (0, 1), True, True),
+        ("mod(x + p, 1)", (0.5, 1), False, False),
+        ("mod(x + p, 2)", (0, 1), False, False),
+        ("mod(2x + p, 1)", (0, 0.5), False, False),
+        ("mod(2x + p, 1)", (0, 1), True, False),
+        ("mod(2x + p - floor(x + 1/2), 1)", (0, 1), True, False),
+        ("mod(x + p + tan(pi x), 1)", (0, 1), True, False),
+        ("x - p", (0, 1), False, False),
+    ],
+)
+def test_what_a_remainder_shows_depends_on_its_interval(formula, on, is_confined, is_circle_map):
+    family = Family.of(prepared(formula, on, (0, 0))[0])
+    assert (family.is_confined, family.is_circle_map) == (is_confined, is_circle_map)
+
+
+@pytest.mark.parametrize(
+    ("formula", "on", "has_interval"),
+    [
+        ("p*sin(x)", None, True),
+        ("p*sin(x)", (0, "inf"), False),
+        ("p*exp(x)", None, False),
+        ("-p*exp(x)", None, False),
+        ("p*atan(1/x)", None, False),
+        ("p*atan(sqrt(-1 - x^2))", None, False),
+    ],
+)
+def test_a_map_is_taken_on_its_values_only_if_bounded_and_defined(formula, on, has_interval):
+    template, box = prepared(formula, on, (3, 3))
+    assert (Family.of(template).on_its_values(box) is not None) == has_interval
