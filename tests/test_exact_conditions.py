@@ -9,7 +9,7 @@ from topent._errors import LimitError, UndefinedError, UnprovedError
 from topent._exact import asymptotics
 from topent._exact.algebraic import _separation_bits, _vanishes_by_division, is_algebraic
 from topent._exact.asymptotics import is_singular, limit
-from topent._exact.balls import _power, ball, edges, enclosure, precision
+from topent._exact.balls import _power, approximate, ball, edges, enclosure, precision
 from topent._exact.expansions import Expander, term
 from topent._exact.identities import is_zero
 from topent._exact.order import _is_same_root, compare
@@ -73,7 +73,8 @@ def test_a_roots_polynomial_must_divide_only_the_numerator(equation, text, vanis
         "log(x sin(x)) - log(x) - log(sin(x))",
         "sqrt(abs(x) x^2) - sqrt(abs(x)) x",
         "(x^2)^pi - exp(2 pi log(x))",
-        "sin(x + pi/2) - sin(x)",
+        "sin(x + pi/2) + sin(x)",
+        "sin(x (1 + 1e-100 sqrt(2))) - sin(x)",
         "sin((x + 1)/(x + 2)) - sin(1)",
         "x atan(1e100) - x pi/2",
         "x asin(1/2 + 1e-100) - x pi/6",
@@ -116,9 +117,9 @@ def test_a_floor_needs_a_ball_with_at_most_one_integer(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "text", ["atan(1/x)", "abs(x)/x + x", "sqrt(x^2)/x + x", "sqrt(x^2) + atan(1/x)"]
+    "text", ["atan(1/x)", "abs(x)/x + x", "sqrt(x^2)/x + x", "sqrt(x^2) + sign(x)"]
 )
-def test_a_vanishing_denominator_may_make_a_jump(text):
+def test_a_cut_at_the_edge_of_a_domain_may_be_a_jump(text):
     assert find_branches(parse_map(text), -ONE, ONE).jumps == (True,)
 
 
@@ -128,7 +129,7 @@ def test_a_polynomial_has_only_whole_powers_of_x(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["x^2 - 2^(1/3)", "x^2 - sqrt(pi)", "x^2 - pi sqrt(2)", "x^2 - sqrt(2) - sqrt(3)"]
+    "text", ["x - 2^(1/3)", "x^2 - sqrt(pi)", "x^2 - pi sqrt(2)", "x^2 - sqrt(2) - sqrt(3)"]
 )
 def test_a_surd_is_one_square_root_of_a_rational(text):
     tree = parse_map(text)
@@ -225,7 +226,7 @@ def test_an_expansion_starts_no_later_than_it_claims():
 @pytest.mark.parametrize("log_start", [1.1, 2, 3, 10])
 def test_a_scales_ball_holds_all_its_later_values(log_start):
     checked, sizes = 0, (-3, 0, 4)
-    for a, b, c, d in itertools.product((-1, 0, 4), sizes, sizes, (0, -1)):
+    for a, b, c, d in itertools.product((-1, 0, 4, 12), sizes, sizes, (0, -1)):
         scale = Scale(*map(number, (a, b, c)), ((W, number(d)),) if d else ())
         assert (scale.growth < 0) == ((d, a, b, c) < (0, 0, 0, 0))
         if scale.growth < 0 and (values := scale.values(arb(log_start))).is_finite():
@@ -299,7 +300,7 @@ def test_the_sine_of_a_constant_in_disguise_is_not_said_to_have_no_zeros(monkeyp
 def test_a_branch_has_its_limit_at_a_singular_point_and_encloses_it():
     [branch] = find_branches(parse_map("sin(x - 1/3)/(x - 1/3) + x"), ZERO, ONE).branches
     third = to_constant("1/3")
-    assert compare(branch(third), third + 1) == 0
+    assert approximate(branch(third)) == pytest.approx(4 / 3)
     with precision(128):
         assert branch.enclosure()(ball(third)).contains(ball(third + 1))
 

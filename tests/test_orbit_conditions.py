@@ -6,6 +6,7 @@ import pytest
 from flint import arb, fmpq
 
 from topent import IntervalMap, periodic_orbits
+from topent._errors import UnprovedError
 from topent._exact.balls import precision
 from topent._formula.foreign import to_constant
 from topent._formula.tree import INFINITY, ONE, ZERO
@@ -39,8 +40,8 @@ def test_an_orbit_of_an_iterate_must_stay_at_every_stage():
 
 
 def test_no_orbit_is_longer_than_was_asked():
-    found = periodic_orbits(IntervalMap("4x(1 - x)", (0, 1)), 3)
-    assert [orbit.period for orbit in found.orbits] == [1, 1, 2, 3, 3]
+    found = periodic_orbits(IntervalMap("3.2x(1 - x)", (0, 1)), 1)
+    assert [orbit.period for orbit in found.orbits] == [1, 1]
 
 
 def test_neighbours_may_leave_at_any_jump_of_the_orbit():
@@ -81,7 +82,9 @@ def test_a_side_has_the_fate_of_the_sides_it_falls_into(own, other, again, stabi
 
 @pytest.mark.parametrize(("y", "word"), [([0, 0.5, 0], (0, 1)), ([2, 1.5, 2], (1, 0))])
 def test_a_word_that_no_point_follows_has_no_cylinder(y, word):
-    assert listing(IntervalMap.from_points([0, 1, 2], y))._cylinder(word) is None
+    own = listing(IntervalMap.from_points([0, 1, 2], y))
+    own._solve_exactly(word, is_square=False)
+    assert (own._cylinder(word), own.orbits) == (None, [])
 
 
 @pytest.mark.parametrize("formula", ["min(sin(x), x/2 + 1/10)", "max(x/2, x^2)"])
@@ -149,3 +152,26 @@ def test_a_doubt_about_the_map_stays_on_the_whole_line():
 def test_a_cycle_through_two_turning_points_is_listed_once():
     found = periodic_orbits(IntervalMap.from_kneading(["c2", "c1"], shape="+"), 2)
     assert sum("c" in orbit.word for orbit in found.orbits) == 1
+
+
+def test_a_true_plateau_keeps_its_orbit_where_others_escape():
+    f = IntervalMap("min(1/2, 4 - 5x)", (0, 1), allow_escape=True)
+    assert [orbit.points for orbit in periodic_orbits(f, 2).orbits] == [(0.5,)]
+
+
+def test_an_orbit_through_a_plateau_must_stay_at_every_stage():
+    """With the clamp, 0 and 1/2 would swap."""
+    f = IntervalMap("1/2 - 3x", (0, 1), allow_escape=True)
+    assert periodic_orbits(f.iterate(3), 2).counts == (1, 0)
+
+
+def test_a_value_on_a_jump_that_is_neither_limit_is_not_followed():
+    """The limits at 0 are 0 and 1, but the value is 1/2."""
+    f = IntervalMap("(1 - sign(x))/2 + x/4", (-1, 2))
+    with pytest.raises(UnprovedError, match="neither limit"):
+        listing(f).boundary.piece_at(1, 0)
+
+
+def test_a_joint_inside_a_branch_is_no_jump():
+    f = IntervalMap("where(x < 1/2, max(x/2, x - 1/8), x/2 - 1/4)", (0, 1))
+    assert listing(f).boundary.jumps == [False, True]

@@ -16,7 +16,8 @@ from topent._methods.rounding import exact, outward
 from topent._methods.slopes import slope_bounds
 from topent._structure.orbits.search import FixedPointSearch
 from topent._symbolic.flattening import absorbing, flattened
-from topent._symbolic.kneading import kneading_of
+from topent._symbolic.itinerary import Itinerary
+from topent._symbolic.kneading import Kneading, kneading_of
 from topent._symbolic.orbit import BallMap
 from topent._symbolic.proved_orbit import ProvedOrbit
 
@@ -190,3 +191,18 @@ def test_slope_bounds_need_every_slope_to_be_finite():
 
 def test_the_bound_on_the_coordinate_is_rounded_up():
     assert coordinate_bound([arb(1), arb(-2)], arb(0.25)).mid().fmpq() > fmpq(8, 3)
+
+
+def test_the_verdict_takes_the_worst_germ_in_each_branch():
+    """The words of a map are in order, so here they are drawn at random."""
+    draw, seen = random.Random(0), Counter()
+    for _ in range(300):
+        ends = [Itinerary(side, [0], 0) for side in (1, -1, -1, 1)]
+        kneading = Kneading([1, -1], [(ends[0], ends[1]), (ends[2], ends[3])])
+        words = {orbit: draw.choices([0, 1], k=8) for orbit in kneading.critical}
+        t, weights = draw.uniform(0.4, 0.7), [-1, 1]
+        expected = exact_verdict(kneading, words, Fraction(t), weights)
+        with precision(200):
+            assert verdict(kneading, words, arb(t), [*map(arb, weights)]) == expected
+        seen[expected] += 1
+    assert len(seen) == len(Verdict)

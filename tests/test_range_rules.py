@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from topent._maps.model import unproved
 from topent._parameters.range.corners import Known, from_corners
 from topent._parameters.range.extremes import BranchAndBound, Witness
 from topent._parameters.range.plateaus import _reaches_trap, _widened, is_trapped
 from topent._parameters.range.slopes import by_slopes
-from topent._parameters.reading import read_ranges
+from topent._parameters.reading import read_ranges, self_map
 
 
 def family(formula, on):
@@ -131,8 +132,13 @@ def search(formula, known):
     return BranchAndBound(family(formula, (0, 1)), ranges, ranges, known, 1e-3)
 
 
-def test_a_map_that_is_not_proved_to_stay_is_no_witness():
-    own = search("p*min(x, 1 - x)*(sin(1)^2 + cos(1)^2 + 1e-9000)", Known())
+def test_a_map_that_is_not_proved_to_stay_is_no_witness(monkeypatch):
+    def doubted(template):
+        return self_map(template).with_standing(unproved("it may leave"))
+
+    own = search("p*min(x, 1 - x)", Known())
+    assert own._exactly({"p": 2.0}) == pytest.approx((math.log(2),) * 2, abs=1e-3)
+    monkeypatch.setattr("topent._parameters.range.extremes.self_map", doubted)
     assert own._exactly({"p": 2.0}) == (0, math.inf)
 
 

@@ -780,3 +780,22 @@ def test_a_trap_keeps_off_every_turning_point_on_the_way():
 def test_a_cycle_refused_for_one_word_still_counts_for_another():
     tried = [solved_at(0.25, 2, branches=(j,), is_superstable=False) for j in (1, 0)]
     assert len(finished(family(*LOGISTIC), *tried).roots) == 1
+
+
+def test_a_horseshoe_needs_every_cut_among_its_ends(monkeypatch):
+    """The cut's span comes first. It meets the next, so no fork of the cells would count."""
+    partition = parts_of(IntervalMap("3.9 x (1 - x)", (0, 1))).model
+    spans = [(arb(a), arb(b)) for a, b in ((0.49, 0.6), (0.2, 0.5), (0.8, 0.8))]
+    monkeypatch.setattr(onset, "_orbits", lambda *_: (spans, {i: (i, i) for i in range(3)}))
+    monkeypatch.setattr(onset, "forks", lambda *_: [0])
+    assert not onset.has_horseshoe(partition, 1)
+
+
+def test_a_mirror_is_tested_where_the_orbit_lands(monkeypatch):
+    """This guess takes the turning point 1 to -1, but the orbit is at another, -3."""
+    text, p = "sin(pi x/2) a", arb(1, 0.1)
+    orbit = CriticalOrbit(family(text), p, [arb(1, 0.01)], 0)
+    monkeypatch.setattr("topent._parameters.solve.local.mirrors", lambda *_: [ZERO])
+    hit = _Pass(0, 0, critical_point(tree(text), arb(-3, 0.01), p), 1)
+    with pytest.raises(UnprovedError):
+        orbit._is_mirrored(hit, [arb(-3, 1e-6)], Box(arb(1, 1e-6), p))

@@ -7,16 +7,21 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import arb
 
 from topent._formula.parser import parse_map
-from topent._kernel import FormulaFollower, find_branches, in_doubles
+from topent._kernel import INNER, FormulaFollower, find_branches, in_doubles
 from topent._kernel.arithmetic.balls import Ball
+from topent._kernel.arithmetic.elementary import _constant
 from topent._kernel.arithmetic.intervals import Interval
 from topent._kernel.arithmetic.series import EXP
+from topent._kernel.branches.maps import Branches
 from topent._kernel.branches.margins import _signed
 from topent._kernel.branches.rows import Edges
 from topent._kernel.branches.signs import _around
+from topent._kernel.branches.survey import _merged
 from topent._kernel.entropy import traps
+from topent._kernel.entropy.orbits import Points
 from topent._kernel.forms import Family
 from topent._kernel.vector.programs import Program
 from topent._maps.definitions import read_template
@@ -245,3 +250,80 @@ def test_what_a_remainder_shows_depends_on_its_interval(formula, on, is_confined
 def test_a_map_is_taken_on_its_values_only_if_bounded_and_defined(formula, on, has_interval):
     template, box = prepared(formula, on, (3, 3))
     assert (Family.of(template).on_its_values(box) is not None) == has_interval
+
+
+def after_one_step(formula, on, x, push):
+    template, box = prepared(formula, on, (2, 2))
+    [maps] = find_branches(template.tree, template.ends, box, checks_escapes=False).maps
+    start, words = Points(*np.array([[[x]], [[push]]], float)), np.empty((1, 1, 1), np.int16)
+    return FormulaFollower(template.tree, box).follow(maps, start, INNER, words).x.item()
+
+
+@pytest.mark.parametrize("x", [-1, 2])
+def test_a_point_beyond_an_end_has_that_ends_value(x):
+    assert after_one_step("p*x*(1 - x)", (0, 1), x, 1) == pytest.approx(0)
+
+
+def test_a_far_point_on_the_left_does_not_have_the_limit_at_infinity():
+    assert 40 < after_one_step("log(abs(x)) + p", None, -1e30, 1) <= math.log(1e30) + 2
+
+
+def test_a_constant_is_enclosed_on_both_sides():
+    @Program
+    def tenths(code, found):
+        for row, n in ((0, 1), (2, 3)):
+            found[row], found[row + 1] = _constant(
+                Interval.point(code.real(0)), lambda n=n: arb(n) / 10
+            )
+
+    found = np.empty((4, 1))
+    tenths(out=(found,))
+    a, b, c, d = found.ravel().tolist()
+    assert a < Fraction(1, 10) < b < c < Fraction(3, 10) < d
+
+
+def test_an_end_that_has_no_value_is_undefined():
+    assert surveyed("x/2", (0, "1 + sqrt(p)"), (-1, -1), (1, 1)).undefined.tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("jump", "contracts"),
+    [("floor(x)", True), ("floor(2x)", False), ("sign(x)", True), ("sign(x - 1/2)", False)],
+)
+def test_a_trap_holds_no_jump(monkeypatch, jump, contracts):
+    template, box = prepared("p*x*(1 - x)", (0, 1), (2, 2))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    found = np.array([[0.5], [0.51]]), np.zeros((2, 1)), np.array([True])
+    monkeypatch.setattr(traps, "_after_one_period", lambda *_: found)
+    follower = FormulaFollower(template.tree + parse_map(jump), box)
+    assert traps._contracts(follower, maps, 0, np.ones(1, int)) == contracts
+
+
+@pytest.mark.parametrize(
+    ("joined", "is_certain", "count"),
+    [
+        (True, (True, True), 1),
+        (False, (True, True), 2),
+        (True, (False, True), 2),
+        (True, (True, False), 2),
+    ],
+)
+def test_neighbours_are_one_branch_only_if_joined_and_not_empty(joined, is_certain, count):
+    rows = np.arange(2)
+    listed = Branches(0 * rows, np.ones(2), rows, rows)
+    assert len(_merged(listed, np.array([False, joined]), np.array(is_certain)).lane) == count
+
+
+def test_a_jump_between_rising_branches_is_a_cut():
+    [maps] = surveyed("where(x < 1/2, p*x, x - 1/2)", (0, 1), (2, 2)).maps
+    assert maps.cuts == 1
+
+
+def test_a_cut_that_depends_on_the_parameter_keeps_its_width():
+    [maps] = surveyed("min(x, p)/2 - max(x, p)/2 + 1/2", (0, 1), (0.4, 0.6)).maps
+    assert maps.limits[1][0, 0] <= 0.5 <= maps.limits[1][1, 0]
+    assert maps.last[0, 0] <= 0.41
+
+
+def test_the_least_slope_needs_a_bounded_interval():
+    assert surveyed("p*x", (0, "inf"), (2, 2)).slopes is None
