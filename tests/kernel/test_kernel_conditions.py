@@ -327,3 +327,17 @@ def test_a_cut_that_depends_on_the_parameter_keeps_its_width():
 
 def test_the_least_slope_needs_a_bounded_interval():
     assert surveyed("p*x", (0, "inf"), (2, 2)).slopes is None
+
+
+def test_only_a_last_stage_that_clamps_is_left_out():
+    template = read_template(["p*x", "x^2"], (0, 1), {}, ["p"])
+    assert Family.of(template)[::3] == (template.tree, False)
+
+
+def test_a_trap_is_followed_for_its_own_period():
+    template, box = prepared("p*x*(1 - x)", (0, 1), (3, 3))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    follower, x = FormulaFollower(template.tree, box), np.array([[0.4], [0.6]])
+    back, _, holds = traps._after_one_period(follower, box, maps, 0, x, np.array([1]))
+    assert holds
+    assert back.ravel() == pytest.approx([0.72, 0.75])
