@@ -175,3 +175,16 @@ def test_a_value_on_a_jump_that_is_neither_limit_is_not_followed():
 def test_a_joint_inside_a_branch_is_no_jump():
     f = IntervalMap("where(x < 1/2, max(x/2, x - 1/8), x/2 - 1/4)", (0, 1))
     assert listing(f).boundary.jumps == [False, True]
+
+
+def test_a_point_on_a_jump_has_the_symbol_of_its_side():
+    f = IntervalMap("where(x < 1/2, x/2, x/2 + 1/4)", (0, 1))
+    g = IntervalMap("2x(1 - x)", (0, 1))
+    assert periodic_orbits(f, 1).orbits[-1].word == "I2"
+    assert periodic_orbits(g, 1).orbits[-1].word == "C"
+
+
+def test_an_orbit_through_the_inside_of_a_plateau_is_superattracting():
+    f = IntervalMap.from_points([0, 1, 2, 3], [2.5, 2.5, 0.5, 0])
+    [orbit] = (each for each in periodic_orbits(f, 2).orbits if 2.5 in each.points)
+    assert (orbit.multiplier, orbit.stability) == (0, "superattracting")

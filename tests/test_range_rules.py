@@ -175,3 +175,16 @@ def test_a_trap_needs_a_bounded_interval():
 
 def test_one_condition_on_x_is_enough_to_refuse_the_slopes():
     assert slopes("x/(p + 1) + 1/(x + 9)", (0, 1), 2) == (0, math.inf)
+
+
+def test_a_trap_is_followed_to_both_ends_when_its_middle_is_rounded(monkeypatch):
+    reaches = []
+
+    def unchanged(x, reach):
+        reaches.append(reach)
+        return x
+
+    monkeypatch.setattr("topent._parameters.range.plateaus._widened", unchanged)
+    x, ends = np.array([[1.0], [1 + 2.0**-52]]), np.zeros((2, 1))
+    _reaches_trap(family("p*x", (0, 2)).tree, around(1), x, (ends, ends + 2), np.zeros(1))
+    assert reaches[1] >= 2.0**-52

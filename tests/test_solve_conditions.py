@@ -799,3 +799,8 @@ def test_a_mirror_is_tested_where_the_orbit_lands(monkeypatch):
     hit = _Pass(0, 0, critical_point(tree(text), arb(-3, 0.01), p), 1)
     with pytest.raises(UnprovedError):
         orbit._is_mirrored(hit, [arb(-3, 1e-6)], Box(arb(1, 1e-6), p))
+
+
+def test_a_zone_is_widened_to_hold_the_balls_of_a_solution():
+    [zone] = orbit_of_zero("1 - a x^2", arb(1, 1e-3))._zones
+    assert zone.contains(arb(0, 2.0**-newton._FIRST_BITS))

@@ -9,12 +9,15 @@ import numpy as np
 import pytest
 from flint import arb
 
+from topent._formula.foreign import to_tree
 from topent._formula.parser import parse_map
+from topent._formula.tree import INFINITY, ZERO
 from topent._kernel import INNER, FormulaFollower, find_branches, in_doubles
 from topent._kernel.arithmetic.balls import Ball
 from topent._kernel.arithmetic.elementary import _constant
 from topent._kernel.arithmetic.intervals import Interval
 from topent._kernel.arithmetic.series import EXP
+from topent._kernel.branches.leading_terms import limit_of
 from topent._kernel.branches.maps import Branches
 from topent._kernel.branches.margins import _signed
 from topent._kernel.branches.rows import Edges
@@ -28,7 +31,8 @@ from topent._maps.definitions import read_template
 
 
 @Program
-def of_two_intervals(_, operation, given, found):
+def of_two_intervals(code, operation, is_tight, given, found):
+    code.is_tight = is_tight
     found[0], found[1] = operation(*(Interval(given[k, 0], given[k, 1]) for k in (0, 1)))
 
 
@@ -45,12 +49,13 @@ OPERATIONS = {
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_each_rule_for_intervals_holds_at_the_ends_and_beside_zero(name):
+@pytest.mark.parametrize("is_tight", [False, True])
+def test_each_rule_for_intervals_holds_at_the_ends_and_beside_zero(name, is_tight):
     on_intervals, on_fractions = OPERATIONS[name]
     spans = itertools.combinations_with_replacement([-3, -0.7, -0.1, 0, 0.1, 0.7, 3], 2)
     cases = list(itertools.product(spans, repeat=2))
     found = np.empty((2, len(cases)))
-    of_two_intervals(on_intervals, np.array(cases).transpose(1, 2, 0), out=(found,))
+    of_two_intervals(on_intervals, is_tight, np.array(cases).transpose(1, 2, 0), out=(found,))
     for case, (low, high) in zip(cases, found.T.tolist(), strict=True):
         points = ([Fraction(x) for x in (a, b, -1e-9, 1e-9) if a <= x <= b] for a, b in case)
         for value in itertools.starmap(on_fractions, itertools.product(*points)):
@@ -245,6 +250,7 @@ def test_what_a_remainder_shows_depends_on_its_interval(formula, on, is_confined
         ("-p*exp(x)", None, False),
         ("p*atan(1/x)", None, False),
         ("p*atan(sqrt(-1 - x^2))", None, False),
+        ("sin(x) + p*atan(sqrt(-1 - x^2))", None, False),
     ],
 )
 def test_a_map_is_taken_on_its_values_only_if_bounded_and_defined(formula, on, has_interval):
@@ -341,3 +347,41 @@ def test_a_trap_is_followed_for_its_own_period():
     back, _, holds = traps._after_one_period(follower, box, maps, 0, x, np.array([1]))
     assert holds
     assert back.ravel() == pytest.approx([0.72, 0.75])
+
+
+@pytest.mark.parametrize("push", [-1, 1])
+def test_an_inner_orbit_on_a_cut_crosses_it(push):
+    template, box = prepared("p*x*(1 - x)", (0, 1), (2, 2))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    start, words = Points(*np.array([[[0.5]], [[push]]])), np.empty((1, 1, 1), np.int16)
+    FormulaFollower(template.tree, box).follow(maps, start, INNER, words)
+    assert words.item() == (2 if push > 0 else -1)
+
+
+@pytest.mark.parametrize("k", [0, 1])
+def test_a_row_that_may_be_empty_has_no_margin(k):
+    rows = Edges(1, (None, None)).whole(np.array([[0.0], [2]]), np.array([[1.0], [3]]), {})
+    assert _signed(parse_map("x + 1"), frozenset(), rows, k)[0] == 0
+
+
+@pytest.mark.parametrize("k", [0, 1])
+def test_a_margin_ends_strictly_inside_its_row(k):
+    rows = Edges(1, (None, None)).whole(np.ones((2, 1)), np.full((2, 1), 1 + 2.0**-52), {})
+    assert _signed(parse_map("x + 1"), frozenset(), rows, k)[0] == 0
+
+
+@pytest.mark.parametrize(("text", "point"), [("(1 + p/x)^x", INFINITY), ("(1 + p*x)^(1/x)", ZERO)])
+def test_one_to_an_infinite_power_has_no_limit_by_continuity(text, point):
+    assert limit_of(to_tree(text, ["p"]), point, -1) is None
+
+
+@pytest.mark.parametrize(
+    ("formula", "span"), [("abs(x - p)/2", (0.9, 1.1)), ("min(x, p) - x/2", (-0.1, 0.1))]
+)
+def test_a_row_that_may_be_empty_is_treated_alike_in_any_company(formula, span):
+    def first_lane(*spans):
+        found = surveyed(formula, (0, 1), *spans, checks_escapes=False)
+        [maps] = (each for each in found.maps if 0 in each.lanes)
+        return [each[..., 0].tolist() for each in maps[1:5]]
+
+    assert first_lane(span) == first_lane(span, (0.5, 0.5))
