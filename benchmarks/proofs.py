@@ -1,6 +1,7 @@
 """Single maps: proofs against the time to import NumPy, and min-max against its literal form."""
 
 import itertools
+import json
 import math
 import sys
 from functools import partial
@@ -72,7 +73,34 @@ def _proof_rows(literal_seconds):
         )
 
 
+def _certificate_rows():
+    """Each is made from the map's text and then checked once more, as a reader would."""
+    shifts = (n * 1e-15 for n in itertools.count())
+    for name, params in (
+        ("logistic", {"r": 3.8}),
+        ("logistic", {"r": 3.56}),
+        ("cubic", {"v1": 0.9, "v2": 0.1}),
+        ("gauss", {"beta": -0.5, "alpha": 2.8}),
+        ("beta", {"beta": 2.5}),
+    ):
+
+        def make(name=name, params=params):
+            key = next(iter(params))
+            return topent.IntervalMap(name, params=params | {key: params[key] + next(shifts)})
+
+        size = len(json.dumps(topent.certificate(make())))
+        time, ratio = against(
+            lambda make=make: topent.verify(topent.certificate(make())),
+            lambda make=make: topent.entropy(make()),
+            15,
+        )
+        yield f"{name} {params}", size, f"{time:.3f}", f"{ratio:.1f}"
+
+
 def report():
+    table(
+        "Certificates", ("map", "bytes", "s", "× the proof (the goal is 10)"), _certificate_rows()
+    )
     rows, literal = [], []
     for number, entry in enumerate(TABLES, 1):
         f = entry.make_map()

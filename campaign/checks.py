@@ -10,6 +10,7 @@ import numpy as np
 import topent
 from campaign import maps, oracle, oracle_maps
 from campaign.maps import conjugated
+from topent._certificates.api import certificate_of
 
 TOL = 1e-10
 # Enough for all but the smallest entropies, whose wider bounds are checked just the same.
@@ -112,8 +113,19 @@ def _check(case, random):
         except topent.InputError as refusal:
             if "cannot be decided" not in str(refusal):
                 raise
+    if h.certified and f.interval and np.isfinite(f.interval).all():
+        counts.update({"bounded and proved": 1, "certificate": int(_has_certificate(f, h))})
     counts[_check_a_law(case, f, h, random)] += 1
     return counts
+
+
+def _has_certificate(f, h):
+    """The checker shares no code with the prover, so one that passes it confirms the bounds."""
+    try:
+        certificate_of(f, h)
+    except topent.UndecidedError:
+        return False
+    return True
 
 
 def _bounded(case, f):

@@ -27,6 +27,7 @@ from topent._version import __version__
 
 if TYPE_CHECKING:
     from topent import plots
+    from topent._certificates.api import certificate, verify
     from topent._explore.api import explore
     from topent._parameters.range.api import entropy_range
     from topent._parameters.solve.api import solve
@@ -43,6 +44,7 @@ __all__ = [
     "MinMaxSymbol",
     "UndecidedError",
     "__version__",
+    "certificate",
     "constant_slope_model",
     "entropy",
     "entropy_range",
@@ -59,11 +61,13 @@ __all__ = [
     "plots",
     "solve",
     "sweep",
+    "verify",
 ]
 
 # These are imported on first use. Most need NumPy, xarray or Matplotlib, which take longer to
 # import than a proof takes to run.
 _LAZY = {
+    "certificate": "_certificates.api",
     "constant_slope_model": "_structure.constant_slope",
     "entropy_range": "_parameters.range.api",
     "explore": "_explore.api",
@@ -73,6 +77,7 @@ _LAZY = {
     "periodic_orbits": "_structure.orbits.api",
     "solve": "_parameters.solve.api",
     "sweep": "_sweeps.api",
+    "verify": "_certificates.api",
 }
 
 

@@ -3,6 +3,7 @@
 `main` parses the arguments, and calls the ``run`` function that one of these modules has set:
 
     single       entropy, laps, symbols, families
+    certificates verify
     structure    markov, model, orbits
     sweeps       sweep
     parameters   solve, range
@@ -23,7 +24,7 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from topent._cli import explore, figures, parameters, single, structure, sweeps
+from topent._cli import certificates, explore, figures, parameters, single, structure, sweeps
 from topent._cli.output import BAD_INPUT, DONE, FAILED, INTERRUPTED
 from topent._errors import InputError
 from topent._version import __version__
@@ -59,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"topent {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (single, structure, sweeps, parameters, figures, explore):
+    for module in (single, certificates, structure, sweeps, parameters, figures, explore):
         module.add_commands(commands)
     return parser
 

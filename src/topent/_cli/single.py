@@ -5,6 +5,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 
+from topent._cli.certificates import write_certificate
 from topent._cli.maps import add_map_arguments, read_map
 from topent._cli.options import Commands, add_base, add_json
 from topent._cli.output import DONE, as_json, exit_status
@@ -33,6 +34,7 @@ def add_commands(commands: Commands) -> None:
     add("--max-depth", type=int, metavar="N", help="the most symbols to use of each orbit")
     add("--eps", type=float, metavar="E", help="the min-max methods' halt criterion (1e-6)")
     add("--max-loops", type=int, metavar="N", help="the min-max methods' loop limit (100000)")
+    add("--certificate", metavar="FILE", help="also write a proof that `topent verify` checks")
     add_json(parser)
     parser.set_defaults(run=_entropy)
 
@@ -59,6 +61,8 @@ def _entropy(args: Namespace) -> int:
         print(as_json(dataclasses.asdict(h) | about))
     else:
         print(f, h, sep="\n")
+    if args.certificate is not None:
+        write_certificate(args, f, h)
     return exit_status(h.status)
 
 

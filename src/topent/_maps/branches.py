@@ -126,7 +126,7 @@ class Partition:
         return tuple(branch.limits for branch in self.branches)
 
 
-def _stretches(tree: Expr, low: Expr, high: Expr) -> Iterator[tuple[Expr, bool, Branch]]:
+def stretches(tree: Expr, low: Expr, high: Expr) -> Iterator[tuple[Expr, bool, Branch]]:
     """Each stretch with one tree and one direction: its start, whether that is known to be a
     point of continuity, and the stretch."""
     for piece in pieces(tree, low, high):
@@ -149,7 +149,7 @@ def find_branches(tree: Expr, low: Expr, high: Expr) -> Partition:
     cuts: list[Expr] = []
     jumps: list[bool] = []
     branches: list[Branch] = []
-    for start, joined, new in _stretches(tree, low, high):
+    for start, joined, new in stretches(tree, low, high):
         if not branches:
             branches.append(new)
             continue

@@ -59,10 +59,10 @@ def guess_weights(kneading: Kneading, words: Words, t: arb) -> list[arb] | None:
                     matrix[i, k - 1] += sign * directions[j] * term
     solution = matrix.solve(arb_mat(size, 1, [1] * size), nonstop=True, algorithm="approx")
     weights = [arb(0), *(solution[i, 0].mid() for i in range(size))]
-    return _centred(weights, directions, t) if all(w.is_finite() for w in weights) else None
+    return centred(weights, directions, t) if all(w.is_finite() for w in weights) else None
 
 
-def _centred(weights: list[arb], directions: Sequence[int], t: arb) -> list[arb]:
+def centred(weights: list[arb], directions: Sequence[int], t: arb) -> list[arb]:
     """The weights of phi plus the constant that makes the largest least, for a tighter bound B."""
     gains = {direction: 1 - direction * t for direction in set(directions)}
     groups = [
