@@ -16,7 +16,7 @@ from collections import Counter, defaultdict
 import loky
 
 from campaign import data, kernel, orbits, ranges, runner, solve
-from campaign.checks import check, kind_of, shortfalls
+from campaign.checks import CERTIFICATES, check, kind_of, shortfalls
 
 COMMANDS = {"orbits": orbits, "range": ranges, "solve": solve}
 
@@ -51,6 +51,7 @@ def main():
         print(f"{count:>8,}  {name}")
     print("slowest: {:.1f} s, map {}".format(*slowest))
     missed = [f"{kind}, {each}" for kind, counts in by_kind.items() for each in shortfalls(counts)]
+    missed += shortfalls(total, [CERTIFICATES])
     for line in missed:
         print(line)
     return 1 if total["faults"] or missed else 0

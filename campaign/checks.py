@@ -24,6 +24,8 @@ FLOORS = [
     ("converged", "maps", 0.97),
     ("oracle to 12 digits", "oracle", 0.75),
 ]
+# Over all kinds, since the checker cannot take a limit, and one kind is mostly limits.
+CERTIFICATES = ("certificate", "bounded and proved", 0.95)
 
 
 def shortfalls(counts, floors=FLOORS):
