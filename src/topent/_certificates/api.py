@@ -166,11 +166,11 @@ def _attempt(layout: Layout, h: Entropy, effort: int) -> dict[str, Any]:
         if lower:
             margin = layout.step(zone_bits - 8)
             words = check.inner_words(formula, branches, margin, depth)
-            found = bound_proof(words, check.check_lower, lower, places, "floor")
+            found = bound_proof(words, lower, places, "floor")
             document["lower_proof"] = found | {"depth": depth, "margin": str(margin)}
         if upper:
             words = check.outer_words(formula, branches, depth)
-            found = bound_proof(words, check.check_upper, upper, places, "ceil")
+            found = bound_proof(words, upper, places, "ceil")
             document["upper_proof"] = found | {"depth": depth}
         else:
             document["upper_proof"] = zero_proof(layout, formula, branches)

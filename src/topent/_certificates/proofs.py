@@ -1,7 +1,6 @@
 """What proves each bound of a certificate. Nothing here is trusted: the checker judges it."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 
 from flint import arb, arb_mat, fmpq
@@ -21,19 +20,12 @@ _GRID_BITS = (12, 20, 8, 28, 16, 40, 24, 56)
 
 
 def bound_proof(
-    words: check.Words,
-    judge: Callable[[check.Words, fmpq, list[fmpq]], object],
-    bound: fmpq,
-    places: int,
-    rounding: Rounding,
+    words: check.Words, bound: fmpq, places: int, rounding: Rounding
 ) -> dict[str, object]:
-    """t is e^-bound, rounded so. It raises `check.Refusal` if the words are too short."""
+    """t is e^-bound, rounded so. The checker will show whether the words are long enough."""
     side = ("floor", "ceil").index(rounding)
-    text = fixed(edges((-arb(bound)).exp())[side], places + _SPARE_PLACES, rounding)
-    t = fmpq(int(text.replace(".", "")), 10 ** (places + _SPARE_PLACES))
-    weights = _weights(words, arb(t))
-    judge(words, t, weights)
-    return {"t": text, "weights": list(map(str, weights))}
+    t = fixed(edges((-arb(bound)).exp())[side], places + _SPARE_PLACES, rounding)
+    return {"t": t, "weights": list(map(str, _weights(words, arb(t))))}
 
 
 def _weights(words: check.Words, t: arb) -> list[fmpq]:
@@ -47,7 +39,7 @@ def _weights(words: check.Words, t: arb) -> list[fmpq]:
     for i, row in enumerate(rows):
         for word, sign in ((words.words[i + 1][0], 1), (words.words[i][1], -1)):
             for j, power in zip(word, powers, strict=False):
-                row[j] += power * sign
+                row[j] = row[j] + power if sign > 0 else row[j] - power
                 sign *= directions[j]
     jump = 100 / (1 - t)
     matrix, jumps = arb_mat([row[1:] for row in rows]), arb_mat(size, 1, [jump] * size)
