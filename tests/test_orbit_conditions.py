@@ -188,3 +188,39 @@ def test_an_orbit_through_the_inside_of_a_plateau_is_superattracting():
     f = IntervalMap.from_points([0, 1, 2, 3], [2.5, 2.5, 0.5, 0])
     [orbit] = (each for each in periodic_orbits(f, 2).orbits if 2.5 in each.points)
     assert (orbit.multiplier, orbit.stability) == (0, "superattracting")
+
+
+def test_a_plateau_of_an_iterate_has_no_orbit_if_one_stage_escapes():
+    f = IntervalMap("where(x < 1/2, 2, 1/4)", (0, 1), allow_escape=True)
+    assert periodic_orbits(f.iterate(2), 1).counts == (0,)
+
+
+def test_the_value_on_a_hidden_jump_escapes_if_one_stage_does():
+    f = IntervalMap("where(x < 1/2, 2x, 2)", (0, 1), allow_escape=True)
+    assert listing(f.iterate(2)).boundary.piece_at(1, 0) == 1
+
+
+def test_a_cycle_of_corners_counts_although_each_germ_meets_a_plateau():
+    f = IntervalMap.from_points([0, 1, 2, 3, 4], [3, 3, 1, 1, 0])
+    assert (1, 3) in [orbit.points for orbit in periodic_orbits(f, 2).orbits]
+
+
+def test_a_corner_is_not_periodic_by_way_of_a_jump_that_is_not():
+    """The left of 1 goes to the left of 3, and back to the right of 1. But 3 itself goes to 4."""
+    formula = "where(x < 1, 2 + x, where(x < 2, 3 + (x - 1)/2, where(x < 3, 4 - x, 4)))"
+    assert periodic_orbits(IntervalMap(formula, (0, 4)), 2).counts[1] == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "high", "known"),
+    [
+        ("mod(2x, 1)", 1, [{0}, {1}]),
+        ("where(x < 1, (x + 1)/2, 0)", 2, [{1}, set()]),
+        ("max(2 - x, (3 - x)/2)", 2, [{1}, {1}]),
+    ],
+    ids=["seam", "jump", "falling corner"],
+)
+def test_each_piece_is_told_of_the_ends_that_it_fixes(formula, high, known):
+    found = listing(IntervalMap(formula, (0, high)))
+    found.find(1)
+    assert [set(map(float, found._known[(j,)])) for j in (0, 1)] == known

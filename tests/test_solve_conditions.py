@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from topent import IntervalMap
 from topent._errors import UnprovedError
-from topent._exact.balls import precision
+from topent._exact.balls import edges, precision
 from topent._formula.foreign import to_constant, to_tree
-from topent._formula.tree import ONE, ZERO, X, parameter
+from topent._formula.tree import ONE, ZERO, X, number, parameter
 from topent._kernel import DOUBLE, find_branches, pull_back
 from topent._kernel.arithmetic.intervals import Interval
 from topent._kernel.branches.preimages import _last_positive
@@ -23,7 +23,7 @@ from topent._maps.circles import lift_of
 from topent._maps.interval_map import parts_of
 from topent._maps.words.kneading import Word
 from topent._parameters.reading import read_ranges
-from topent._parameters.solve import boxes, critical, forward, newton, onset, singular
+from topent._parameters.solve import boxes, critical, forward, local, newton, onset, singular
 from topent._parameters.solve.by_period import _cycle_words
 from topent._parameters.solve.crossings import Crossings, _pair_up
 from topent._parameters.solve.cycles import (
@@ -804,3 +804,32 @@ def test_a_mirror_is_tested_where_the_orbit_lands(monkeypatch):
 def test_a_zone_is_widened_to_hold_the_balls_of_a_solution():
     [zone] = orbit_of_zero("1 - a x^2", arb(1, 1e-3))._zones
     assert zone.contains(arb(0, 2.0**-newton._FIRST_BITS))
+
+
+def test_a_symmetric_cycle_on_a_circle_makes_the_turns_of_its_square():
+    own, where = family("mod(x + a sin(2 pi x), 1)", (0, 1)), box(0, 1e-4, 0.05, 1e-4)
+    own = replace(own, lift=lift_of(own.template))
+    assert list(singular._on_a_symmetric_cycle(own, [own.tree, own.tree], where))
+    assert not list(singular._on_a_symmetric_cycle(own, [own.tree, own.tree - 2], where))
+
+
+def test_rolles_theorem_reaches_from_the_box_to_the_lasting_point():
+    """G'' = 6x - 2a is positive on the box, but not all the way to the fixed point a."""
+    text = "x + (x - a)(x^2 + 1)"
+    assert regular_equations(family(text), [tree(text)], box(1, 0.1, 1, 0.1))
+    with pytest.raises(UnprovedError):
+        regular_equations(family(text), [tree(text)], box(1, 0.1, 0.5, 0.5))
+
+
+def test_a_zero_is_not_alone_if_another_is_on_the_edge_of_the_zone():
+    zone = arb(0, 1)
+    assert _lone_zero(X**2 * (X - number(edges(zone)[1])) ** 2, zone) is None
+
+
+def test_the_sides_of_an_early_hit_are_checked_on_both_enclosures(monkeypatch):
+    orbit, word = orbit_of_zero("1 - a x^2", arb(1, 1e-3)), Word((R, L, R, C), None)
+    course, exact, checked, sides = orbit._course(word, 1), box(0, 1e-9, 1, 1e-6), [], local._sides
+    monkeypatch.setattr(local, "only_solution", lambda *_: exact)
+    monkeypatch.setattr(local, "_sides", lambda *given: checked.append(given[2]) or sides(*given))
+    assert not orbit._is_a_full_cycle(word, *course, box(0, 1e-9, 1, 1e-9))
+    assert checked[-1].contains(exact.p)

@@ -9,23 +9,32 @@ import numpy as np
 import pytest
 from flint import arb
 
+from topent._exact.identities import is_zero
 from topent._formula.foreign import to_tree
+from topent._formula.operations import conditions_in
 from topent._formula.parser import parse_map
-from topent._formula.tree import INFINITY, ZERO
-from topent._kernel import INNER, FormulaFollower, find_branches, in_doubles
+from topent._formula.tree import INFINITY, ONE, ZERO, X, parameter, parameters
+from topent._kernel import INNER, FormulaFollower, bounds, find_branches, in_doubles
+from topent._kernel.arithmetic import formulas
 from topent._kernel.arithmetic.balls import Ball
 from topent._kernel.arithmetic.elementary import _constant
-from topent._kernel.arithmetic.intervals import Interval
+from topent._kernel.arithmetic.intervals import Interval, down
+from topent._kernel.arithmetic.parameters import in_pairs
 from topent._kernel.arithmetic.series import EXP
+from topent._kernel.arithmetic.spans import pairs
+from topent._kernel.branches import finder
 from topent._kernel.branches.leading_terms import limit_of
+from topent._kernel.branches.limits import Domain, End, Monotone
 from topent._kernel.branches.maps import Branches
-from topent._kernel.branches.margins import _signed
-from topent._kernel.branches.rows import Edges
-from topent._kernel.branches.signs import _around
-from topent._kernel.branches.survey import _merged
+from topent._kernel.branches.margins import _signed, _vanishes
+from topent._kernel.branches.rows import Edges, together
+from topent._kernel.branches.signs import _MONOTONE, _around, _classify, last_with_sign
+from topent._kernel.branches.survey import _escapes, _merged, survey
 from topent._kernel.entropy import traps
-from topent._kernel.entropy.orbits import Points
+from topent._kernel.entropy.orbits import OUTER, Nudges, Points, _is_behind, starts
+from topent._kernel.entropy.trials import judge
 from topent._kernel.forms import Family
+from topent._kernel.vector.code import where
 from topent._kernel.vector.programs import Program
 from topent._maps.definitions import read_template
 
@@ -135,6 +144,7 @@ def surveyed(formula, on, *spans, **options):
         ("x*abs(p)", [(0.5, 0.5), (-0.5, -0.5), (-1, 1)], ["bounded", "bounded", "failed"]),
         # These floors are too large for doubles to count.
         ("mod(x + p, 1)", [(0.5, 0.5), (2e15, 2e15)], ["bounded", "failed"]),
+        ("where(p < 0, x, x/2)", [(-1, -0.5), (-1, 0)], ["bounded", "failed"]),
         ("min(2x, p)", [(3, 3), (0.5, 0.5)], ["escapes", "bounded"]),
         ("max(x, p*x)", [(0.5, 0.5), (2, 2)], ["bounded", "escapes"]),
     ],
@@ -385,3 +395,314 @@ def test_a_row_that_may_be_empty_is_treated_alike_in_any_company(formula, span):
         return [each[..., 0].tolist() for each in maps[1:5]]
 
     assert first_lane(span) == first_lane(span, (0.5, 0.5))
+
+
+@pytest.mark.parametrize("zero", [0.0, -0.0])
+def test_the_reciprocal_of_zero_may_have_either_sign(zero):
+    found = np.empty((2, 1))
+    of_two_intervals(OPERATIONS["reciprocal"][0], True, np.full((2, 2, 1), zero), out=(found,))
+    assert found.ravel().tolist() == [-math.inf, math.inf]
+
+
+def test_a_decimal_halfway_between_doubles_is_still_enclosed_by_true_pairs():
+    found = in_pairs(np.array([1e23]))
+    assert (found["high"] + found["low"] == found["high"]).all()
+
+
+def test_a_factor_with_a_domain_is_not_solved_beyond_its_rows(monkeypatch):
+    asked, solve = [], finder.exact_stretches
+    monkeypatch.setattr(finder, "exact_stretches", lambda *a: asked.append(a[0]) or solve(*a))
+    assert surveyed("where(x < p, 0, x*log(x) + 1)", (0, 1), (0.25, 0.25)).maps
+    assert not any(conditions_in(factor) or parameters(factor) for factor in asked)
+
+
+def test_a_linear_part_keeps_its_value_at_a_point_that_is_not_its_zero():
+    p = parameter("p")
+    assert is_zero(limit_of(to_tree("x + 1 + sqrt(x - p)", ["p"]), p, 1).value - p - 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [("(exp(p*sqrt(x)) - 1)/sqrt(x)", "p"), ("x^(2 + p/log(x))/x^2", "exp(p)")],
+    ids=["infinite derivative", "exponent that only tends to 2"],
+)
+def test_a_leading_term_is_not_guessed(text, limit):
+    found = limit_of(to_tree(text, ["p"]), ZERO, 1)
+    assert found is None or is_zero(found.value - to_tree(f"{limit} + x", ["p"]).at(ZERO))
+
+
+def lanes_of(*spans):
+    return np.array(spans, float).T.copy()
+
+
+def unit_rows(count):
+    spans = np.zeros((2, count)), np.ones((2, count))
+    edges = Edges(count, (ZERO, ONE))
+    return edges, edges.whole(*spans, {"p": spans[1]}), Domain((ZERO, ONE), spans)
+
+
+def rising(tree, rows):
+    return Monotone(tree, frozenset(), rows, 1, rows.is_certain)
+
+
+def test_an_exact_start_serves_only_the_rows_that_have_it():
+    edges, rows, interval = unit_rows(2)
+    _, right = edges.split(rows.take(np.array([1])), lanes_of((0.25, 0.25)), True)
+    both = together([rows.take(np.array([0])), right])
+    end = rising(X, both).end(0, edges, interval, {})
+    assert end.value.tolist() == [[0, 0.25]] * 2
+    assert end.is_on_end.tolist() == [True, False]
+
+
+def test_a_row_that_may_be_empty_has_all_its_values_at_an_exact_start():
+    edges, rows, interval = unit_rows(1)
+    left, _ = edges.split(rows, lanes_of((0, 0.5)), True)
+    assert rising(X, left).end(0, edges, interval, {}).value[1] >= 0.5
+
+
+def test_a_limit_is_the_only_value_only_at_a_point_that_is_a_double():
+    edges, rows, interval = unit_rows(1)
+    p, zone = parameter("p"), lanes_of((0.25, 0.5))
+    _, right = edges.split(rows._replace(box={"p": zone}), zone, True, p)
+    end = rising(X - p, right).end(0, edges, interval, {})
+    assert end.limit[1] == 0
+    assert end.value[1] >= 0.25
+
+
+def test_the_mean_value_form_does_not_cross_a_pole():
+    zone = lanes_of((-1, 1))
+    rows = Edges(1, (None, None)).whole(zone, zone, {"p": np.ones((2, 1))})
+    assert rising(to_tree("sqrt(p) + atan(1/x)", ["p"]), rows)._all_values()[1] > 2.5
+
+
+def test_one_lane_does_not_decide_that_the_rows_of_another_are_not_empty():
+    edges, rows, interval = unit_rows(2)
+    parts = [rising(X, each) for each in edges.split(rows, lanes_of((0.5, 0.5), (0, 0.5)), True)]
+    found = survey(parts, edges, interval, *np.zeros((2, 2), bool), checks_escapes=False)
+    assert {lane: maps.cuts for maps in found.maps for lane in maps.lanes} == {0: 0, 1: 1}
+
+
+def test_a_value_on_an_end_does_not_hide_the_escape_of_another_lane():
+    edges, rows, interval = unit_rows(2)
+    value = lanes_of((1, 1), (2, 2))
+    end = End(rows.end, value, value, np.array([True, False]), np.zeros(2, bool))
+    assert _escapes([(rising(X, rows), (end, end))], edges, interval)[0].tolist() == [False, True]
+
+
+@pytest.mark.parametrize(("side", "branch"), [("last", 0), ("first", 1)])
+def test_a_trap_holds_the_values_on_both_sides_of_its_cut(side, branch):
+    template, box = prepared("p*x*(1 - x)", (0, 1), (3, 3))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    values = getattr(maps, side).copy()
+    values[1, branch] = 0.9
+    follower, x = FormulaFollower(template.tree, box), np.array([[0.4], [0.6]])
+    maps = maps._replace(**{side: values})
+    assert traps._after_one_period(follower, box, maps, 0, x, np.array([1]))[0][1] >= 0.9
+
+
+def test_the_factors_of_a_ball_allow_for_their_own_rounding():
+    @Program
+    def factors(code, found):
+        ball = Ball(code.real(1), 0.25, code.real(1))
+        found[0], found[1] = code.real((ball + ball).scale), code.real(ball.square().relative)
+        found[2], plain = code.real(ball.reciprocal().relative), Ball(code.real(0), 0, code.real(1))
+        found[3], found[4] = plain.radius(), plain.end(code.real(1))
+
+    found = np.empty((5, 1))
+    factors(out=(found,))
+    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1]) * (1 + 10 * 2.0**-53)).all()
+
+
+def test_a_power_is_not_undefined_on_a_row_that_may_be_empty():
+    edges, rows, _ = unit_rows(2)
+    left, _ = edges.split(rows, lanes_of((0.5, 0.5), (0, 0.5)), True)
+    power = to_tree("(x - 1)^(p/2)", ["p"])
+    own = finder._Finder(power, (ZERO, ONE), rows.box)
+    assert own._is_undefined(left, power).tolist() == [True, False]
+
+
+def test_one_condition_on_x_rules_out_a_limit_by_substitution():
+    found = limit_of(to_tree("sqrt(p) + sin(x)/x", ["p"]), ZERO, 1)
+    assert is_zero(found.value - to_tree("sqrt(p) + x", ["p"]).at(ONE))
+
+
+def test_a_margin_needs_a_zero_at_the_edge_in_its_own_lane():
+    zero, one, p = (pairs(lanes_of((a, a), (b, b)), 0) for a, b in ((0, 0), (1, 1), (0, 1)))
+    rows = Edges(2, (ZERO, ONE)).whole(zero, one, {"p": p})
+    assert _vanishes(X + parameter("p"), ZERO, 0, rows, np.arange(2)).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("zero", ["1/8", "7/8"])
+def test_a_cell_that_meets_the_enclosure_of_an_end_is_judged_on_all_of_it(zero):
+    start, end, cell = lanes_of((0, 0.4)), lanes_of((0.6, 1)), lanes_of((0.3, 0.7))
+    given, found = formulas.formula(parse_map(f"x - {zero}"), ONE), np.empty((4, 1))
+    _classify(*given.arguments({}, cell), start, end, cell, out=(found,))
+    assert found[0] == _MONOTONE
+
+
+@pytest.mark.parametrize("end", [-1, 1])
+def test_an_end_moves_towards_a_zero_only_from_a_proved_sign_and_within_its_cell(end):
+    @Program
+    def last(code, level, found):
+        def value(x):
+            return Interval.point(where(abs(x) > 1, 1, level[()] - x * x * x * x))
+
+        found[()] = last_with_sign(value, code.real(0), code.real(end), code.real(1e-3))
+
+    levels, found = np.linspace(0, 0.999, 200), np.empty(200)
+    last(levels, out=(found,))
+    assert found == pytest.approx(end * levels**0.25)
+
+
+def test_an_escape_needs_a_row_that_is_not_empty_and_a_value_beyond_the_whole_end():
+    edges, rows, (ends, (low, _)) = unit_rows(3)
+    left, _ = edges.split(rows, lanes_of((0.5, 0.5), (0, 0.5), (0.5, 0.5)), True)
+    interval, value = Domain(ends, (low, lanes_of((1, 1), (1, 1), (1, 3)))), np.full((2, 3), 2.0)
+    end = End(left.end, value, value, *np.zeros((2, 3), bool))
+    escapes, *_ = _escapes([(rising(X, left), (end, end))], edges, interval)
+    assert escapes.tolist() == [True, False, False]
+
+
+def test_a_map_may_escape_at_the_one_end_of_a_half_line():
+    assert surveyed("x - p", (0, "inf"), (1, 1), (-1, -1)).escapes.tolist() == [True, False]
+
+
+def test_a_pole_in_a_bounded_interval_is_undefined():
+    found = surveyed("p/x", (0, 1), (1, 1))
+    assert (found.undefined.item(), found.escapes.item()) == (True, False)
+
+
+def test_lanes_with_several_rows_of_one_formula_are_not_alike():
+    [maps] = surveyed("mod(x + p, 1)", (0, 1), (0.25, 0.25), (0.5, 0.5), checks_escapes=False).maps
+    assert maps.edges[0, 1] == pytest.approx([0.75, 0.5])
+
+
+def logistic(p):
+    template, box = prepared("p*x*(1 - x)", (0, 1), (p, p))
+    [maps] = find_branches(template.tree, template.ends, box, checks_escapes=False).maps
+    return FormulaFollower(template.tree, box), maps
+
+
+def test_a_point_is_behind_another_only_against_its_push():
+    @Program
+    def behind(code, x, push, found):
+        found[()] = where(_is_behind(x[()], code.real(0), push[()]), 1, 0)
+
+    found = np.empty(6)
+    behind(np.array([-1.0, 0, 1] * 2), np.repeat([1.0, -1], 3), out=(found,))
+    assert found.tolist() == [1, 1, 0, 0, 1, 1]
+
+
+def test_a_period_must_keep_to_every_symbol_of_the_stored_word():
+    follower, maps = logistic(3.3)
+    halves = np.empty((2, 1, 64, 1), np.int16)
+    halfway = follower.follow(maps, starts(maps, OUTER), OUTER, halves[0])
+    follower.follow(maps, halfway, OUTER, halves[1])
+    words, nudges = np.hstack(halves), Nudges(np.array([1e-3]), np.ones(1), 8.0, 64.0)
+    assert follower.periods(maps, words, halfway, nudges) > 1
+    words[0, 64] *= -1
+    assert follower.periods(maps, words, halfway, nudges) == 0
+
+
+@pytest.mark.parametrize(("x", "push", "symbol"), [(0.6, -1, 1), (0.4, 1, -2)])
+def test_the_end_of_a_wide_enclosure_is_not_exactly_on_the_cut(x, push, symbol):
+    follower, maps = logistic(2)
+    maps.edges[:, 1, 0] = 0.4, 0.6
+    start, words = Points(*np.array([[[x]], [[push]]], float)), np.empty((1, 1, 1), np.int16)
+    follower.follow(maps, start, OUTER, words)
+    assert words.item() == symbol
+
+
+def test_only_a_cut_at_which_the_map_turns_is_trapped():
+    follower, maps = logistic(2)
+    maps.edges[:, 1, 0] = 0.5 - 1e-9, 0.5 + 1e-9
+    assert traps.trapping_periods(follower, maps) == 1
+    assert traps.trapping_periods(follower, maps._replace(directions=np.ones((2, 1)))) == 0
+
+
+@pytest.mark.parametrize(("p", "holds"), [(3, True), (-3, False), (5, False)])
+def test_a_trap_keeps_inside_the_interval(p, holds):
+    follower, maps = logistic(p)
+    x, period = lanes_of((0.49, 0.51)), np.array([2])
+    assert traps._after_one_period(follower, follower.box, maps, 0, x, period)[2] == holds
+
+
+def test_a_verdict_needs_a_positive_t():
+    t = np.array([0.3, 0, -0.01, -0.3])
+    words = np.tile(np.array([-2, *[1] * 63], np.int16)[None, :, None], 4)
+    found = judge(words, np.ones((2, 4)), t, np.full((1, 4), 64.0), None, in_pairs=False)
+    assert found.side.tolist() == [1, 0, 0, 0]
+
+
+def test_a_constant_map_is_not_taken_on_its_one_value():
+    template, box = prepared("p*sin(x)", None, (0, 0))
+    assert Family.of(template).on_its_values(box) is None
+
+
+def test_a_ball_holds_an_interval_whose_middle_rounds_to_an_end():
+    @Program
+    def radius(_, given, found):
+        found[()] = Ball.around(Interval(given[0], given[1])).radius()
+
+    found = np.empty(2)
+    radius(lanes_of((1, 1 + 2.0**-52), (-1 - 2.0**-52, -1)), out=(found,))
+    assert (found >= 2.0**-52).all()
+
+
+def test_an_end_in_pairs_is_never_small_enough_to_underflow():
+    @Program
+    def lowered(code, given, found):
+        code.is_tight = False
+        found[()] = down(given[()]).leading
+
+    found = np.empty(1)
+    lowered(pairs([1.5 * 2.0**-400], 0), out=(found,))
+    assert found == 0 or found >= 2.0**-400
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_circle_map_is_one_to_one_only_if_every_branch_rises(monkeypatch, direction):
+    template, box = prepared("mod(x + 1/3 + p*sin(2 pi x), 1)", (0, 1), (1, 1))
+    monkeypatch.setattr(bounds, "from_surveys", lambda *given: given[-1])
+    is_invertible = bounds._on_its_interval(Family.of(template), box, None, None)
+    [maps] = surveyed("where(x < 1/2, p*x, x/2)", (0, 1), (2, 2)).maps
+    directions = np.array([[1], [direction]])
+    assert is_invertible(maps._replace(directions=directions)) == (direction > 0)
+
+
+def test_a_corner_at_which_a_denominator_vanishes_may_be_a_jump():
+    [maps] = surveyed("(abs(x - p)/(x - p) + x + 1)/4", (0, 1), (0.5, 0.5)).maps
+    assert maps.cuts == 1
+
+
+def test_infinity_is_not_substituted_for_x():
+    assert limit_of(to_tree("p*x*exp(-x)", ["p"]), INFINITY, -1).value is ZERO
+
+
+def test_a_limit_serves_only_the_singular_rows_that_end_at_its_point():
+    _, rows, interval = unit_rows(2)
+    value = np.full((2, 2), 7.0)
+    end = End(rows.start, value, value, np.zeros(2, bool), np.ones(2, bool))
+    part = rising(X + 2 * parameter("p"), rows)
+    assert part._sharpened(end, 0, ZERO, np.array([True, False]), interval).limit[0, 1] == 7
+
+
+def test_an_infinite_limit_is_not_taken_for_the_infinite_end():
+    assert not surveyed("p*log(x) + x", (0, "inf"), (1, 1)).maps
+
+
+def test_a_trap_that_has_met_a_cut_stays_refused():
+    follower, maps = logistic(2.2)
+    x, period = lanes_of((0.3, 0.7)), np.array([3])
+    assert not traps._after_one_period(follower, follower.box, maps, 0, x, period)[2]
+
+
+@pytest.mark.parametrize("x", [(0.45, 0.7), (0.3, 0.55)])
+def test_the_image_of_a_trap_holds_those_of_both_its_ends(x):
+    follower, maps = logistic(3)
+    back, *_ = traps._after_one_period(follower, follower.box, maps, 0, lanes_of(x), np.array([1]))
+    assert back.ravel() == pytest.approx([0.63, 0.75])
+
+
+def test_a_half_line_is_not_bounded():
+    assert not Family(X, (ZERO, INFINITY)).is_bounded
