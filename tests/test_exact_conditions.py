@@ -312,3 +312,12 @@ def test_a_closed_form_is_proved_and_not_only_close():
 
 def test_a_root_of_a_transcendental_equation_is_not_algebraic():
     assert not is_algebraic(root("x - cos(x)", 0, 1).expr)
+
+
+def test_the_exponent_of_a_scale_is_rounded_up():
+    """At a low precision, one rounding of the exponent shows in the value."""
+    for rate, log_start in itertools.product(range(1, 8), range(3, 12)):
+        with precision(16):
+            values = Scale(exponent=((W, number(-rate)),)).values(arb(log_start))
+        with precision(200):
+            assert values.upper() >= (-rate * arb(log_start).exp()).exp()

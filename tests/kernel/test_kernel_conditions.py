@@ -4,6 +4,7 @@ import itertools
 import math
 import operator
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -30,9 +31,11 @@ from topent._kernel.branches.margins import _signed, _vanishes
 from topent._kernel.branches.rows import Edges, together
 from topent._kernel.branches.signs import _MONOTONE, _around, _classify, last_with_sign
 from topent._kernel.branches.survey import _escapes, _merged, survey
-from topent._kernel.entropy import traps
+from topent._kernel.entropy import traps, twin_orbits
 from topent._kernel.entropy.orbits import OUTER, Nudges, Points, _is_behind, starts
 from topent._kernel.entropy.trials import judge
+from topent._kernel.entropy.words import common_prefix
+from topent._kernel.entropy.zero import has_zero_entropy
 from topent._kernel.forms import Family
 from topent._kernel.vector.code import where
 from topent._kernel.vector.programs import Program
@@ -144,7 +147,8 @@ def surveyed(formula, on, *spans, **options):
         ("x*abs(p)", [(0.5, 0.5), (-0.5, -0.5), (-1, 1)], ["bounded", "bounded", "failed"]),
         # These floors are too large for doubles to count.
         ("mod(x + p, 1)", [(0.5, 0.5), (2e15, 2e15)], ["bounded", "failed"]),
-        ("where(p < 0, x, x/2)", [(-1, -0.5), (-1, 0)], ["bounded", "failed"]),
+        ("(1 + x*sign(p))/2", [(-1, -0.5), (-1, 0), (0, 1)], ["bounded", "failed", "failed"]),
+        ("x/p + 1", [(-2, -2), (-1, 1)], ["bounded", "failed"]),
         ("min(2x, p)", [(3, 3), (0.5, 0.5)], ["escapes", "bounded"]),
         ("max(x, p*x)", [(0.5, 0.5), (2, 2)], ["bounded", "escapes"]),
     ],
@@ -168,6 +172,7 @@ def test_each_lane_has_its_own_outcome(formula, spans, outcomes):
         "min(max(x - 1/4, p/9), 1/2) - max(x - 0.9, 0)",
         "where(x < 1/2, -x, p)",
         "(x - p)^3 - x/50",
+        "floor(x + p + 0.013)/9 + (x - 1/2)^2",
     ],
 )
 def test_the_branches_of_a_box_are_those_of_each_of_its_maps(formula):
@@ -507,10 +512,11 @@ def test_the_factors_of_a_ball_allow_for_their_own_rounding():
         found[0], found[1] = code.real((ball + ball).scale), code.real(ball.square().relative)
         found[2], plain = code.real(ball.reciprocal().relative), Ball(code.real(0), 0, code.real(1))
         found[3], found[4] = plain.radius(), plain.end(code.real(1))
+        found[5] = code.real(plain.square().scale)
 
-    found = np.empty((5, 1))
+    found = np.empty((6, 1))
     factors(out=(found,))
-    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1]) * (1 + 10 * 2.0**-53)).all()
+    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1, 1]) * (1 + 10 * 2.0**-53)).all()
 
 
 def test_a_power_is_not_undefined_on_a_row_that_may_be_empty():
@@ -527,9 +533,11 @@ def test_one_condition_on_x_rules_out_a_limit_by_substitution():
 
 
 def test_a_margin_needs_a_zero_at_the_edge_in_its_own_lane():
-    zero, one, p = (pairs(lanes_of((a, a), (b, b)), 0) for a, b in ((0, 0), (1, 1), (0, 1)))
-    rows = Edges(2, (ZERO, ONE)).whole(zero, one, {"p": p})
-    assert _vanishes(X + parameter("p"), ZERO, 0, rows, np.arange(2)).tolist() == [True, False]
+    zero, one = (pairs(np.full((2, 3), end), 0) for end in (0, 1))
+    box = {"p": pairs(lanes_of((0, 0), (1, 1), (0, 1)), 0)}
+    rows = Edges(3, (ZERO, ONE)).whole(zero, one, box)
+    found = _vanishes(X + parameter("p"), ZERO, 0, rows, np.arange(3))
+    assert found.tolist() == [True, False, False]
 
 
 @pytest.mark.parametrize("zero", ["1/8", "7/8"])
@@ -599,9 +607,12 @@ def test_a_period_must_keep_to_every_symbol_of_the_stored_word():
     halfway = follower.follow(maps, starts(maps, OUTER), OUTER, halves[0])
     follower.follow(maps, halfway, OUTER, halves[1])
     words, nudges = np.hstack(halves), Nudges(np.array([1e-3]), np.ones(1), 8.0, 64.0)
-    assert follower.periods(maps, words, halfway, nudges) > 1
-    words[0, 64] *= -1
-    assert follower.periods(maps, words, halfway, nudges) == 0
+    period = int(follower.periods(maps, words, halfway, nudges).item())
+    assert period > 1
+    for n in range(period):
+        other = words.copy()
+        other[0, 64 + n] *= -1
+        assert follower.periods(maps, other, halfway, nudges) == 0
 
 
 @pytest.mark.parametrize(("x", "push", "symbol"), [(0.6, -1, 1), (0.4, 1, -2)])
@@ -609,7 +620,7 @@ def test_the_end_of_a_wide_enclosure_is_not_exactly_on_the_cut(x, push, symbol):
     follower, maps = logistic(2)
     maps.edges[:, 1, 0] = 0.4, 0.6
     start, words = Points(*np.array([[[x]], [[push]]], float)), np.empty((1, 1, 1), np.int16)
-    follower.follow(maps, start, OUTER, words)
+    assert follower.follow(maps, start, OUTER, words).x.item() == pytest.approx(0.5)
     assert words.item() == symbol
 
 
@@ -644,9 +655,9 @@ def test_a_ball_holds_an_interval_whose_middle_rounds_to_an_end():
     def radius(_, given, found):
         found[()] = Ball.around(Interval(given[0], given[1])).radius()
 
-    found = np.empty(2)
-    radius(lanes_of((1, 1 + 2.0**-52), (-1 - 2.0**-52, -1)), out=(found,))
-    assert (found >= 2.0**-52).all()
+    found = np.empty(3)
+    radius(lanes_of((1, 1 + 2.0**-52), (-1 - 2.0**-52, -1), (0, 0)), out=(found,))
+    assert (found >= [2.0**-52, 2.0**-52, 2.0**-400]).all()
 
 
 def test_an_end_in_pairs_is_never_small_enough_to_underflow():
@@ -706,3 +717,61 @@ def test_the_image_of_a_trap_holds_those_of_both_its_ends(x):
 
 def test_a_half_line_is_not_bounded():
     assert not Family(X, (ZERO, INFINITY)).is_bounded
+
+
+def test_a_ball_with_only_a_relative_error_is_not_exact():
+    assert not Ball(None, 0.25).is_exact
+
+
+@pytest.mark.parametrize(("text", "value"), [("log(1 + p*x)", 0), ("(4 + p*x)^(1/2)", 2)])
+def test_only_a_power_of_one_or_zero_has_a_limit_by_its_base(text, value):
+    assert is_zero(limit_of(to_tree(text, ["p"]), ZERO, 1).value - value)
+
+
+def test_a_number_that_is_no_double_keeps_the_values_on_its_enclosure():
+    edges, rows, interval = unit_rows(1)
+    _, right = edges.split(rows, lanes_of((0.25, 0.5)), True, ONE / 3)
+    assert rising(X - ONE / 3, right).end(0, edges, interval, {}).value[1] > 0.16
+
+
+def test_a_value_that_only_may_be_infinite_is_no_pole():
+    edges, rows, interval = unit_rows(2)
+    value = lanes_of((2, math.inf), (math.inf, math.inf))
+    end = End(rows.end, value, value, *np.zeros((2, 2), bool))
+    assert _escapes([(rising(X, rows), (end, end))], edges, interval)[1].tolist() == [False, True]
+
+
+def test_an_orbit_that_comes_back_further_out_has_no_period():
+    """The fixed point repels slowly, so a nudged orbit comes back near its start."""
+    follower, maps = logistic(3.3)
+    start, words = (
+        Points(np.array([[1 - 1 / 3.3]]), np.ones((1, 1))),
+        np.empty((1, 16, 1), np.int16),
+    )
+    follower.follow(maps, start, OUTER, words)
+    assert follower.periods(maps, words, start, Nudges(np.array([1e-3]), np.ones(1), 8.0, 8.0)) == 0
+
+
+@pytest.mark.parametrize(("periods", "expected"), [((1, 1), True), ((1, 0), False)])
+def test_zero_entropy_needs_a_period_for_every_orbit(monkeypatch, periods, expected):
+    target = "topent._kernel.entropy.zero.repeat_with_zero_entropy"
+    monkeypatch.setattr(target, lambda *_: True)
+    found, words = lanes_of(periods), np.ones((2, 8, 1), np.int16)
+    follower = SimpleNamespace(periods=lambda *_: found)
+    assert has_zero_entropy(follower, logistic(2)[1], words, None, 0 * found) == expected
+
+
+def test_the_true_symbols_end_where_the_two_orbits_first_part():
+    @Program
+    def known(code, follow, words, state, found):
+        follow(code.real(0).greatest(), code.real(32).greatest())
+        found[()] = twin_orbits.OuterWords(1, words, state).known(0)
+
+    template, box = prepared("p*x*(1 - x)", (0, 1), *((p, p + 0.003) for p in np.r_[3.7:3.99:0.01]))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+    follower, found = FormulaFollower(template.tree, box), np.empty(len(maps.lanes))
+    known(*twin_orbits.arguments(follower, maps, 32), out=(found,), registers=2)
+    words = np.empty((2, 1, 32, len(found)), np.int16)
+    for sense, own in zip((OUTER, INNER), words, strict=True):
+        follower.follow(maps, starts(maps, sense), sense, own)
+    assert found.tolist() == common_prefix(*words)[0].tolist()
