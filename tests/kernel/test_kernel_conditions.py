@@ -513,10 +513,11 @@ def test_the_factors_of_a_ball_allow_for_their_own_rounding():
         found[2], plain = code.real(ball.reciprocal().relative), Ball(code.real(0), 0, code.real(1))
         found[3], found[4] = plain.radius(), plain.end(code.real(1))
         found[5] = code.real(plain.square().scale)
+        found[6] = code.real((plain + Ball(code.real(0), 0, code.real(1), 3)).scale)
 
-    found = np.empty((6, 1))
+    found = np.empty((7, 1))
     factors(out=(found,))
-    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1, 1]) * (1 + 10 * 2.0**-53)).all()
+    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1, 1, 3]) * (1 + 10 * 2.0**-53)).all()
 
 
 def test_a_power_is_not_undefined_on_a_row_that_may_be_empty():
@@ -567,7 +568,8 @@ def test_an_escape_needs_a_row_that_is_not_empty_and_a_value_beyond_the_whole_en
     left, _ = edges.split(rows, lanes_of((0.5, 0.5), (0, 0.5), (0.5, 0.5)), True)
     interval, value = Domain(ends, (low, lanes_of((1, 1), (1, 1), (1, 3)))), np.full((2, 3), 2.0)
     end = End(left.end, value, value, *np.zeros((2, 3), bool))
-    escapes, *_ = _escapes([(rising(X, left), (end, end))], edges, interval)
+    escapes, *_, overshoot = _escapes([(rising(X, left), (end, end))], edges, interval)
+    assert (overshoot > 0).all()
     assert escapes.tolist() == [True, False, False]
 
 
@@ -761,12 +763,13 @@ def test_zero_entropy_needs_a_period_for_every_orbit(monkeypatch, periods, expec
     assert has_zero_entropy(follower, logistic(2)[1], words, None, 0 * found) == expected
 
 
-def test_the_true_symbols_end_where_the_two_orbits_first_part():
-    @Program
-    def known(code, follow, words, state, found):
-        follow(code.real(0).greatest(), code.real(32).greatest())
-        found[()] = twin_orbits.OuterWords(1, words, state).known(0)
+@Program
+def known(code, follow, words, state, found):
+    follow(code.real(0).greatest(), code.real(32).greatest())
+    found[()] = twin_orbits.OuterWords(1, words, state).known(0)
 
+
+def test_the_true_symbols_end_where_the_two_orbits_first_part():
     template, box = prepared("p*x*(1 - x)", (0, 1), *((p, p + 0.003) for p in np.r_[3.7:3.99:0.01]))
     [maps] = find_branches(template.tree, template.ends, box).maps
     follower, found = FormulaFollower(template.tree, box), np.empty(len(maps.lanes))
@@ -775,3 +778,21 @@ def test_the_true_symbols_end_where_the_two_orbits_first_part():
     for sense, own in zip((OUTER, INNER), words, strict=True):
         follower.follow(maps, starts(maps, sense), sense, own)
     assert found.tolist() == common_prefix(*words)[0].tolist()
+
+
+def test_the_true_symbols_end_where_an_orbit_is_exactly_on_a_cut():
+    found = np.empty(1)
+    known(*twin_orbits.arguments(*logistic(2), 32), out=(found,), registers=2)
+    assert found == 0
+
+
+def test_a_constant_floor_does_not_make_rows_fill_their_stretch():
+    _, rows, _ = unit_rows(1)
+    tree = to_tree("x + floor(p/2)", ["p"])
+    task, node = finder._Task(tree, rows, (ZERO, ONE), False, {}), tree.args[1]
+    assert not finder._Finder(tree, (ZERO, ONE), rows.box)._with_floor(task, node).fills
+
+
+def test_a_margin_stays_in_its_own_half_of_the_row():
+    rows = Edges(1, (None, None)).whole(np.zeros((2, 1)), np.full((2, 1), 0.3), {})
+    assert 0 < _signed(parse_map("x + 1"), frozenset(), rows, 0)[1] < 0.15
