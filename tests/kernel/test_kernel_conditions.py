@@ -148,7 +148,7 @@ def surveyed(formula, on, *spans, **options):
         # These floors are too large for doubles to count.
         ("mod(x + p, 1)", [(0.5, 0.5), (2e15, 2e15)], ["bounded", "failed"]),
         ("(1 + x*sign(p))/2", [(-1, -0.5), (-1, 0), (0, 1)], ["bounded", "failed", "failed"]),
-        ("x/p + 1", [(-2, -2), (-1, 1)], ["bounded", "failed"]),
+        ("1 + x*tanh(1/p)", [(-2, -2), (-1, 1)], ["bounded", "failed"]),
         ("min(2x, p)", [(3, 3), (0.5, 0.5)], ["escapes", "bounded"]),
         ("max(x, p*x)", [(0.5, 0.5), (2, 2)], ["bounded", "escapes"]),
     ],
@@ -514,10 +514,13 @@ def test_the_factors_of_a_ball_allow_for_their_own_rounding():
         found[3], found[4] = plain.radius(), plain.end(code.real(1))
         found[5] = code.real(plain.square().scale)
         found[6] = code.real((plain + Ball(code.real(0), 0, code.real(1), 3)).scale)
+        found[7] = code.real(plain.square().relative)
 
-    found = np.empty((7, 1))
+    found = np.empty((8, 1))
     factors(out=(found,))
-    assert (found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1, 1, 3]) * (1 + 10 * 2.0**-53)).all()
+    assert (
+        found.ravel() > np.array([1, 0.5625, 2.0**-53, 1, 1, 1, 3, 2.0**-53]) * (1 + 10 * 2.0**-53)
+    ).all()
 
 
 def test_a_power_is_not_undefined_on_a_row_that_may_be_empty():
