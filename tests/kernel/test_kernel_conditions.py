@@ -533,7 +533,8 @@ def test_a_power_is_not_undefined_on_a_row_that_may_be_empty():
 
 def test_one_condition_on_x_rules_out_a_limit_by_substitution():
     found = limit_of(to_tree("sqrt(p) + sin(x)/x", ["p"]), ZERO, 1)
-    assert is_zero(found.value - to_tree("sqrt(p) + x", ["p"]).at(ONE))
+    one = np.ones((2, 1))
+    assert formulas.enclose(found.value, one, {"p": one}).ravel() == pytest.approx([2, 2])
 
 
 def test_a_margin_needs_a_zero_at_the_edge_in_its_own_lane():
@@ -799,3 +800,44 @@ def test_a_constant_floor_does_not_make_rows_fill_their_stretch():
 def test_a_margin_stays_in_its_own_half_of_the_row():
     rows = Edges(1, (None, None)).whole(np.zeros((2, 1)), np.full((2, 1), 0.3), {})
     assert 0 < _signed(parse_map("x + 1"), frozenset(), rows, 0)[1] < 0.15
+
+
+@pytest.mark.parametrize("end", [-1, 1])
+def test_a_secant_step_beyond_the_cell_is_not_taken(end):
+    """The secants lead to 0.95 and then to 1.08, where the first sign has come back."""
+
+    @Program
+    def last(code, found):
+        def value(x):
+            inside = where(abs(x) < 0.6, 0.95 - abs(x), where(abs(x) < 0.97, 0.1, -1))
+            return Interval.point(where(abs(x) > 1, 1, inside))
+
+        found[()] = last_with_sign(value, code.real(0), code.real(end), code.real(1e-3))
+
+    found = np.empty(1)
+    last(out=(found,))
+    assert found == pytest.approx(0.97 * end)
+
+
+def test_an_orbit_that_has_left_its_word_is_not_revived_by_another_lane():
+    follower, maps = logistic(3.3)
+    maps, halves = maps.take(np.zeros(2, np.intp)), np.empty((2, 1, 64, 2), np.int16)
+    halfway = follower.follow(maps, starts(maps, OUTER), OUTER, halves[0])
+    follower.follow(maps, halfway, OUTER, halves[1])
+    words, nudges = np.hstack(halves), Nudges(np.array([1e-3]), np.ones(2), 8.0, 64.0)
+    words[0, 64, 1] *= -1
+    assert (follower.periods(maps, words, halfway, nudges) > 0).tolist() == [[True, False]]
+
+
+@pytest.mark.parametrize(("outer", "period"), [(2, 1), (1, 0)])
+def test_trapped_words_part_at_one_cut_only(monkeypatch, outer, period):
+    """The second cut is between the branches 2 and 3."""
+    template, box = prepared("p*x*(4x - 3)^2", (0, 1), (0.5, 0.5))
+    [maps] = find_branches(template.tree, template.ends, box).maps
+
+    def follow(_, __, ___, sense, words):
+        words[...] = 3 if sense > 0 else outer
+
+    monkeypatch.setattr(FormulaFollower, "follow", follow)
+    monkeypatch.setattr(traps, "_contracts", lambda *_: True)
+    assert traps.trapping_periods(FormulaFollower(template.tree, box), maps)[1] == period
