@@ -2,7 +2,6 @@
 
 import json
 from argparse import Namespace
-from importlib import resources
 from pathlib import Path
 
 import topent
@@ -30,9 +29,9 @@ def add_commands(commands: Commands) -> None:
 
 def _verify(args: Namespace) -> int:
     if args.checker:
-        print(
-            resources.files("topent._certificates").joinpath("check.py").read_text("utf-8"), end=""
-        )
+        from topent._certificates import check
+
+        print(Path(check.__file__).read_text("utf-8"), end="")
     else:
         print(topent.verify(args.file))
     return DONE

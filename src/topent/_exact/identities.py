@@ -17,11 +17,25 @@ from topent._exact.algebraic import cos_pi, is_algebraic, is_algebraic_zero
 from topent._exact.balls import GUESS_BITS, precision, sharp_ball, simple_rational
 from topent._exact.polynomials import coefficients
 from topent._formula.operations import SWITCHES
-from topent._formula.tree import HALF, ONE, PI, ZERO, Expr, apply, node, number, postorder
+from topent._formula.tree import (
+    HALF,
+    ONE,
+    PI,
+    ZERO,
+    Expr,
+    apply,
+    node,
+    number,
+    parameter,
+    postorder,
+)
 
 Monomial: TypeAlias = frozenset[tuple[Expr, Fraction]]
 Sum: TypeAlias = dict[Monomial, Expr]
 Quotient: TypeAlias = tuple[Sum, Sum]
+
+# A stand-in for x, so that `is_zero` proves an identity in x. No user's parameter has a space.
+ANY_POINT = parameter("any point")
 
 _UNIT: Monomial = frozenset()
 _ONE: Sum = {_UNIT: ONE}

@@ -114,6 +114,10 @@ def conditions_in(tree: Expr) -> list[Condition]:
     return [each for node in postorder(tree) for each in domain_of(node)]
 
 
+def has_condition_on_x(tree: Expr) -> bool:
+    return any(each.tree.has_x for each in conditions_in(tree))
+
+
 def may_become_whole_power(node: Expr) -> bool:
     """Whether a switch in a power's exponent may leave a whole number there, as in x^max(2, p).
 

@@ -49,7 +49,7 @@ def analyse(template: Template) -> Analysis:
     try:
         return _analyse(template)
     except InputError as error:
-        cause = next(filter(None, (each.last_error for each in template.functions)), None)
+        cause = template.last_error
         if cause is None or error.__cause__ or isinstance(error, EscapeError | LimitError):
             raise
         from topent._maps.functions.callables import described

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from topent._exact.balls import sharp_ball
-from topent._exact.identities import is_zero
+from topent._exact.identities import ANY_POINT, is_zero
 from topent._formula.operations import conditions_in, may_jump
 from topent._formula.tree import (
     PI,
@@ -12,7 +12,6 @@ from topent._formula.tree import (
     Expr,
     X,
     apply,
-    parameter,
     parameters,
     postorder,
     substitute,
@@ -43,7 +42,7 @@ def _is_reduced(tree: Expr, low: Expr, high: Expr) -> bool:
     if not floors:
         return False
     defect = tree - low - (high - low) * (floors[-1].args[0] - floors[-1])
-    return is_zero(defect.at(parameter("any point")))
+    return is_zero(defect.at(ANY_POINT))
 
 
 @lru_cache(maxsize=64)

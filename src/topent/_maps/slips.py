@@ -7,13 +7,13 @@ from flint import fmpq
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import ball, precision
-from topent._exact.identities import is_zero
+from topent._exact.identities import ANY_POINT, is_zero
 from topent._exact.pieces import settle
 from topent._formula.tree import Expr, bind, number, parameter, parameters
 
 CONSTANT = "the map, as it was read, is constant: check its formula"
 # No user's parameter has a space in its name.
-_POINT, _OTHER = parameter("any point"), parameter("another value")
+_OTHER = parameter("another value")
 
 
 def without_effect(name: str) -> str:
@@ -25,13 +25,13 @@ def slips_in(
 ) -> list[str]:
     """``others`` are the map's further trees, such as its ends. A single map's branches will show
     whether it is constant."""
-    trees = [stage.at(_POINT) for stage in stages]
+    trees = [stage.at(ANY_POINT) for stage in stages]
     idle = [
         name
         for name in names
         if name not in parameters(*others) and all(_ignores(tree, name) for tree in trees)
     ]
-    is_constant = is_family and any(_ignores(tree, _POINT.name) for tree in trees)
+    is_constant = is_family and any(_ignores(tree, ANY_POINT.name) for tree in trees)
     return [*[CONSTANT] * is_constant, *map(without_effect, idle)]
 
 

@@ -86,6 +86,11 @@ class Template:
         """The stages that can only be called."""
         return [stage for stage in self.stages if not isinstance(stage, Expr)]
 
+    @property
+    def last_error(self) -> Exception | None:
+        """What one of its functions last raised in the place of a value."""
+        return next(filter(None, (each.last_error for each in self.functions)), None)
+
     def check_unchanged(self) -> None:
         for function in {id(each.call): each for each in self.functions}.values():
             function.check_unchanged()

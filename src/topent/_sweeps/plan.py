@@ -103,7 +103,7 @@ class Plan:
     def fingerprint_in(self, version: str) -> str:
         """The fingerprint that this version of topent gives the sweep."""
         template, job = self.job.template, self.job
-        trees = [stage for stage in template.stages if isinstance(stage, Expr)]
+        trees = template.formulas
         trees += [*template.ends, *(template.turning_points or ()), job.unit.nats]
         trees += filter(None, [self.condition])
         place = {node: i for i, node in enumerate(postorder(*trees))}
@@ -116,7 +116,7 @@ class Plan:
     def closure(self) -> str | None:
         """What the Python functions refer to, since samples can miss a change. None if none."""
         stages = self.job.template.stages
-        if all(isinstance(stage, Expr) for stage in stages):
+        if not self.job.template.functions:
             return None
         return closure_digest(
             [

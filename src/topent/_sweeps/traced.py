@@ -39,7 +39,7 @@ def try_out(sampled: Template, grid: Grid, condition: Expr | None) -> None:
     values = {name: column[:_TIE_POINTS] for name, column in some_points(grid, condition).items()}
     low, high = (evaluate(end, params=values) for end in sampled.ends)
     found = sampled(scattered_over(low, high, spread(low.size)), values)
-    cause = next(filter(None, (each.last_error for each in sampled.functions)), None)
+    cause = sampled.last_error
     if cause is not None and np.isnan(found).all():
         message = f"the function has no value at any point tried: it raised {described(cause)}"
         raise InputError(message) from cause

@@ -15,7 +15,7 @@ from topent._exact.asymptotics import limit
 from topent._exact.identities import is_zero
 from topent._exact.polynomials import coefficients
 from topent._formula.calculus import derivative
-from topent._formula.operations import conditions_in, domain_of
+from topent._formula.operations import domain_of, has_condition_on_x
 from topent._formula.tree import (
     INFINITY,
     ONE,
@@ -54,7 +54,7 @@ class Limit(NamedTuple):
 @lru_cache(maxsize=4096)
 def limit_of(tree: Expr, point: Expr, side: int) -> Limit | None:
     """From the right (side 1) or the left, where the tree is analytic; None if it is not found."""
-    if not is_infinite(point) and not any(each.tree.has_x for each in conditions_in(tree)):
+    if not is_infinite(point) and not has_condition_on_x(tree):
         return Limit(tree.at(point), frozenset())
     if parameters(point):
         # Measured from the point, x may lose the parameters, as in 1/(x - p).

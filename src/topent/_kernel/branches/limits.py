@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from topent._formula.calculus import derivative
-from topent._formula.operations import conditions_in
+from topent._formula.operations import conditions_in, has_condition_on_x
 from topent._formula.tree import Expr, X, is_infinite, parameter, parameters
 from topent._kernel.arithmetic.formulas import Sides, enclose, span_of
 from topent._kernel.arithmetic.spans import (
@@ -89,7 +89,7 @@ class Monotone(NamedTuple):
         values, (low, high) = enclose(tree, x, rows.box, self.sides), leading(x)
         # Round a double zero, rows are far wider than a rounding, and so is a plain enclosure.
         own = np.flatnonzero(~self.is_certain & (high - low > _WIDE * (abs(low) + abs(high))))
-        if not len(own) or any(each.tree.has_x for each in conditions_in(tree)):
+        if not len(own) or has_condition_on_x(tree):
             return values
         box = rows.take(own).box | {_START.name: x[:, own][[0, 0]]}
         sharp = enclose(tree.at(_START) + derivative(tree) * (X - _START), x[:, own], box)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import edges, sharp_ball
-from topent._exact.identities import is_zero
+from topent._exact.identities import ANY_POINT, is_zero
 from topent._exact.order import compare
 from topent._formula.operations import conditions_in
 from topent._formula.tree import ONE, ZERO, Expr, apply, bind, number, parameter, parameters
@@ -79,8 +79,7 @@ def _is_affine(tree: Expr, ends: _Ends) -> bool:
     """Whether an identity makes the tree the weighted mean of its corners."""
     if len(ends) > _MOST_PARAMETERS:
         return False
-    # An identity holds for all parameters. A user's names have no spaces.
-    tree = tree.at(parameter("any x"))
+    tree = tree.at(ANY_POINT)
     mean = sum((weight * bind(tree, at) for at, weight in _corners(ends)), ZERO)
     fixed = {name: low for name, (low, high) in ends.items() if compare(low, high) == 0}
     return is_zero(bind(tree, fixed) - mean)

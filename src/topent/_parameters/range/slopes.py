@@ -6,7 +6,7 @@ The kernel has them for straight branches. Here the branches may be curved.
 import numpy as np
 
 from topent._formula.calculus import derivative
-from topent._formula.operations import conditions_in
+from topent._formula.operations import has_condition_on_x
 from topent._formula.tree import X, apply
 from topent._kernel import Box, enclose
 from topent._maps.functions.callables import Floats
@@ -20,7 +20,7 @@ def by_slopes(template: Template, box: Box, overshoot: Floats) -> tuple[Floats, 
     """
     tree, like = template.tree, next(iter(box.values()))
     assert tree is not None
-    if not template.is_bounded or any(each.tree.has_x for each in conditions_in(tree)):
+    if not template.is_bounded or has_condition_on_x(tree):
         return np.zeros(len(overshoot)), np.full(len(overshoot), np.inf)
     low, high = (enclose(end, like, box) for end in template.ends)
     least, most = enclose(apply("abs", derivative(tree)), np.array([low[0], high[1]]), box)

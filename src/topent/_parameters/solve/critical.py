@@ -122,8 +122,7 @@ def _examine(target: Target, stretches: list[Stretch], found: Roots) -> list[boo
     length = len(word.places) if word else target.period
     # A tail is followed for a few more rounds, which rules out stretches that only begin with it.
     depth = length if word is None or word.cycle is None else 3 * length + 16
-    shapes = family.shapes(span)
-    found.has_void |= bool(shapes.is_void.any())
+    shapes = found.shapes(span)
     is_open = ~shapes.is_void
     step = FormulaFollower(family.tree, {family.name: span}, holds_cuts=True)
     for maps in shapes.multimodal:

@@ -39,8 +39,7 @@ def cycles_without_words(
 
 
 def _narrowed(wanted: WantedCycle, found: Roots, boxes: Boxes) -> Narrowed:
-    family, shapes = found.family, found.family.shapes(boxes.p)
-    found.has_void |= bool(shapes.is_void.any())
+    family, shapes = found.family, found.shapes(boxes.p)
     maps = _Maps(family, boxes.p)
     room = np.array([maps.ends[0][0], maps.ends[1][1]])
     for own in [] if family.lift else shapes.continuous:

@@ -39,14 +39,12 @@ class Cover(NamedTuple):
 
 
 def cover(found: Roots) -> Cover:
-    family, multimodal, most_cuts = found.family, list[Stretch](), 0
-    stretches = [family.range]
+    stretches, multimodal, most_cuts = [found.family.range], list[Stretch](), 0
     for _ in range(_MOST_LEVELS):
         if not 0 < len(stretches) <= _MOST_OPEN:
             break
         stretches = quartered(stretches)
-        shapes = family.shapes(as_span(stretches, DOUBLE))
-        found.has_void |= bool(shapes.is_void.any())
+        shapes = found.shapes(as_span(stretches, DOUBLE))
         is_open = ~shapes.is_void
         for maps in shapes.multimodal:
             multimodal += [stretches[lane] for lane in maps.lanes.tolist()]
@@ -93,8 +91,7 @@ def _narrowed(
     found: Roots,
     boxes: Boxes,
 ) -> Narrowed:
-    family, shapes = found.family, found.family.shapes(boxes.p)
-    found.has_void |= bool(shapes.is_void.any())
+    family, shapes = found.family, found.shapes(boxes.p)
     # Where the branches are not known, only the parameter is worth dividing.
     narrowed = Narrowed(emptied(boxes.x, ~shapes.is_void), np.ones_like(boxes.x))
     for maps in shapes.multimodal:

@@ -11,9 +11,16 @@ from flint import arb, fmpq
 
 from topent._errors import UnprovedError
 from topent._exact.balls import ball, edges, precision
-from topent._kernel import Maps
+from topent._kernel import Maps, Span
 from topent._methods.rounding import nearest
-from topent._parameters.solve.family import OneParameterFamily, Stretch, as_ball, as_span, merged
+from topent._parameters.solve.family import (
+    OneParameterFamily,
+    Shapes,
+    Stretch,
+    as_ball,
+    as_span,
+    merged,
+)
 from topent._parameters.solve.jets import Unknowns
 from topent._parameters.solve.newton import WORKING_BITS, Box, System, sharpened
 from topent._structure import display
@@ -66,6 +73,12 @@ class Roots:
         """The solutions so far, some of which may be alike."""
         return len(self._solved)
 
+    def shapes(self, span: Span) -> Shapes:
+        """The family's shapes over these stretches. The void ones are noted as left out."""
+        shapes = self.family.shapes(span)
+        self.has_void |= bool(shapes.is_void.any())
+        return shapes
+
     def add(self, solved: Solved) -> None:
         """A box that was solved may reach beyond the range, or beyond the map's interval."""
         box = sharpened(solved.system, solved.box, self.bits)
@@ -93,8 +106,7 @@ class Roots:
         if solutions := self._distinct():
             low, high = self.family.range
             stretches = [(max(a, low), min(b, high)) for (a, b), _ in solutions]
-            shapes = self.family.shapes(as_span(stretches))
-            self.has_void |= bool(shapes.is_void.any())
+            shapes = self.shapes(as_span(stretches))
             continuous, multimodal = _by_lane(shapes.continuous), _by_lane(shapes.multimodal)
             for lane, (bounds, solved) in enumerate(solutions):
                 try:

@@ -11,19 +11,17 @@ from flint import arb, fmpq
 
 from topent._errors import InputError, UnprovedError
 from topent._exact.balls import ball
-from topent._exact.identities import is_zero
+from topent._exact.identities import ANY_POINT, is_zero
 from topent._exact.order import ball_sign
 from topent._formula.calculus import derivative
 from topent._formula.operations import SWITCHES, switch_of
-from topent._formula.tree import ONE, PI, Expr, X, number, outside_arms, parameter, substitute
+from topent._formula.tree import ONE, PI, Expr, X, number, outside_arms, substitute
 from topent._parameters.solve.family import OneParameterFamily
 from topent._parameters.solve.jets import Unknowns
 from topent._parameters.solve.turning import CriticalPoint
 
 # A constant is guessed as a fraction with at most this denominator.
 _MOST_PARTS = 100
-# No user's parameter has a space in its name.
-_ANY_POINT = parameter("any point")
 
 
 def guesses(value: arb, p: arb, others: Iterable[Expr]) -> Iterator[Expr]:
@@ -44,7 +42,7 @@ def mirrors(family: OneParameterFamily, value: arb, p: arb) -> Iterator[Expr]:
 
 
 @lru_cache(maxsize=1024)
-def vanishes(tree: Expr, point: Expr = _ANY_POINT) -> bool:
+def vanishes(tree: Expr, point: Expr = ANY_POINT) -> bool:
     """Whether a tree without switches is proved 0 for all parameters: there, or everywhere."""
     with suppress(InputError):
         return is_zero(tree.at(point))

@@ -12,7 +12,12 @@ from topent._exact.order import ball_sign
 from topent._exact.pieces import next_unsettled
 from topent._exact.zeros import sign_inside, zeros
 from topent._formula.calculus import derivative
-from topent._formula.operations import SWITCHES, conditions_in, domain_of, switch_of
+from topent._formula.operations import (
+    SWITCHES,
+    domain_of,
+    has_condition_on_x,
+    switch_of,
+)
 from topent._formula.tree import ZERO, Expr, X, number, parameters, substitute
 from topent._kernel import sign_factors, slope_of
 from topent._parameters.solve.jets import Unknowns
@@ -94,7 +99,7 @@ def _simple_factors(tree: Expr, at: Unknowns) -> Iterator[tuple[Expr, int]]:
 
 def _lone_zero(factor: Expr, zone: arb) -> tuple[Expr, int, int] | None:
     """The only zero in the zone of a factor without parameters, and its signs on either side."""
-    if parameters(factor) or any(each.tree.has_x for each in conditions_in(factor)):
+    if parameters(factor) or has_condition_on_x(factor):
         return None
     with suppress(InputError, UnprovedError):
         low, high = map(number, edges(zone + arb(0, zone.rad())))
