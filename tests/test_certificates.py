@@ -186,6 +186,8 @@ def _true_entropy(report):
 @pytest.mark.parametrize("name", ["logistic", "r = 3.56", "r = 4", "tent", "sine", "a rotation"])
 def test_whatever_survives_damage_is_true(name):
     proof, draw, accepted = certificate(MAPS[name]()), random.Random(0), 0
+    r = {"logistic": "3.8", "r = 3.56": "3.56", "r = 4": "4"}.get(name)
+    truth = r and oracle.entropy(families.logistic(oracle.exact(r)))
     for *path, key in list(_places(proof))[1:] * 4:
         damaged = holder = copy.deepcopy(proof)
         for step in path:
@@ -199,6 +201,9 @@ def test_whatever_survives_damage_is_true(name):
         h, (lower, upper) = _true_entropy(report), bounds(damaged)
         assert lower <= Fraction(h.decimal_upper), damaged
         assert Fraction(h.decimal_lower) <= upper, damaged
+        if truth and damaged["map"] == proof["map"]:
+            assert float(lower) <= truth[1], damaged
+            assert truth[0] <= float(upper), damaged
     assert accepted
 
 
