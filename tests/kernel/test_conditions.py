@@ -769,8 +769,9 @@ def test_zero_entropy_needs_a_period_for_every_orbit(monkeypatch, periods, expec
 
 @Program
 def known(code, follow, words, state, found):
-    follow(code.real(0).greatest(), code.real(32).greatest())
-    found[()] = twin_orbits.OuterWords(1, words, state).known(0)
+    outer = twin_orbits.OuterWords(code, 1, follow, words, state)
+    outer.extend(outer.depth)
+    found[()] = outer.known(0)
 
 
 def test_the_true_symbols_end_where_the_two_orbits_first_part():

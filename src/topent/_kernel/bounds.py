@@ -17,8 +17,9 @@ from topent._kernel.branches.signs import TooManyRowsError
 from topent._kernel.branches.survey import Survey
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.deepening import Goal
+from topent._kernel.entropy.one_pass import Advice
 from topent._kernel.entropy.orbits import Follower, FormulaFollower
-from topent._kernel.entropy.schedule import Advice, Schedule
+from topent._kernel.entropy.schedule import Schedule
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._kernel.forms import ClampedFamily
 from topent._kernel.vector.code import Code, larger, where
@@ -175,14 +176,18 @@ def from_surveys(
         if goal and schedule:
             schedule.finish()
             found.outcome[schedule.is_split & (not goal.is_box)] = UNSETTLED
-    _in_nats(brackets.below, brackets.above, out=(found.lower, found.upper), registers=2)
+    proved = brackets.below, brackets.above, brackets.doublings
+    _in_nats(*proved, out=(found.lower, found.upper), registers=2)
     return found
 
 
 @Program
-def _in_nats(code: Code, below: Array, above: Array, lower: Array, upper: Array) -> None:
-    """-log t at both ends of each bracket."""
+def _in_nats(
+    code: Code, below: Array, above: Array, doublings: Array, lower: Array, upper: Array
+) -> None:
+    """-log t at both ends of each bracket, halved exactly for each doubling."""
     code.is_tight = False
     least, most = ((-log(Ball(each[()]))).interval() for each in (above, below))
-    lower[()] = where(above[()] < 1, larger(least.low, 0), 0)
-    upper[()] = where(below[()] >= 1, 0, most.high)
+    share = (-doublings[()]).power_of_two()
+    lower[()] = where(above[()] < 1, larger(least.low, 0) * share, 0)
+    upper[()] = where(below[()] >= 1, 0, most.high * share)

@@ -14,8 +14,8 @@ from topent._kernel.bounds import LaneBounds, from_surveys
 from topent._kernel.branches.maps import Branches, Maps, Stretches, by_cuts, by_orbits, pick
 from topent._kernel.branches.survey import Survey
 from topent._kernel.entropy.deepening import Goal
+from topent._kernel.entropy.one_pass import Advice
 from topent._kernel.entropy.orbits import LEAST_REACH, OUTER, Nudges, Points, advance
-from topent._kernel.entropy.schedule import Advice
 from topent._kernel.entropy.words import WordArray, first_cycle
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._maps.functions.sampling import EPSILON, escape_tolerance, limit_error, sample_maps

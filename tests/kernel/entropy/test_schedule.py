@@ -6,28 +6,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-import topent
-from topent._kernel import INNER, OUTER, FormulaFollower, find_branches, in_doubles, starts
+from tests.kernel.entropy.boxes import prepared, root
+from topent._kernel import INNER, OUTER, starts
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.one_pass import Effort, one_pass
 from topent._kernel.entropy.orbits import Nudges, Points
 from topent._kernel.entropy.secant import Secant
 from topent._kernel.vector import programs
-from topent._maps.definitions import read_template
-
-
-def prepared(definition, on, low, high):
-    """A quick follower and the maps, for boxes of one parameter p."""
-    template = read_template([definition], on, {}, ["p"])
-    box = {"p": in_doubles(np.array(low, float), np.array(high, float))}
-    (maps,) = find_branches(template.tree, template.ends, box, checks_escapes=False).maps
-    return FormulaFollower(template.tree, box, is_quick=True), maps
-
-
-def root(definition, on, p):
-    f = topent.IntervalMap(definition, on, params={"p": p}, allow_escape=True)
-    return math.exp(-topent.entropy(f).value)
-
 
 FAMILIES = [
     ("p*x*(1 - x)", (0, 1), 3.6, 3.99),
@@ -127,7 +112,7 @@ def test_a_pass_that_aims_wrongly_takes_no_upper_bound_from_outer_words(monkeypa
     monkeypatch.setattr(programs, "_compiled", programs._compiled.__wrapped__)
     follower, maps = prepared("p*x*(1 - x)", (0, 1), [3.7], [3.9])
     found = one_pass(follower, maps, np.array([[0.55], [-2], [1]]), 1e-9, Effort(512, 0.97))
-    assert found.reach < 0
+    assert found.advice.reach < 0
     assert found.above == 1
 
 

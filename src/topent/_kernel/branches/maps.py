@@ -72,6 +72,10 @@ class Maps(NamedTuple):
     def orbits(self) -> int:
         return self.cuts * self.orbits_per_cut
 
+    @property
+    def is_unimodal(self) -> bool:
+        return self.orbits == 1
+
     def take(self, lanes: Lanes) -> "Maps":
         edges, directions, first, last = (pick(each, lanes) for each in self[1:5])
         sharp = self.sharp and (pick(self.sharp[0], lanes), pick(self.sharp[1], lanes))

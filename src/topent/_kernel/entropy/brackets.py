@@ -3,6 +3,7 @@
 They are sound in any order and at any depth, so the schedule that calls them need not be trusted.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -37,16 +38,30 @@ class OuterRoot(NamedTuple):
 
 
 class Brackets:
-    """below <= e^-h <= above, for each of a family's lanes. Zero entropy is below = 1."""
+    """below <= e^-h <= above, for each of a family's lanes. Zero entropy is below = 1.
+
+    Each of a lane's ``doublings`` replaces its map by the renormalisation, which doubles h.
+    """
 
     def __init__(self, follower: Follower, size: int, tol: float) -> None:
-        self.follower, self._tol = follower, tol
+        self.follower, self._tol, self._level = follower, tol, 0
         self.below, self.above = np.zeros(size), np.ones(size)
+        self.doublings = np.zeros(size, np.int16)
         # By the number of orbits: each orbit's trapping period in each lane, or 0.
         self._traps: dict[int, NDArray[np.int16]] = {}
 
+    def renormalised(self, tol: float) -> "Brackets":
+        """The same brackets, for attempts on the lanes that have one more doubling."""
+        assert isinstance(self.follower, FormulaFollower)
+        own = copy(self)
+        own._tol, own._level, own._traps = tol, self._level + 1, {}
+        own.follower = self.follower._replace(doublings=own._level)
+        return own
+
     def _narrow(self, maps: Maps, below: Floats | float, above: Floats | float) -> None:
         lanes = as_slice(maps.lanes)
+        if (self.doublings[lanes] != self._level).any():
+            raise AssertionError("a bound is for another renormalisation of the map")
         self.below[lanes] = np.maximum(self.below[lanes], below)
         self.above[lanes] = np.minimum(self.above[lanes], above)
 
@@ -70,6 +85,10 @@ class Brackets:
         assert isinstance(self.follower, FormulaFollower)
         found = one_pass(self.follower, maps, guess, self._tol, effort)
         self._narrow(maps, found.below, found.above)
+        lanes = as_slice(maps.lanes[found.is_renormalised])
+        self.below[lanes] = np.nextafter(self.below[lanes] ** 2, 0)
+        self.above[lanes] = np.nextafter(self.above[lanes] ** 2, 1)
+        self.doublings[lanes] += 1
         return found
 
     def by_inner_verdict(self, maps: Maps, depth: int, t: Floats, *, in_pairs: bool) -> None:
@@ -83,7 +102,7 @@ class Brackets:
             holds = (found.side != 0) & (found.weight < 0)
         if len(own := np.flatnonzero(~holds)):
             holds[own] = (
-                _judged(*stunt(maps.take(own), pick(inner, own)), t[own], in_pairs).side < 0
+                _judged(*self._stunted(maps.take(own), pick(inner, own)), t[own], in_pairs).side < 0
             )
         self._narrow(maps, 0, np.where(holds, t, 1))
 
@@ -98,6 +117,9 @@ class Brackets:
     def find_traps(self, maps: Maps) -> None:
         """Look for superstable cycles, which later outer words will use (step 10)."""
         assert isinstance(self.follower, FormulaFollower)
+        # A trap's period is in steps of the map, and not in symbols of its renormalisation.
+        if self._level:
+            return
         if maps.orbits not in self._traps:
             self._traps[maps.orbits] = np.zeros((maps.orbits, len(self.below)), np.int16)
         self._traps[maps.orbits][:, maps.lanes] = trapping_periods(self.follower, maps)
@@ -128,7 +150,7 @@ class Brackets:
 
         Gives an estimate of that root from below.
         """
-        words, moves = stunt(maps, _inner_words(self.follower, maps, depth))
+        words, moves = self._stunted(maps, _inner_words(self.follower, maps, depth))
         holds = _judged(words, moves, t, in_pairs).side < 0
         self._narrow(maps, 0, np.where(holds, t, 1))
         least = self.below[maps.lanes]
@@ -141,6 +163,10 @@ class Brackets:
             self._narrow(maps.take(own), 0, found.above)
             least[own] = found.below
         return least
+
+    def _stunted(self, maps: Maps, words: WordArray) -> tuple[WordArray, Floats]:
+        """Each doubling turns a map upside down."""
+        return stunt(maps._replace(directions=maps.directions * (-1) ** self._level), words)
 
 
 def _judged(words: WordArray, moves: Floats, t: Floats, in_pairs: bool) -> Judged:

@@ -19,6 +19,8 @@ from topent._kernel.entropy.secant import AIM
 _DEPTHS = np.array([32, 64, 80, 96, 128, 176, 256, 384, 512, 768, 1024, 2048, 4096, 8192, 16384])
 # A chaotic map gains up to a bit with each symbol, so 32 seldom reach a tolerance under this.
 _COARSE_TOLERANCE = 1e-5
+# The pass needs room for a verdict on each side of the root, so a tolerance grows only this far.
+_COARSEST_DOUBLED = 0.03
 # The symbols of one batch, which bound its memory. Smaller ones spend more of their time in Python.
 _BATCH = 1 << 21
 # A map with many orbits has shorter ones, within this many symbols in all, but of at least this
@@ -39,6 +41,15 @@ class Goal(NamedTuple):
     is_box: bool = False
     # Whether these are the points that doubles could not settle.
     is_last: bool = False
+
+    @property
+    def can_renormalise(self) -> bool:
+        return bool(self.depth >= 2 * _DEPTHS[1])
+
+    def renormalised(self) -> "Goal":
+        """For maps of twice the entropy, whose steps cost twice as much."""
+        tol = max(self.tol, min(2 * self.tol, _COARSEST_DOUBLED))
+        return self._replace(tol=tol, depth=self.depth // 2)
 
     def deepest(self, maps: Maps) -> int:
         most = min(self.depth, max(_LEAST_DEPTH, _MOST_SYMBOLS // maps.orbits))

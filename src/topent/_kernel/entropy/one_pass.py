@@ -1,17 +1,19 @@
 """From a vector of maps to their bounds in one program, whose words stay in the cache.
 
 Secant steps find the root without verdicts, on words that grow as the steps shrink. Two verdicts
-then prove a bound on each side of it. Each lane has its own length and its own last step.
+then prove a bound on each side of it. Each lane has its own length and its own last step. Before
+all that, a unimodal map is placed in the cascade of period doublings.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from topent._arrays import Floats
+from topent._arrays import Flags, Floats
 from topent._kernel.arithmetic.spans import DOUBLE
-from topent._kernel.branches.maps import Maps
+from topent._kernel.branches.maps import Lanes, Maps
 from topent._kernel.entropy import trials, twin_orbits
+from topent._kernel.entropy.cascade import landmarks, place_in_cascade
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import Secant
 from topent._kernel.entropy.twin_orbits import OuterWords
@@ -30,13 +32,13 @@ class Effort(NamedTuple):
     depth: int
     ceiling: float
     in_pairs: bool = False
+    # Whether to leave alone the maps that can be renormalised.
+    renormalises: bool = False
 
 
-class Passed(NamedTuple):
-    """below <= e^-h <= above, both proved. The rest is advice for the next attempt."""
+class Advice(NamedTuple):
+    """What a pass has learnt of each lane, for the next attempt. Until there was one, t is 0."""
 
-    below: Floats
-    above: Floats
     # Where the secant steps stopped, and their last slope.
     t: Floats
     slope: Floats
@@ -44,18 +46,41 @@ class Passed(NamedTuple):
     reach: Floats
     length: Floats
 
+    @classmethod
+    def none(cls, size: int) -> "Advice":
+        return cls(*np.zeros((len(cls._fields), size)))
+
+    def take(self, lanes: Lanes) -> "Advice":
+        return Advice(*(each[lanes] for each in self))
+
+    def put(self, lanes: Lanes, advice: "Advice") -> None:
+        for row, new in zip(self, advice, strict=True):
+            row[lanes] = new
+
+
+class Passed(NamedTuple):
+    """below <= e^-h <= above, both proved."""
+
+    below: Floats
+    above: Floats
+    # The maps that were left alone, since they are proved to be renormalisable.
+    is_renormalised: Flags
+    advice: Advice
+
 
 def one_pass(
     follower: FormulaFollower, maps: Maps, guess: Floats, tol: float, effort: Effort
 ) -> Passed:
     """``guess`` has a first t, the slope there, and how far t may be from the root."""
-    found = np.empty((len(Passed._fields), len(maps.lanes)))
+    proved, advice = (np.empty((rows, len(maps.lanes))) for rows in (3, len(Advice._fields)))
     shape = few(maps.cuts), maps.orbits_per_cut, effort.in_pairs, trials.room(maps.cuts)
     orbits = twin_orbits.arguments(follower, maps, effort.depth)
     # More vectors hide the sums' latency, but they must fit the cache, and deep lanes are few.
     registers = 1 if maps.edges.dtype != DOUBLE else 2 if effort.in_pairs or maps.orbits > 1 else 4
-    _one_pass(*shape, *orbits, guess, tol, effort.ceiling, out=(found,), registers=registers)
-    return Passed(*found)
+    signs = landmarks(effort.depth) if maps.is_unimodal else (None, None)
+    aims = guess, tol, effort.ceiling, float(effort.renormalises)
+    _one_pass(*shape, *orbits, *signs, *aims, out=(proved, advice), registers=registers)
+    return Passed(proved[0], proved[1], proved[2] > 0, Advice(*advice))
 
 
 @Program
@@ -68,38 +93,45 @@ def _one_pass(
     follow: PreparedCall,
     words: Array,
     state: Array,
+    limit: Array | None,
+    merging: Array | None,
     guess: Array,
     tol: Real,
     ceiling: Real,
-    found: Array,
+    renormalises: Real,
+    proved: Array,
+    advice: Array,
 ) -> None:
-    outer, (orbits, depth, *_) = OuterWords(few_cuts, words, state), words.shape
-    # How far the vector has been followed, each lane's own last length, and the length in use.
-    followed, written, length, only_true = (Variable(code.real(0)) for _ in range(4))
+    outer, (orbits, depth, *_) = OuterWords(code, few_cuts, follow, words, state), words.shape
+    # Each lane's own last length, and the length in use.
+    written, length, only_true = (Variable(code.real(0)) for _ in range(3))
 
     def used(orbit: Index) -> Real:
         return where(only_true.value > 0, smaller(outer.known(orbit), length.value), length.value)
 
+    is_zero = is_renormalised = code.mask(False)
+    if limit is not None and merging is not None:
+        is_zero, is_renormalisable = place_in_cascade(outer, limit, merging)
+        is_renormalised = is_renormalisable & (renormalises > 0)
+    is_wanted = ~(is_zero | is_renormalised)
+
     cuts = few_cuts or orbits // orbits_per_cut
     kneading = KneadingData(code, cuts, orbits_per_cut, outer.words, used)
     trial = trials.Trial(kneading, room, in_pairs=in_pairs)
-    secant = Secant(guess, tol, depth.real, trial.like.ROUNDING)
+    secant = Secant(is_wanted, guess, tol, depth.real, trial.like.ROUNDING)
     for _ in code.range(_MOST_STEPS):
         code.leave_unless(secant.is_active.any())
         wanted = larger(smaller(secant.length.value.floor(), depth.real), 0)
         length.value = where(secant.is_active, wanted, 0)
         written.value = where(secant.is_active, wanted, written.value)
-        start, stop = followed.value.greatest(), length.value.greatest()
-        with code.when(start < stop):
-            follow(start, stop)
-            followed.value = stop.real
+        outer.extend(length.value.greatest())
         secant.step(1 / trial.guess(secant.t.value), ceiling)
 
     # A lane without a root is judged only if it has no ceiling, since no later pass will do better.
-    is_judged = ~secant.is_active & (secant.has_root | (ceiling >= 1))
+    is_judged = is_wanted & ~secant.is_active & (secant.has_root | (ceiling >= 1))
     length.value = where(is_judged, written.value, 0)
     reach = where(secant.has_root, secant.reach, 1)
-    below, above = Variable(code.real(0)), Variable(code.real(1))
+    below, above = Variable(where(is_zero, 1, 0)), Variable(code.real(1))
     with code.when(is_judged.any()):
         # Outer words prove that t is below e^-h. Only their true part can prove that it is above.
         for k in code.range(2):
@@ -109,6 +141,6 @@ def _one_pass(
             side = where(is_judged, trial.side(t), 0)
             below.value = where(side > 0, larger(t, below.value), below.value)
             above.value = where((side < 0) & (only_true.value > 0), t, above.value)
-    rows = below.value, above.value, secant.t.value, secant.slope.value, reach, written.value
-    for row, value in enumerate(rows):
-        found[row] = value
+    proved[0], proved[1], proved[2] = below.value, above.value, where(is_renormalised, 1, 0)
+    for row, value in enumerate((secant.t.value, secant.slope.value, reach, written.value)):
+        advice[row] = value

@@ -12,6 +12,7 @@ from topent._kernel.arithmetic.intervals import Interval
 from topent._kernel.arithmetic.spans import Box, Numbers, Span
 from topent._kernel.branches.factoring import with_nested_sums
 from topent._kernel.branches.maps import Lanes, Maps, pick
+from topent._kernel.entropy.doubling import detour_of, steps_of_a_return
 from topent._kernel.entropy.steps import VectorMaps
 from topent._kernel.entropy.words import Packed, WordArray, transient
 from topent._kernel.vector.code import Code, Mask, Real, where
@@ -73,6 +74,8 @@ class FormulaFollower(NamedTuple):
     is_quick: bool = False
     # Whether outer words must also bound the itineraries of points that land on a cut.
     holds_cuts: bool = False
+    # How often the maps are renormalised. Their words then have one symbol for 2^doublings steps.
+    doublings: int = 0
 
     def arguments(self, maps: Maps) -> tuple[Formula, Shared, Span]:
         own = formula(with_nested_sums(self.tree))
@@ -86,6 +89,7 @@ class FormulaFollower(NamedTuple):
         end, crosses = Points(*map(np.empty_like, start)), float(sense == INNER or self.holds_cuts)
         given = (
             *self.arguments(maps),
+            detour_of(self.doublings),
             self.is_quick,
             *VectorMaps.arguments(maps),
             *start,
@@ -96,7 +100,10 @@ class FormulaFollower(NamedTuple):
         return end
 
     def periods(self, maps: Maps, words: WordArray, halfway: Points, nudges: Nudges) -> Floats:
-        found = np.empty(halfway.push.shape)
+        found = np.zeros(halfway.push.shape)
+        # The pass decides zero entropy for renormalised maps, and needs no period for that.
+        if self.doublings:
+            return found
         given = *self.arguments(maps), self.is_quick, *VectorMaps.arguments(maps), words, *halfway
         shares = Shared(nudges.shares[:, None])
         _periods(*given, shares, *nudges[1:], out=(found,), registers=min(2, self._registers(maps)))
@@ -110,6 +117,7 @@ def advance(maps: Maps, start: Points, values: Span, sense: float, words: WordAr
         None,
         None,
         values,
+        None,
         False,
         *VectorMaps.arguments(maps),
         *start,
@@ -141,6 +149,7 @@ def _follow(
     formula: Formula | None,
     constants: Array,
     values: Array,
+    detour: Array | None,
     is_quick: bool,
     few_cuts: int | None,
     edges: Array,
@@ -164,9 +173,14 @@ def _follow(
     for orbit in code.range(start.shape[0]):
         x, push = Variable(start[orbit]), Variable(start_push[orbit])
         for n in code.range(words.shape[1]):
-            y = load(values, orbit) if evaluator is None else _value(evaluator, x.value, is_quick)
-            side = push.value * sense
-            Packed(words).write(orbit, n, _step(maps, x, push, y, crosses > 0), side)
+            for _ in steps_of_a_return(detour, push, x):
+                y = (
+                    load(values, orbit)
+                    if evaluator is None
+                    else _value(evaluator, x.value, is_quick)
+                )
+                side = push.value * sense
+                Packed(words).write(orbit, n, _step(maps, x, push, y, crosses > 0), side)
         end[orbit], end_push[orbit] = x.value, push.value
 
 

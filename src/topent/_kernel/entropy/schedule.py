@@ -3,25 +3,26 @@
 What a lane tries depends on that lane alone, so no result depends on the grid round it.
 """
 
+from copy import copy
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from topent._arrays import Flags, Floats
-from topent._kernel.branches.maps import Lanes, Maps, joined
+from topent._kernel.branches.maps import Maps, joined
 from topent._kernel.entropy.brackets import Brackets
 from topent._kernel.entropy.deepening import Goal, deepen, in_batches
-from topent._kernel.entropy.one_pass import Effort
+from topent._kernel.entropy.one_pass import Advice, Effort
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
 
 # Each pass, and the depth at which the lanes that it leaves without a root are tried for cycles.
 # Most maps need only the first.
 _ROUNDS = (
-    (Effort(512, 0.85), 48),
-    (Effort(1024, 0.95), 256),
-    (Effort(4096, 0.99), 2048),
+    (Effort(512, 0.8), 48),
+    (Effort(512, 0.88), 192),
+    (Effort(1024, 0.96), 768),
+    (Effort(4096, 0.99), 4096),
     (Effort(16384, 1.0, in_pairs=True), 16384),
 )
 # An attempt has a fixed cost, so the few lanes that are left wait until they have so many branches.
@@ -34,26 +35,6 @@ _FEW_LANES = 32
 _RUNGS = 64, 128, 192, 288, 448, 768, 1536, 4096, 16384
 # A distance that has been rounded may be this much longer.
 _SLACK = 1.01
-
-
-class Advice(NamedTuple):
-    """What the last pass learnt of each lane. See `Passed`. Until there was one, t is 0."""
-
-    t: Floats
-    slope: Floats
-    reach: Floats
-    length: Floats
-
-    @classmethod
-    def none(cls, size: int) -> "Advice":
-        return cls(*np.zeros((4, size)))
-
-    def take(self, lanes: Lanes) -> "Advice":
-        return Advice(*(each[lanes] for each in self))
-
-    def put(self, lanes: Lanes, advice: "Advice") -> None:
-        for row, new in zip(self, advice, strict=True):
-            row[lanes] = new
 
 
 def _first_guess(maps: Maps) -> Floats:
@@ -73,19 +54,23 @@ class Schedule:
 
     def __init__(self, brackets: Brackets, goal: Goal, advice: Advice) -> None:
         self._brackets, self._goal, self._advice = brackets, goal, advice
-        self._waiting: list[Maps] = []
         # The outer and inner orbits of a box part at once, and a sampled map has no formula.
         self._can_pass = isinstance(brackets.follower, FormulaFollower) and not goal.is_box
+        self._waiting: list[Maps] = []
+        self._renormalised: list[Maps] = []
         # The lanes whose outer and inner words have different roots.
         self.is_split = np.zeros(len(advice.t), bool)
 
     def add(self, maps: Maps) -> None:
         maps = self._open(maps)
-        if self._can_pass and len(maps.lanes) and not self._goal.is_last:
-            maps = self._cycles(self._pass(maps, _first_guess(maps), _ROUNDS[0][0]), _ROUNDS[0][1])
+        if self._can_pass and len(maps.lanes):
+            maps = self._first_round(maps)
         if len(maps.lanes):
             self._waiting.append(maps)
-        if sum(each.directions.size for each in self._waiting) >= _WAITING_BRANCHES:
+        if (
+            sum(each.directions.size for each in self._waiting + self._renormalised)
+            >= _WAITING_BRANCHES
+        ):
             self.finish()
 
     def finish(self) -> None:
@@ -96,21 +81,44 @@ class Schedule:
                 t, _, _, length = self._advice.take(rest.lanes)
                 depth = np.where(t > _ROUNDS[-2][0].ceiling, length, 0)
                 self.is_split[rest.lanes] = deepen(self._brackets, rest, self._goal, depth)
+        for maps in joined(self._renormalised):
+            deeper = self._one_doubling_on()
+            deeper.add(maps)
+            deeper.finish()
         self._waiting.clear()
+        self._renormalised.clear()
+
+    def _one_doubling_on(self) -> "Schedule":
+        """A schedule for the renormalised maps, which shares what is known of each lane."""
+        own = copy(self)
+        own._goal = self._goal.renormalised()
+        own._brackets = self._brackets.renormalised(own._goal.tol)
+        own._waiting, own._renormalised = [], []
+        return own
+
+    def _first_round(self, maps: Maps) -> Maps:
+        """Gives the maps that are still open, and have not been renormalised."""
+        if self._goal.is_last and not maps.is_unimodal:
+            # What was learnt in doubles takes the place of this round, unless it is under a bound.
+            is_new = self._advice.t[maps.lanes] <= self._brackets.below[maps.lanes]
+            unseen = maps.take(np.flatnonzero(is_new))
+            t, slope, reach = _first_guess(unseen)
+            self._advice.put(unseen.lanes, Advice(t, slope, reach, np.zeros(len(t))))
+            return maps
+        effort, depth = _ROUNDS[0]
+        effort = effort._replace(renormalises=self._goal.can_renormalise)
+        return self._cycles(self._pass(maps, _first_guess(maps), effort), depth)
 
     def _rounds(self, maps: Maps) -> Maps:
-        """The rounds that these maps have not had. Gives those that are still open."""
+        """The rounds after the first. Gives the maps that are still open."""
         advice = self._advice
-        if self._goal.is_last:
-            unseen = maps.take(np.flatnonzero(advice.t[maps.lanes] == 0))
-            t, slope, reach = _first_guess(unseen)
-            advice.put(unseen.lanes, Advice(t, slope, reach, np.zeros(len(t))))
-        for effort, depth in _ROUNDS[0 if self._goal.is_last else 1 :]:
+        for effort, depth in _ROUNDS[1:]:
             t, slope, reach, _ = advice.take(maps.lanes)
             wanted, below = AIM * self._goal.tol * t, self._brackets.below[maps.lanes]
-            is_due = (t < effort.ceiling) & (abs(t - below) > _SLACK * wanted)
+            is_due = t - below > _SLACK * wanted
             if not effort.in_pairs:
-                is_due &= (reach == 1) | ~_needs_pairs(t, slope, wanted)
+                is_due &= ~_needs_pairs(t, slope, wanted)
+            is_due = (is_due | (reach == 1)) & (t < effort.ceiling)
             # A vector takes as long as its deepest lane, so among many, like goes with like.
             scale = np.frexp(1 - t)[1] * (np.count_nonzero(is_due) > _FEW_LANES)
             for each in np.unique(scale[is_due]):
@@ -137,7 +145,8 @@ class Schedule:
         """Gives the lanes that then have an upper bound on t beside the outer words' root."""
         t, slope, reach, length = self._advice.take(maps.lanes)
         aim, rung = t + _INNER_REACHES * reach, np.searchsorted(_RUNGS, length)
-        is_due = is_wanted & (self._brackets.above[maps.lanes] > aim)
+        below, above = self._brackets.below[maps.lanes], self._brackets.above[maps.lanes]
+        is_due = is_wanted & (below < aim) & (aim < above)
         needs_pairs, attempt = _needs_pairs(t, slope, reach), self._brackets.by_inner_verdict
         for k, in_pairs in product(np.unique(rung[is_due]).tolist(), (False, True)):
             lanes = np.flatnonzero(is_due & (rung == k) & (needs_pairs == in_pairs))
@@ -156,13 +165,17 @@ class Schedule:
         """Gives the maps that are still open."""
         depth = min(effort.depth, self._goal.deepest(maps))
         found = self._brackets.by_one_pass(maps, guess, effort._replace(depth=depth))
-        own = np.flatnonzero(self._is_open(maps))
+        if found.is_renormalised.any():
+            self._renormalised.append(maps.take(np.flatnonzero(found.is_renormalised)))
+        own = np.flatnonzero(self._is_open(maps) & ~found.is_renormalised)
         maps = maps.take(own)
-        self._advice.put(maps.lanes, Advice(*found[2:]).take(own))
+        self._advice.put(maps.lanes, found.advice.take(own))
         return maps
 
     def _cycles(self, maps: Maps, depth: int) -> Maps:
         """Try the maps that have no root. Gives those that are still open."""
+        if maps.is_unimodal:  # The pass has a sharper test for these.
+            return maps
         lanes = np.flatnonzero(self._advice.reach[maps.lanes] == 1)
         depth = min(depth, self._goal.deepest(maps))
         for own in in_batches(maps, lanes, depth):

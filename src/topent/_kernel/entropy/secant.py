@@ -33,14 +33,16 @@ class _Truncation(NamedTuple):
 class Secant:
     """One vector's steps, from a ``guess`` at t and the slope, on words of at most ``depth``."""
 
-    def __init__(self, guess: Array, tol: Real, depth: Real, rounding: float) -> None:
+    def __init__(
+        self, is_wanted: Mask, guess: Array, tol: Real, depth: Real, rounding: float
+    ) -> None:
         self._tol, self._depth, self._rounding, zero = tol, depth, rounding, tol.like(0)
         self.t, self.slope = Variable(guess[0]), Variable(guess[1])
         self._last_t, self._last_f, self._last_noise = (Variable(zero + math.nan) for _ in range(3))
         self._low, self._high = Variable(zero), Variable(zero + 1)
         # The greatest t that seemed far enough below the root for a verdict.
         self.clear_t = Variable(zero)
-        self._is_active, self._has_root = Variable(zero + 1), Variable(zero)
+        self._is_active, self._has_root = Variable(where(is_wanted, 1, 0)), Variable(zero)
         first = self._plan(guess[0], guess[1], guess[2] / (1 - guess[0]))
         self._tail, self.length = Variable(first.tail), Variable(first.length)
 

@@ -121,9 +121,8 @@ def _sum(
             # The guess stood in for this value, so it must not have been larger.
             starts_cycle = is_known & n.real.equals(length - periods[orbit])
             closes.value = where(starts_cycle & (last <= own), 1, closes.value)
-        known = where(is_known, own, _NO_VALUE)
         # Rises towards the interval's own ends are never used (step 5).
         for i in code.each(kneading.cuts):
             for k, towards in ((2 * i + 1, symbol(i) > 0), (2 * i + 2, symbol(i + 1) < 0)):
-                highest[k] = larger(where(towards, known, _NO_VALUE), highest[k])
+                highest[k] = larger(where(towards & is_known, own, _NO_VALUE), highest[k])
     return value.value, closes.value > 0

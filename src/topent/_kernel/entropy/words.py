@@ -33,7 +33,7 @@ class Packed(NamedTuple):
 
     array: Array
 
-    def read(self, orbit: Index, n: Index) -> Symbol:
+    def read(self, orbit: Position, n: Position) -> Symbol:
         symbol = self.array[orbit, n]
 
         def side_in(branch: Position) -> Real:
@@ -52,7 +52,7 @@ class Unpacked(NamedTuple):
     array: Array
     cuts: int
 
-    def read(self, orbit: Index, n: Index) -> Symbol:
+    def read(self, orbit: Position, n: Position) -> Symbol:
         return lambda branch: self.array[orbit, n, branch]
 
     def write(self, orbit: Index, n: Index, branch: Real, side: Real) -> None:

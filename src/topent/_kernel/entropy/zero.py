@@ -18,7 +18,7 @@ from topent._symbolic.markov import CoveringGraph
 # the cycle. These shares of the interval are tried, the most often useful first. A large one may
 # change the symbols. Short words, of up to this depth, try few: their next depth costs less.
 _NUDGES = (2.0**-20, 2.0**-16, 2.0**-10, 2.0**-12, 2.0**-25, 2.0**-5, 2.0**-8, 2.0**-40, 0.0)
-_FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16, 0.0), 128
+_FEW_NUDGES, _SHORT_WORD = (2.0**-10, 2.0**-5, 2.0**-16, 0.0), 192
 # An orbit that does not come back is followed once for each nudge. So the longest period that is
 # looked for is a small share of a long word, or else this.
 _LONG_PERIOD, _DEPTH_PER_PERIOD = 128, 16
