@@ -26,7 +26,7 @@ from topent._sweeps.region import inside
 # Neighbouring points are kept together, since they need much the same depth.
 _TILE = 256
 # The points in a task before any is timed, and the fewest that are worth a core of their own.
-_FIRST_TASK, _LEAST_TASK = 512, 64
+_FIRST_TASK, _LEAST_TASK = 1024, 64
 # A chunk is shared among at most this many workers. More than that take further chunks.
 _MOST_PARTS = 16
 # In seconds: the aim for one task, between saves of unfinished chunks, and between looks at tasks.
@@ -68,10 +68,11 @@ class _OpenChunk:
         """One worker's share of the points."""
         return max(math.ceil(self._wanted / parts), _LEAST_TASK)
 
-    def take(self, most: int, parts: int) -> tuple[Indices, dict[str, Floats]]:
+    def take(self, aim: int, parts: int) -> tuple[Indices, dict[str, Floats]]:
         """The next task. Each pays a fixed cost for its deep points, so they are few and equal."""
-        tasks = math.ceil(len(self.waiting) / min(most, self.share(parts)))
-        indices, self.waiting = np.split(self.waiting, [math.ceil(len(self.waiting) / tasks)])
+        count = len(self.waiting)
+        tasks = max(math.ceil(count / self.share(parts)), round(count / aim))
+        indices, self.waiting = np.split(self.waiting, [math.ceil(count / tasks)])
         return indices, {name: values[indices] for name, values in self._points.items()}
 
     def record(self, indices: Indices, columns: Columns) -> None:
