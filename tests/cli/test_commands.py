@@ -59,6 +59,7 @@ def test_laps_and_symbols(command):
         ("laps logistic -p r=3.8 -n 0", "at least 1"),
         ("sweep logistic -p r=3:4:5 --plot a.gif", ".png"),
         ("sweep logistic -p r=3:4:5 --plot nowhere/a.png", "cannot write"),
+        ("sweep logistic -p r=3:4:5 -o a.png", "--plot a.png"),
         ("plot sweep nowhere.nc -o a.png", "no file"),
     ],
 )

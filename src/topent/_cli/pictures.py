@@ -23,9 +23,13 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"cannot write in {folder}: {error.strerror}") from None
 
 
+def is_picture(path: str) -> bool:
+    return Path(path).suffix.lower() in _FORMATS
+
+
 def check_picture_path(path: str) -> None:
     """Refuse a bad path before the work, not after it."""
-    if Path(path).suffix.lower() not in _FORMATS or Path(path).is_dir():
+    if not is_picture(path) or Path(path).is_dir():
         raise InputError(f"a picture is a file that ends in {', '.join(_FORMATS)}, unlike {path!r}")
     check_writable(Path(path).parent)
 

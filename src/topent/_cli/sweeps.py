@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from topent._cli.maps import add_formula_arguments, read_list, read_params
 from topent._cli.options import Commands, add_base
 from topent._cli.output import DONE
-from topent._cli.pictures import check_picture_path, save_picture
+from topent._cli.pictures import check_picture_path, is_picture, save_picture
 from topent._errors import InputError
 from topent._formula.gaps import has_gap
 
@@ -104,6 +104,8 @@ def _sweep(args: Namespace) -> int:
     from topent._sweeps.status import PointStatus
     from topent._sweeps.writers import print_csv
 
+    if args.output is not None and is_picture(args.output):
+        raise InputError(f"-o saves a sweep's numbers; for a picture, use --plot {args.output}")
     if args.plot is not None:
         check_picture_path(args.plot)
     with open_run(args, is_drawn=args.plot is not None) as run:

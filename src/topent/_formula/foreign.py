@@ -26,7 +26,15 @@ def to_constant(value: object, known: Collection[str] = ()) -> Expr:
     if (tree := read_number(value)) is not None:
         return tree
     if not isinstance(value, str | numbers.Real):
-        raise InputError(f"expected a real number or an expression, not {type(value).__name__}")
+        # A result has bounds, and to choose one number in silence would change the map.
+        advice = (
+            "; its .value is one number between its bounds"
+            if hasattr(value, "value") and hasattr(value, "lower")
+            else ""
+        )
+        raise InputError(
+            f"expected a real number or an expression, not {type(value).__name__}{advice}"
+        )
     return read_numeral(str(value)) or parse_constant(str(value), known)
 
 

@@ -111,6 +111,14 @@ def texts_of(words: str | Iterable[str | Iterable[str]]) -> list[str]:
     return [word if isinstance(word, str) else " ".join(map(str, as_list(word))) for word in listed]
 
 
+def _advice_on_shape(texts: list[str]) -> str:
+    try:
+        read_words(texts, "-")
+    except InputError:
+        return ""
+    return "; it is the word of a map with a minimum, so give the shape as -"
+
+
 def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) -> KneadingWords:
     texts = texts_of(words)
     check_cut_count(len(texts))
@@ -135,7 +143,7 @@ def read_words(words: str | Iterable[str | Iterable[str]], shape: str | None) ->
         raise InputError(
             f"the word {texts[k]!r} is not admissible: its point {shift + 1} would lie "
             f"{'above the maximum' if directions[i] > 0 else 'below the minimum'} "
-            f"f(c{i + 1}), or on it"
+            f"f(c{i + 1}), or on it{'' if shape else _advice_on_shape(texts)}"
         )
     notes = [
         f"the periodic word {text!r} is a cycle, and was rotated to start at the critical value"
