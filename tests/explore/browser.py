@@ -115,6 +115,9 @@ class Tab:
     def click(self, place):
         self._act(lambda mouse: mouse.move_to_location(*self._pixel(place)).click())
 
+    def double_click(self, place):
+        self._act(lambda mouse: mouse.move_to_location(*self._pixel(place)).double_click())
+
     def drag(self, start, end):
         (x0, y0), (x1, y1) = self._pixel(start), self._pixel(end)
 

@@ -30,6 +30,15 @@ def test_reset_brings_back_the_first_view_whole(tab, url):
     assert set(tab.query()) == {"formula", "params"}
 
 
+def test_a_double_click_resets_the_view_and_keeps_the_picked_map(tab, url):
+    status = tab.visit(f"{url}?formula=logistic&params=r=pi:4&pick=3.83")
+    tab.drag((0.6, 0.4), (0.8, 0.6))
+    tab.text("status", r"^done: r from 3\.6")
+    tab.double_click((0.2, 0.5))
+    tab.text("status", re.escape(status))
+    assert tab.query()["pick"] == ["3.83"]
+
+
 def test_reset_crops_nothing_if_nothing_was_zoomed(tab, url):
     tab.visit(f"{url}?formula=quadratic")
     first = tab.evaluate(RANGES)

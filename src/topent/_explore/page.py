@@ -50,6 +50,7 @@ class Page:
         self._document, self._addresses = document, addresses
         self._scene, self._is_open = Scene.of(addresses.opening), False
         self._frame: Frame | None = None
+        self._pick_before_click = self._scene.pick
         # Each kind of work runs apart, so that none waits for another.
         self._backgrounds = [Background(self._post) for _ in range(5)]
         self._reading, self._computing, proving, drawing, sweeping = self._backgrounds
@@ -66,7 +67,7 @@ class Page:
         for plot in (self._curve.figure, self._plane.figure):
             plot.on_event(RangesUpdate, self._zoom)
             plot.on_event(Reset, self._reset)
-            plot.on_event(DoubleTap, self._reset)  # Bokeh would undo a zoom, and tell nobody.
+            plot.on_event(DoubleTap, self._double_click)
             plot.on_event(Tap, self._click)
             plot.on_event(MouseMove, self._hover)
             plot.on_event(MouseLeave, lambda: self._readout.update(text=_HINT))
@@ -151,7 +152,7 @@ class Page:
 
     def _open(self, scene: Scene) -> None:
         self._keep(scene)
-        self._is_open, chart = True, self._chart
+        self._is_open, self._pick_before_click, chart = True, scene.pick, self._chart
         self._heading.text = scene.view.description
         self._sliders.fill(scene.view.recipe)
         for each in (self._curve, self._plane):
@@ -230,12 +231,19 @@ class Page:
         self._readout.text = readout(self._frame, point) if self._frame and point else _HINT
 
     def _click(self, event: Event) -> None:
+        self._pick_before_click = self._scene.pick
         if point := self._point_of(event):
             # The proof is of these very decimals.
             window = self._scene.view.window
             pick = {name: decimal(point[name], high - low) for name, (low, high) in window.items()}
             self._keep(replace(self._scene, pick=pick))
             self._prove()
+
+    def _double_click(self) -> None:
+        """Bokeh would undo a zoom and tell nobody. It has also reported the first click."""
+        self._keep(replace(self._scene, pick=self._pick_before_click))
+        self._prove()
+        self._reset()
 
     def _prove(self) -> None:
         self._chart.mark(self._scene.pick)
