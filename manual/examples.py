@@ -1,5 +1,6 @@
 """The examples of a page, run as a reader would run them, and compared with what the page shows."""
 
+import codeop
 import doctest
 import io
 import re
@@ -16,6 +17,7 @@ FIRST_PAGES = [ROOT / "README.md", DOCS / "tutorial.md", DOCS / "guide.md", DOCS
 
 _BLOCK = re.compile(r"```(console|pycon)\n(.*?)```", re.DOTALL)
 _COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+_STATEMENT = re.compile(r"^>>> .*\n(?:\.\.\.(?: .*)?\n)*", re.MULTILINE)
 _REFUSED, _NOT_CONVERGED = 2, 3
 
 
@@ -35,6 +37,10 @@ def run_page(page: Path, names: dict[str, object]) -> None:
 
 def _run_python(block: str, names: dict[str, object], title: str) -> dict[str, object]:
     """Returns the names that are defined after the block."""
+    for statement in _STATEMENT.findall(block):
+        # Unlike doctest, Python's prompt needs an empty line to end a loop.
+        if codeop.compile_command("\n".join(line[4:] for line in statement.splitlines())) is None:
+            raise WrongExampleError(f"a line with only ... must end this:\n{statement}")
     test = doctest.DocTestParser().get_doctest(block, names, title, None, 0)
     report = io.StringIO()
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)

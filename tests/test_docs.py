@@ -37,6 +37,7 @@ def test_a_later_page(page):
         "console\n$ topent entropy tent -p s=2\ntopent: ...",
         "console\n$ ls",
         "pycon\n>>> 1 + 1\n3",
+        "pycon\n>>> for n in [1]:\n...     print(n)\n1",
     ],
 )
 def test_a_wrong_example_is_caught(block, tmp_path):
