@@ -26,15 +26,11 @@ def to_constant(value: object, known: Collection[str] = ()) -> Expr:
     if (tree := read_number(value)) is not None:
         return tree
     if not isinstance(value, str | numbers.Real):
-        # A result has bounds, and to choose one number in silence would change the map.
-        advice = (
-            "; its .value is one number between its bounds"
-            if hasattr(value, "value") and hasattr(value, "lower")
-            else ""
-        )
-        raise InputError(
-            f"expected a real number or an expression, not {type(value).__name__}{advice}"
-        )
+        message = f"expected a real number or an expression, not {type(value).__name__}"
+        # A result stands for a whole interval, so the user must choose the number.
+        if hasattr(value, "value") and hasattr(value, "lower"):
+            message += "; its .value is one number between its bounds"
+        raise InputError(message)
     return read_numeral(str(value)) or parse_constant(str(value), known)
 
 

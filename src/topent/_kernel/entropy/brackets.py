@@ -85,6 +85,7 @@ class Brackets:
         assert isinstance(self.follower, FormulaFollower)
         found = one_pass(self.follower, maps, guess, self._tol, effort)
         self._narrow(maps, found.below, found.above)
+        # A renormalisation has twice the entropy (step 12).
         lanes = as_slice(maps.lanes[found.is_renormalised])
         self.below[lanes] = np.nextafter(self.below[lanes] ** 2, 0)
         self.above[lanes] = np.nextafter(self.above[lanes] ** 2, 1)
@@ -101,9 +102,8 @@ class Brackets:
             found = _judged(inner, np.ones_like(maps.directions), t, in_pairs)
             holds = (found.side != 0) & (found.weight < 0)
         if len(own := np.flatnonzero(~holds)):
-            holds[own] = (
-                _judged(*self._stunted(maps.take(own), pick(inner, own)), t[own], in_pairs).side < 0
-            )
+            stunted = self._stunted(maps.take(own), pick(inner, own))
+            holds[own] = _judged(*stunted, t[own], in_pairs).side < 0
         self._narrow(maps, 0, np.where(holds, t, 1))
 
     def by_cycles(self, maps: Maps, depth: int) -> None:

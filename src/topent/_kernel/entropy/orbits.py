@@ -174,11 +174,7 @@ def _follow(
         x, push = Variable(start[orbit]), Variable(start_push[orbit])
         for n in code.range(words.shape[1]):
             for _ in steps_of_a_return(detour, push, x):
-                y = (
-                    load(values, orbit)
-                    if evaluator is None
-                    else _value(evaluator, x.value, is_quick)
-                )
+                y = _value(evaluator, x.value, is_quick) if evaluator else load(values, orbit)
                 side = push.value * sense
                 Packed(words).write(orbit, n, _step(maps, x, push, y, crosses > 0), side)
         end[orbit], end_push[orbit] = x.value, push.value

@@ -67,10 +67,8 @@ class Schedule:
             maps = self._first_round(maps)
         if len(maps.lanes):
             self._waiting.append(maps)
-        if (
-            sum(each.directions.size for each in self._waiting + self._renormalised)
-            >= _WAITING_BRANCHES
-        ):
+        left = self._waiting + self._renormalised
+        if sum(each.directions.size for each in left) >= _WAITING_BRANCHES:
             self.finish()
 
     def finish(self) -> None:
