@@ -27,7 +27,8 @@ def test_bounds_that_have_not_met_are_a_band(r):
     assert (np.isnan(line["y"]) == (frame.dataset.status.values != 0)).all()
     (ys,) = (ys for xs, ys in zip(*band.values(), strict=True) if xs.min() < FEIGENBAUM < xs.max())
     assert heights.start < ys.min() == 0
-    assert 1e-3 < ys.max() < heights.end
+    wide = frame.dataset.where(frame.dataset.status == 1)
+    assert 1e-4 < float((wide.entropy + wide.error).max()) <= ys.max() + 1e-15 < heights.end
     assert "drawn as a band" in summary(frame)
 
 
