@@ -23,6 +23,7 @@ from topent._kernel.entropy.schedule import Schedule
 from topent._kernel.entropy.zero import is_one_to_one
 from topent._kernel.forms import ClampedFamily
 from topent._kernel.vector.code import Code, larger, where
+from topent._kernel.vector.heap import keep_freed_memory
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
 from topent._maps.template import Template
@@ -30,7 +31,7 @@ from topent._maps.template import Template
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
 # The lanes of one survey. Fewer would spend more time in Python, and more take much memory.
-_SURVEYED = 1 << 16
+_SURVEYED = 1 << 17
 # How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone: some
 # thousands of roundings in doubles, and in pairs.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
@@ -129,6 +130,7 @@ def _on_its_interval(
 
 def _surveys(family: ClampedFamily, box: Box) -> Iterator[tuple[int, Survey]]:
     """Those of runs of lanes, each with its first lane. A lane with too many rows is left out."""
+    keep_freed_memory()
     first, batch, checks = 0, _SURVEYED, not (family.is_confined or family.may_escape)
     while first < _size(box):
         own = {name: span[:, first : first + batch] for name, span in box.items()}
