@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topent import _interruption, _version
-from topent._arrays import Floats
+from topent._arrays import Flags, Floats
 from topent._errors import EscapeError, InputError, LimitError, UndecidedError, UnprovedError
 from topent._formula.foreign import to_constant
 from topent._formula.operations import SWITCHES
@@ -61,11 +61,10 @@ def _by_whole_exponents(
         yield dict(zip(names, map(to_constant, row), strict=True)), lanes[group.ravel() == k]
 
 
-def cleared(columns: Columns) -> Columns:
-    """The same columns, with no result in them."""
+def exclude(columns: Columns, points: Flags | slice) -> None:
+    """Mark these points as having no result."""
     for name, column in columns.items():
-        column[:] = PointStatus.EXCLUDED if name == "status" else np.nan
-    return columns
+        column[points] = PointStatus.EXCLUDED if name == "status" else np.nan
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,9 @@ class Job:
 
     def excluded(self, size: int) -> Columns:
         """Columns for points that have no result yet."""
-        return cleared(self.empty(size))
+        columns = self.empty(size)
+        exclude(columns, slice(None))
+        return columns
 
     def __call__(self, points: Mapping[str, Floats]) -> Columns:
         if self.version != _version.__version__:
@@ -94,7 +95,7 @@ class Job:
         tol = self.tol * float(self.unit)
         tol = max(0.98 * tol - _LAST_ROUNDINGS, tol / 2)
         lower, upper, outcome, _ = self._by_kernel(points, tol)
-        status, proved = _STATUS_OF_OUTCOME[outcome], np.array([lower, upper])
+        status, proved = _STATUS_OF_OUTCOME.take(outcome), np.array([lower, upper])
         if self.unit.nats is not ONE:
             proved = enclose(X / self.unit.nats, proved, {})
         proved += 0.0  # This takes the sign off a zero.
@@ -145,9 +146,9 @@ class Job:
         # Each symbol gains a factor of e^h, so a tiny entropy cannot be resolved within the budget.
         # It may still be shown to be 0, and the series' depth is enough for that.
         deepest = _EXACT_DEPTH[self.method]
-        is_hopeless = bounds[1] * float(self.unit) * deepest < -math.log(self.tol)
         for i in np.flatnonzero(outcome == UNSETTLED).tolist():
-            yield i, _EXACT_DEPTH["series"] if is_hopeless[i] else deepest
+            is_hopeless = bounds[1, i] * float(self.unit) * deepest < -math.log(self.tol)
+            yield i, _EXACT_DEPTH["series"] if is_hopeless else deepest
         # With corners or jumps there are more reasons for zero entropy, which need little depth.
         if any(node.op in SWITCHES for node in postorder(tree)):
             may_be_zero = (outcome == BOUNDED) & (bounds[0] == 0) & (bounds[1] > self.tol)
