@@ -130,7 +130,7 @@ def _alike_lanes(
     yield Maps(
         lanes,
         np.stack([*(stretches[k].start for k in heads), stretches[tails[-1]].end], 1),
-        direction[:, None].repeat(len(lanes), 1),
+        np.full((len(direction), len(lanes)), direction[:, None]),
         np.stack([stretches[k].first for k in heads], 1),
         np.stack([stretches[k].last for k in tails], 1),
         2,

@@ -39,9 +39,8 @@ _SLACK = 1.01
 
 def _first_guess(maps: Maps) -> Floats:
     """Just past the root of a full map, and the slope of the line from there to t = 0."""
-    guess = np.ones((3, len(maps.lanes)))
-    guess[0], guess[1] = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts
-    return guess
+    guess = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts, 1.0
+    return np.full((len(guess), len(maps.lanes)), np.array(guess)[:, None])
 
 
 def _needs_pairs(t: Floats, slope: Floats, reach: Floats) -> Flags:

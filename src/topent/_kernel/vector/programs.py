@@ -1,5 +1,7 @@
 """From a Python function on `Real`s to a call on NumPy arrays, one vector of lanes at a time."""
 
+from __future__ import annotations
+
 import ctypes
 import math
 import struct
@@ -24,6 +26,7 @@ PreparedCall = Callable[[Position, Position], None]
 _HEAD = 3
 # A vector that straddles two lines of the cache takes twice as long to load.
 _CACHE_LINE = 64
+_KINDS = {np.dtype(np.float64), np.dtype(np.int16), PAIR}
 
 
 class Shared(NamedTuple):
@@ -143,7 +146,7 @@ def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
     """The array with its lanes side by side, and enough of them to fill a vector."""
     if array.shape[-1] != size:
         raise ValueError("the arrays of a program must have equally many lanes")
-    if array.dtype not in (np.float64, np.int16, PAIR):
+    if array.dtype not in _KINDS:
         raise TypeError(f"a program cannot take an array of {array.dtype}")
     if size < lanes:
         padded = np.empty((*array.shape[:-1], lanes), array.dtype)
