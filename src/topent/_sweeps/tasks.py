@@ -5,9 +5,9 @@ grid's order, so neighbours, which need much the same depth, share the kernel's 
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from topent._arrays import Flags, Floats
 from topent._maps.functions.points import spread
@@ -23,12 +23,17 @@ LEAST_TASK = 64
 _TILE = 256
 
 
-def _turns(count: int) -> NDArray[np.int32]:
-    """Each point's place in a scattered order of the tiles, so that every task has its share of the
-    costly regions. A short tile at the end stays last."""
+def _dealt(count: int, start: int, stop: int) -> Flags:
+    """Which of so many points are from ``start`` to ``stop`` in a scattered order of the tiles.
+
+    So every task has its share of the costly regions. A short tile at the end stays last.
+    """
     whole = count // _TILE
-    ranks = np.append(np.argsort(np.argsort(spread(whole))), whole).astype(np.int32)
-    return np.add.outer(_TILE * ranks, np.arange(_TILE, dtype=np.int32)).ravel()[:count]
+    firsts = _TILE * np.append(np.argsort(np.argsort(spread(whole))), whole)
+    begin, end = (np.clip(each - firsts, 0, _TILE) for each in (start, stop))
+    # Each tile is three runs, of which the middle one is chosen.
+    runs = np.stack([begin, end - begin, _TILE - end], axis=1)
+    return np.tile([False, True, False], len(runs)).repeat(runs.ravel())[:count]
 
 
 class OpenChunk:
@@ -40,27 +45,39 @@ class OpenChunk:
     def __init__(
         self, plan: Plan, chunk: Chunk, parts: int, begun: Columns | None, whole: Columns | None
     ) -> None:
-        self.chunk, self._points = chunk, plan.grid.points(chunk)
-        own = slice(chunk.start, chunk.start + chunk.size)
-        in_place = whole and {name: column[own] for name, column in whole.items()}
-        self.columns = begun or in_place or plan.job.excluded(chunk.size)
-        if begun is None:
-            self.columns["status"][:] = PENDING
-            if plan.condition is not None:
-                exclude(self.columns, ~inside(plan.condition, self._points))
-        is_wanted = self.columns["status"] == PENDING
-        self.waiting = self.pending = self._wanted = int(np.count_nonzero(is_wanted))
+        self.chunk, self._job, self._begun, self._whole = chunk, plan.job, begun, whole
+        self._points = plan.grid.points(chunk)
+        if begun is not None:
+            self._is_wanted = begun["status"] == PENDING
+        elif plan.condition is not None:
+            self._is_wanted = inside(plan.condition, self._points)
+        else:
+            self._is_wanted = np.ones(chunk.size, bool)
+        self.waiting = self.pending = self._wanted = int(np.count_nonzero(self._is_wanted))
         self.largest_task = max(math.ceil(self._wanted / parts), LEAST_TASK)
-        self._turns = np.full(chunk.size, -1, np.int32)
-        self._turns[is_wanted] = _turns(self._wanted)
         self.is_saved = self.pending > 0  # A chunk that is all excluded is a result too.
+
+    @cached_property
+    def columns(self) -> Columns:
+        """They take no memory until there is a result."""
+        if self._begun is not None:
+            return self._begun
+        if self._whole is None:
+            columns = self._job.excluded(self.chunk.size)
+        else:
+            own = slice(self.chunk.start, self.chunk.start + self.chunk.size)
+            columns = {name: column[own] for name, column in self._whole.items()}
+            exclude(columns, ~self._is_wanted)
+        columns["status"][self._is_wanted] = PENDING
+        return columns
 
     def take(self, aim: int) -> tuple[Flags, dict[str, Floats]]:
         """The next task. Each pays a fixed cost for its deep points, so they are few and equal."""
         tasks = max(math.ceil(self.waiting / self.largest_task), round(self.waiting / aim))
         first, size = self._wanted - self.waiting, math.ceil(self.waiting / tasks)
         self.waiting -= size
-        chosen = (first <= self._turns) & (self._turns < first + size)
+        chosen = self._is_wanted.copy()
+        chosen[self._is_wanted] = _dealt(self._wanted, first, first + size)
         return chosen, {name: values[chosen] for name, values in self._points.items()}
 
     def record(self, chosen: Flags, columns: Columns) -> None:
