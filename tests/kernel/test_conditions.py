@@ -594,7 +594,7 @@ def test_lanes_with_several_rows_of_one_formula_are_not_alike():
 def logistic(p):
     template, box = prepared("p*x*(1 - x)", (0, 1), (p, p))
     [maps] = find_branches(template.tree, template.ends, box, checks_escapes=False).maps
-    return FormulaFollower(template.tree, box), maps
+    return FormulaFollower(template.tree, box), maps._replace(edges=maps.edges.copy())
 
 
 def test_a_point_is_behind_another_only_against_its_push():

@@ -25,6 +25,7 @@ from topent._kernel.vector.code import Code, Position, Real
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.pairs import PAIR, Pair
 from topent._kernel.vector.programs import Program, Shared
+from topent._kernel.vector.uniform import uniform
 
 # Subtrees that are known not to change sign, each with its sign.
 Sides: TypeAlias = frozenset[tuple[Expr, int]]
@@ -192,7 +193,7 @@ def enclose(tree: Expr, x: Span, box: Box, sides: Sides = frozenset()) -> Span:
     if tree.op == "parameter":
         return box[tree.name]
     if not tree.has_x and not own.names:
-        return np.broadcast_to(span_of(tree, x.dtype)[:, None], x.shape)
+        return uniform(span_of(tree, x.dtype), x.shape[-1])
     y = np.empty(x.shape, x.dtype)
     _enclose(*own.arguments(box, x), x, out=(y,))
     return y

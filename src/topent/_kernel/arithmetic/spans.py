@@ -98,13 +98,6 @@ def rounded_outward(a: Span) -> Floats:
     return np.where(a["low"] * outward > 0, np.nextafter(a["high"], outward), a["high"])
 
 
-def taken(array: Numbers, lanes: NDArray[np.intp]) -> Numbers:
-    """These lanes. A constant's one number stands for all of them, and is not copied."""
-    if array.strides[-1] == 0 and array.shape[-1]:
-        return np.broadcast_to(array[..., :1], (*array.shape[:-1], len(lanes)))
-    return array.take(lanes, -1)
-
-
 def hull(a: Span, b: Span) -> Span:
     return span(least(a[0], b[0]), greatest(a[1], b[1]))
 

@@ -55,6 +55,7 @@ from topent._kernel.branches.rows import Edges, Rows, SignParts, together
 from topent._kernel.branches.signs import FAR, MOST_ROWS, TooManyRowsError, sign_parts
 from topent._kernel.branches.survey import Survey, survey
 from topent._kernel.vector.self_test import check_rounding
+from topent._kernel.vector.uniform import uniform
 
 # In a shorter interval, products of points could underflow.
 _LEAST_LENGTH = 2.0**-200
@@ -306,7 +307,7 @@ class _Finder:
                 # Rows that fill one stretch all have the same edges.
                 zone = clipped(zone, rows.start[:, :1], rows.end[:, :1])
                 own, rows = self.edges.split(
-                    rows, np.broadcast_to(zone, rows.end.shape), joined, high
+                    rows, uniform(zone[:, 0], len(rows.lane)), joined, high
                 )
             else:
                 own, rows = self._cut_at(high, rows, joined)

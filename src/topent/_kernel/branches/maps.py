@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from topent._arrays import Floats
 from topent._kernel.arithmetic.spans import Span, hull, meet
+from topent._kernel.vector.uniform import concatenated, is_uniform, taken
 
 Lanes: TypeAlias = NDArray[np.intp]
 _Element = TypeVar("_Element", bound=np.generic)
@@ -25,6 +26,8 @@ def pick(array: NDArray[_Element], lanes: Lanes) -> NDArray[_Element]:
     """These lanes of the array, which are in increasing order. The result may be a view."""
     if not len(lanes):
         return array[..., :0]
+    if is_uniform(array):
+        return taken(array, lanes)
     window = array[..., lanes[0] : lanes[-1] + 1]
     if window.shape[-1] == len(lanes):
         return window
@@ -100,10 +103,10 @@ def joined(tables: Iterable[Maps]) -> Iterator[Maps]:
         shapes.setdefault((maps.cuts, maps.orbits_per_cut), []).append(maps)
     for (_, orbits_per_cut), group in shapes.items():
         columns = zip(*(maps[:5] for maps in group), strict=True)
-        lanes, edges, directions, first, last = (np.concatenate(each, -1) for each in columns)
+        lanes, edges, directions, first, last = map(concatenated, columns)
         sharp = None
         if any(maps.sharp for maps in group):
-            a, b = (np.concatenate([maps.limits[k] for maps in group], -1) for k in (0, 1))
+            a, b = (concatenated([maps.limits[k] for maps in group]) for k in (0, 1))
             sharp = a, b
         yield Maps(lanes, edges, directions, first, last, orbits_per_cut, sharp)
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from topent._arrays import Flags
 from topent._formula.tree import Expr
-from topent._kernel.arithmetic.spans import Span, is_less, taken
+from topent._kernel.arithmetic.spans import Span, is_less
+from topent._kernel.vector.uniform import taken
 
 
 class Rows(NamedTuple):

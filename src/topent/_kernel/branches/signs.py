@@ -21,6 +21,7 @@ from topent._kernel.branches.rows import Rows, SignParts
 from topent._kernel.vector.code import Code, Real, larger, smaller, where
 from topent._kernel.vector.memory import Array, Variable
 from topent._kernel.vector.programs import Program
+from topent._kernel.vector.uniform import taken
 
 # An infinite end is enclosed by the numbers beyond this.
 FAR = 2.0**60
@@ -53,7 +54,7 @@ def sign_parts(tree: Expr, sides: Sides, rows: Rows, margins: Margins) -> SignPa
         arguments = own.arguments({name: box[name].take(row, 1) for name in own.names}, cell)
         registers = 2 if action is _crossing else 1
         action(
-            *arguments, start.take(row, 1), end.take(row, 1), cell, out=(out,), registers=registers
+            *arguments, taken(start, row), taken(end, row), cell, out=(out,), registers=registers
         )
         return out
 
@@ -109,7 +110,7 @@ def sign_parts(tree: Expr, sides: Sides, rows: Rows, margins: Margins) -> SignPa
     owner = np.repeat(np.arange(len(row)), counts)
     nth = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + ~begins[owner]
     row, is_first = row[owner], is_first[owner] & (nth == 0)
-    low, high = start.take(row, 1), end.take(row, 1)
+    low, high = taken(start, row), taken(end, row)
     edge = clipped(np.where(nth == 0, cell[0, owner], zone.take(owner, 1)), low, high)
     edge = np.where(is_first, low, edge)
     following = np.where(np.roll(is_first, -1), high, np.roll(edge, -1, axis=1))

@@ -21,6 +21,7 @@ from topent._kernel.branches.signs import FAR
 from topent._kernel.vector.code import Code, larger, where
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.programs import Program
+from topent._kernel.vector.uniform import stacked, taken, uniform
 
 
 class Survey(NamedTuple):
@@ -129,10 +130,10 @@ def _alike_lanes(
     _, direction, heads, tails = _merged(listed, sample.joined[order], sample.is_certain)
     yield Maps(
         lanes,
-        np.stack([*(stretches[k].start for k in heads), stretches[tails[-1]].end], 1),
-        np.full((len(direction), len(lanes)), direction[:, None]),
-        np.stack([stretches[k].first for k in heads], 1),
-        np.stack([stretches[k].last for k in tails], 1),
+        stacked([*(stretches[k].start for k in heads), stretches[tails[-1]].end]),
+        uniform(direction, len(lanes)),
+        stacked([stretches[k].first for k in heads]),
+        stacked([stretches[k].last for k in tails]),
         2,
     ).take(wanted)
 
@@ -145,7 +146,7 @@ def _escapes(
     (escapes, has_pole, may_have_pole), overshoot = np.zeros((3, size), bool), np.zeros(size)
     for part, both in parts if any(is_finite) else ():
         lane = part.rows.lane
-        spans = [each if lane is edges.lanes else each.take(lane, 1) for each in interval.spans]
+        spans = [each if lane is edges.lanes else taken(each, lane) for each in interval.spans]
         for end in both:
             if end.is_on_end.all():
                 continue

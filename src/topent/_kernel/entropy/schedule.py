@@ -15,6 +15,7 @@ from topent._kernel.entropy.deepening import Goal, deepen, in_batches
 from topent._kernel.entropy.one_pass import Advice, Effort
 from topent._kernel.entropy.orbits import FormulaFollower
 from topent._kernel.entropy.secant import AIM
+from topent._kernel.vector.uniform import uniform
 
 # Each pass, and the depth at which the lanes that it leaves without a root are tried for cycles.
 # Most maps need only the first.
@@ -39,8 +40,7 @@ _SLACK = 1.01
 
 def _first_guess(maps: Maps) -> Floats:
     """Just past the root of a full map, and the slope of the line from there to t = 0."""
-    guess = 1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts, 1.0
-    return np.full((len(guess), len(maps.lanes)), np.array(guess)[:, None])
+    return uniform([1.1 / (maps.cuts + 1), -(maps.cuts + 1) / maps.cuts, 1.0], len(maps.lanes))
 
 
 def _needs_pairs(t: Floats, slope: Floats, reach: Floats) -> Flags:

@@ -17,6 +17,7 @@ from topent._kernel.vector import native
 from topent._kernel.vector.code import Code, Index, Position
 from topent._kernel.vector.memory import Array
 from topent._kernel.vector.pairs import PAIR
+from topent._kernel.vector.uniform import is_uniform
 
 _ProgramBody = Callable[..., None]
 _Contents = Literal["lanes", "vector", "nothing"]
@@ -115,7 +116,9 @@ class _Invocation:
 
         def add(array: NDArray[Any], holds: _Contents) -> None:
             signature.append(_ArgumentLayout(array.dtype, array.ndim - 1, holds))
-            numbers.extend((array.ctypes.data, *array.shape[:-1], *array.strides[:-1]))
+            # An array that is shorter than the lanes is uniform, and each vector reads all of it.
+            step = 0 if holds == "lanes" and array.shape[-1] < size else array.itemsize
+            numbers.extend((array.ctypes.data, step, *array.shape[:-1], *array.strides[:-1]))
             self._kept.append(array)
 
         for each in arguments:
@@ -143,11 +146,16 @@ class _Invocation:
 
 
 def _prepared(array: NDArray[Any], size: int, lanes: int) -> NDArray[Any]:
-    """The array with its lanes side by side, and enough of them to fill a vector."""
+    """The array with its lanes side by side, and enough of them to fill a vector.
+
+    A uniform one gets just one vector of them.
+    """
     if array.shape[-1] != size:
         raise ValueError("the arrays of a program must have equally many lanes")
     if array.dtype not in _KINDS:
         raise TypeError(f"a program cannot take an array of {array.dtype}")
+    if is_uniform(array):
+        return array[..., :1].repeat(lanes, -1)
     if size < lanes:
         padded = np.empty((*array.shape[:-1], lanes), array.dtype)
         padded[..., :size], padded[..., size:] = array, array[..., -1:]
@@ -176,11 +184,10 @@ def _compiled(
             return _caller(code, read("ptr"), read("ptr"), first)
         if not isinstance(each, _ArgumentLayout):
             return each
-        address = read("ptr")
+        address, step = read("ptr"), Index(code, read("i64"))
         shape, strides = ([Index(code, read("i64")) for _ in range(each.rows)] for _ in range(2))
         lane = {"lanes": first + skipped, "vector": skipped, "nothing": 0}[each.holds]
-        offset = lane * each.dtype.itemsize
-        address = code.emit(f"getelementptr i8, ptr {address}, i64 {offset}")
+        address = code.emit(f"getelementptr i8, ptr {address}, i64 {step * lane}")
         return Array(code, each.dtype, address, shape, strides)
 
     head = [Index(code, read("i64")) for _ in range(_HEAD)]
