@@ -31,7 +31,7 @@ from topent._maps.template import Template
 # What became of a lane. An UNSETTLED one may have bounds, which exact arithmetic could better.
 BOUNDED, UNSETTLED, ESCAPES, UNDEFINED = range(4)
 # The lanes of one survey. Fewer would spend more time in Python, and more take much memory.
-_SURVEYED = 1 << 17
+_SURVEYED = 1 << 16
 # How far a value may be in doubt beyond its interval, relative to the ends, by rounding alone: some
 # thousands of roundings in doubles, and in pairs.
 _LOOSE_ROUNDING, _STRICT_ROUNDING = 1e-12, 1e-26
