@@ -29,11 +29,13 @@ def measure(case, method, full_share):
         options = {"tol": TOL, "method": method, "allow_escape": case.allow_escape}
         results.append(topent.sweep(case.definition, case.on, params=params, **options))
 
+    def is_quick(share):
+        """A larger grid has rarer maps, whose code must be compiled. So it gets a second try."""
+        return any(seconds(partial(sweep, share)) < LONGEST_SWEEP / 4 for _ in range(2))
+
     share = full_share / 256
-    sweep(share)  # It compiles.
-    while seconds(partial(sweep, share)) < LONGEST_SWEEP / 4 and share < full_share:
+    while is_quick(share) and share < full_share:
         share *= 4
-    # A larger grid has rarer maps, whose code is compiled only now. So that run does not count.
     times, points = [], case.points(share)
     while sum(times) < ENOUGH and len(times) < 5:
         times.append(seconds(partial(sweep, share)))
